@@ -8,11 +8,11 @@ from raysee._core.files import write_file
 from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC
 from raysee.export._languages import comment
-from raysee.export._source import Source
+from raysee.export._source import YieldGrid
 from raysee.walls._curve import BELOW_RULES, filled_below
 
 
-def curve_from_zero(source: Source, energy: Array) -> tuple[Array, Array]:
+def curve_from_zero(source: YieldGrid, energy: Array) -> tuple[Array, Array]:
     """The total yield and its elastic part at the lowest angle, with the gap under the table filled."""
     first = source.table.energy[0]
     channels = source.table._channel_yields(np.maximum(energy, first), source.angle[0])
@@ -24,13 +24,13 @@ def curve_from_zero(source: Source, energy: Array) -> tuple[Array, Array]:
     return total, elastic
 
 
-def gap_notes(source: Source) -> list[str]:
+def gap_notes(source: YieldGrid) -> list[str]:
     if source.lowest_known == 0:
         return []
     return [f"Below {source.lowest_known:g} eV is a gap, where the yield {BELOW_RULES[source.below]}."]
 
 
-def incidence_notes(source: Source) -> list[str]:
+def incidence_notes(source: YieldGrid) -> list[str]:
     """For codes that take their curve to be at normal incidence."""
     if source.is_diffuse:
         return ["The curve is for a diffuse flux. The code takes it to be at normal incidence."]
@@ -39,7 +39,7 @@ def incidence_notes(source: Source) -> list[str]:
     return []
 
 
-def write_eemilib(source: Source, path: Path) -> list[str]:
+def write_eemilib(source: YieldGrid, path: Path) -> list[str]:
     remarks = [
         f"raysee: total electron emission yield of {source.table.name}.",
         *source.notes,
@@ -55,7 +55,7 @@ def write_eemilib(source: Source, path: Path) -> list[str]:
     return notes
 
 
-def write_two_columns(source: Source, path: Path) -> list[str]:
+def write_two_columns(source: YieldGrid, path: Path) -> list[str]:
     energy = np.union1d(0.0, source.energy)
     write_file(
         path, "\n".join([*_lines(np.column_stack([energy, curve_from_zero(source, energy)[0]]), "\t"), ""])

@@ -10,7 +10,7 @@ from raysee._core.values import Values
 from raysee.export._curves import gap_notes, write_eemilib, write_two_columns
 from raysee.export._plasma_codes import write_edipic, write_piclas
 from raysee.export._pyecloud import write_pyecloud
-from raysee.export._source import Origin, Selection, Source, load_source, require_other_file
+from raysee.export._source import Origin, Selection, YieldGrid, load_source, require_other_file
 
 _SLOW_EV, _OBLIQUE = 10.0, 60.0  # what a coating should reach: most of its hits are slow and oblique
 
@@ -50,7 +50,7 @@ def export_wall(
     return "\n".join([*points.notes, *write(points, path)])
 
 
-def _write_table(source: Source, path: Path) -> list[str]:
+def _write_table(source: YieldGrid, path: Path) -> list[str]:
     source.table.save(path)
     notes = [f"Coat a mesh with it: raysee yield SURFACE --material {path}"]
     if source.case is None:
@@ -72,7 +72,7 @@ def _write_table(source: Source, path: Path) -> list[str]:
     return [*gap_notes(source), *held, *notes]
 
 
-_WRITERS: dict[str, tuple[Callable[[Source, Path], list[str]], tuple[str, ...]]] = {
+_WRITERS: dict[str, tuple[Callable[[YieldGrid, Path], list[str]], tuple[str, ...]]] = {
     "pyecloud": (write_pyecloud, (".mat",)),
     "eemilib": (write_eemilib, ()),
     "cst": (write_two_columns, ()),

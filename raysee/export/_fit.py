@@ -22,7 +22,7 @@ from raysee.export._formula import Formula
 from raysee.export._languages import LANGUAGES, Function
 from raysee.export._misfit import rms, warn_of_lost_angles, warn_of_misfit
 from raysee.export._parametric import fit_form
-from raysee.export._source import Origin, Selection, Source, load_source
+from raysee.export._source import Origin, Selection, YieldGrid, load_source
 from raysee.export._symbolic import PAPER_SIZE, Search
 
 SYMBOLIC = "symbolic"
@@ -59,7 +59,7 @@ class Fit:
     trade_off: tuple[Mapping[str, Any], ...] = ()
     mean_energy: Fit | None = None
     _formula: Formula
-    _source: Source
+    _source: YieldGrid
 
     @property
     def formula(self) -> str:
@@ -207,7 +207,7 @@ def fit_yield(
     return fit
 
 
-def parametric_fit(form: str, source: Source, fixed: Mapping[str, float] | None = None) -> Fit:
+def parametric_fit(form: str, source: YieldGrid, fixed: Mapping[str, float] | None = None) -> Fit:
     formula, (parameters, held) = FORMS[form].formula, fit_form(FORMS[form], source, fixed)
     misses = formula(source.energy[:, None], source.degrees, parameters) - source.total
     return Fit(
@@ -215,7 +215,7 @@ def parametric_fit(form: str, source: Source, fixed: Mapping[str, float] | None 
     )
 
 
-def _symbolic_fits(source: Source, search: Search, progress: Progress) -> Fit:
+def _symbolic_fits(source: YieldGrid, search: Search, progress: Progress) -> Fit:
     """A mean energy that is only a default of raysee is not worth a formula."""
     if source.assumes("spectrum"):
         return _symbolic_fit("total_yield", source, search, progress)
@@ -226,7 +226,7 @@ def _symbolic_fits(source: Source, search: Search, progress: Progress) -> Fit:
     return replace(total, mean_energy=mean_energy)
 
 
-def _symbolic_fit(quantity: str, source: Source, search: Search, progress: Progress) -> Fit:
+def _symbolic_fit(quantity: str, source: YieldGrid, search: Search, progress: Progress) -> Fit:
     symbol, values = _QUANTITIES[quantity]
     fitted, unseen = _symbolic.split_points(source, values, search.seed)
     front = _symbolic.trade_off(symbol, fitted, source.energy, source.degrees, search, progress)

@@ -6,7 +6,7 @@ from raysee._core.errors import warn
 from raysee._core.types import Array
 from raysee.export._forms import FORMS
 from raysee.export._parametric import fit_form, outline
-from raysee.export._source import Source
+from raysee.export._source import YieldGrid
 
 _SHARE_OF_PEAK, _STANDARD_ERRORS = 0.05, 4
 
@@ -15,12 +15,12 @@ def rms(misses: Array) -> float:
     return float(np.sqrt(np.vdot(misses, misses) / misses.size))
 
 
-def tolerance(source: Source) -> float:
+def tolerance(source: YieldGrid) -> float:
     """The miss in yield that is worth a warning."""
     return max(_SHARE_OF_PEAK * float(source.total.max()), _STANDARD_ERRORS * source.noise)
 
 
-def warn_of_misfit(form: str, source: Source, misses: Array) -> None:
+def warn_of_misfit(form: str, source: YieldGrid, misses: Array) -> None:
     misses = np.abs(misses)
     if misses.max() <= tolerance(source):
         return
@@ -40,7 +40,7 @@ def warn_of_misfit(form: str, source: Source, misses: Array) -> None:
     )
 
 
-def warn_of_lost_angles(what: str, source: Source) -> None:
+def warn_of_lost_angles(what: str, source: YieldGrid) -> None:
     change = float(np.abs(source.total - source.total[:, :1]).max())
     if change > tolerance(source):
         warn(
@@ -50,7 +50,7 @@ def warn_of_lost_angles(what: str, source: Source) -> None:
         )
 
 
-def _follows_lowest_angle(form: str, source: Source) -> bool:
+def _follows_lowest_angle(form: str, source: YieldGrid) -> bool:
     lowest, formula = source.at_lowest_angle(), FORMS[form].formula
     if len(lowest.energy) <= len(FORMS[form].parameters(outline(lowest))):
         return False

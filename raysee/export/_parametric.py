@@ -11,7 +11,7 @@ from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC, FAST
 from raysee.export._forms import Choice, Form, Free, Outline
 from raysee.export._formula import Formula
-from raysee.export._source import Source
+from raysee.export._source import YieldGrid
 
 _CHANNELS = {"elastic": ELASTIC, "backscatter": FAST}
 _PART_WEIGHT = 0.3  # beside the total's 1
@@ -25,7 +25,7 @@ class Solution(NamedTuple):
     held: tuple[str, ...]  # those about which the points say nothing
 
 
-def fit_form(form: Form, source: Source, fixed: Mapping[str, float] | None = None) -> Solution:
+def fit_form(form: Form, source: YieldGrid, fixed: Mapping[str, float] | None = None) -> Solution:
     """Every combination of the discrete parameters is fitted. Of equally good ones, the first wins."""
     described, fixed = form.parameters(outline(source)), dict(fixed or {})
     if len(source.angle) == 1:
@@ -43,7 +43,7 @@ def fit_form(form: Form, source: Source, fixed: Mapping[str, float] | None = Non
     return Solution(parameters, tuple(name for name in described if name in fixed or name in best.held))
 
 
-def outline(source: Source) -> Outline:
+def outline(source: YieldGrid) -> Outline:
     curve = source.total[:, 0]
     silent = source.energy[: np.argmax(curve > 0)]
     return Outline(
@@ -60,7 +60,7 @@ def _isotropic(described: Mapping[str, Free | Choice]) -> dict[str, float]:
 class _Problem:
     """The total yield, and those parts of it that both the form and the source really have."""
 
-    def __init__(self, form: Form, source: Source, free: Mapping[str, Free]) -> None:
+    def __init__(self, form: Form, source: YieldGrid, free: Mapping[str, Free]) -> None:
         parts = {part: text for part, text in form.parts.items() if not source.assumes(part)}
         extra = Formula.parse(*(f"{part} = {text}" for part, text in parts.items()))
         self.formula, self.free = Formula(form.formula.steps + extra.steps), free

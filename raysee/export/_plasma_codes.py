@@ -9,11 +9,11 @@ from raysee.export._forms import PICLAS_MODELS
 from raysee.export._languages import comment
 from raysee.export._misfit import warn_of_lost_angles, warn_of_misfit
 from raysee.export._parametric import outline
-from raysee.export._source import Source
+from raysee.export._source import YieldGrid
 from raysee.walls._daughters import WORK_FUNCTION
 
 
-def write_piclas(source: Source, path: Path) -> list[str]:
+def write_piclas(source: YieldGrid, path: Path) -> list[str]:
     """The best of PICLas's four laws. Its W is both a threshold and the scale of the spectrum."""
     lowest = source.at_lowest_angle()
     threshold = {"W": max(WORK_FUNCTION, outline(lowest).silent_to)}
@@ -36,7 +36,7 @@ def write_piclas(source: Source, path: Path) -> list[str]:
     ]
 
 
-def write_edipic(source: Source, path: Path) -> list[str]:
+def write_edipic(source: YieldGrid, path: Path) -> list[str]:
     """A whole init_material_XXXXXX.dat. The three kinds of emission are fixed shares of one Vaughan law."""
     fit = parametric_fit("edipic", source)
     warn_of_misfit(fit.form, source, fit._misses)

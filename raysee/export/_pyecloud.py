@@ -12,14 +12,14 @@ from raysee._core.types import Array
 from raysee.emission._lookup import SPLIT_EV
 from raysee.export._curves import curve_from_zero, gap_notes, incidence_notes
 from raysee.export._misfit import rms, tolerance
-from raysee.export._source import Source
+from raysee.export._source import YieldGrid
 from raysee.walls._curve import ANGLE_LAWS
 
 _STEPS_AN_EV, _MOST_STEPS = 10, 100_000  # the reader rounds the step to 0.001 eV
 _TAIL = 0.8  # the line beyond the table continues its last fifth
 
 
-def write_pyecloud(source: Source, path: Path) -> list[str]:
+def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
     """The grid is even and starts at 0 eV: below its first point the reader wraps around to its last."""
     from scipy.io import savemat
 
@@ -59,7 +59,7 @@ def _even_grid(highest: float) -> Array:
 
 
 def _angle_flags(
-    source: Source, energy: Array, true: Array, elastic: Array
+    source: YieldGrid, energy: Array, true: Array, elastic: Array
 ) -> tuple[tuple[bool, ...], list[str]]:
     """The setting of PyECLOUD's two scalings that comes nearest to the wall, and why."""
     if source.is_diffuse or source.degrees[0] > 0:
@@ -86,7 +86,7 @@ def _angle_flags(
     ]
 
 
-def _spectrum_lines(source: Source) -> list[str]:
+def _spectrum_lines(source: YieldGrid) -> list[str]:
     """PyECLOUD's log-normal law, with the median and quartiles of the true secondaries at the peak."""
     if source.assumes("spectrum") or (secondaries := source.secondary_quantiles()).min() <= 0:
         return []

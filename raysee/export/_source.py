@@ -30,7 +30,7 @@ _WALL_ANGLES = "0:80"  # the empirical laws of angle are not meant for grazing i
 
 
 @dataclass(frozen=True)
-class Source:
+class YieldGrid:
     """A table, and the grid of points on it that are to be fitted or written."""
 
     table: EmissionTable
@@ -110,7 +110,7 @@ def load_source(
     select: Selection = None,
     below: str | None = None,
     progress: Progress = no_progress,
-) -> Source:
+) -> YieldGrid:
     if below is not None:
         require_choice("rule for --below", below, BELOW_RULES)
     name, result = _result(origin)
@@ -121,7 +121,7 @@ def load_source(
     else:
         assert not isinstance(origin, xr.Dataset)
         table = load_wall(origin, progress=progress)
-        source = Source(table, *_known(table), _gap_rule(table, below))
+        source = YieldGrid(table, *_known(table), _gap_rule(table, below))
     chosen = replace(
         source,
         energy=source.energy if energy is None else _points(energy, source.energy, values.energies),
@@ -158,7 +158,7 @@ def _selection(select: Selection) -> Mapping[str, Any]:
     return {axis.strip(): value.strip() for axis, _, value in pairs}
 
 
-def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below: str) -> Source:
+def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below: str) -> YieldGrid:
     case, notes = one_case(name, result, select)
     energy, angle = case["energy"].values.astype(float), case["angle"].values.astype(float)
     shape = ", ".join(
@@ -173,7 +173,7 @@ def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below
     table = coating(
         title, (energy, angle, case["total_yield"].values), traced_spectra(case), below, provenance
     )
-    return Source(table, energy, angle, below, case, tuple(notes))
+    return YieldGrid(table, energy, angle, below, case, tuple(notes))
 
 
 def _gap_rule(table: EmissionTable, below: str | None) -> str:
@@ -194,7 +194,7 @@ def _known(table: EmissionTable) -> tuple[Array, Array]:
     return energy, _points(str(table.provenance.get("known_angle", _WALL_ANGLES)), table.angle, values.angles)
 
 
-def _all_angles(source: Source) -> Array:
+def _all_angles(source: YieldGrid) -> Array:
     return source.angle if "known_angle" in source.table.provenance else source.table.angle
 
 
@@ -212,7 +212,7 @@ def _points(wanted: Values, own: Array, parse: Any) -> Array:
     return np.union1d(ends, own[(own > ends[0] + 1e-6) & (own < ends[-1] - 1e-6)])
 
 
-def _require_known(source: Source, chosen: Source) -> None:
+def _require_known(source: YieldGrid, chosen: YieldGrid) -> None:
     """A result answers only within what was traced. A wall's table keeps watch over its own range."""
     if len(chosen.energy) < 2:
         raise RayseeError("One energy is not a curve. Give several, or a span such as --energy 50:1000.")

@@ -13,7 +13,7 @@ from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array, Progress
 from raysee.export._formula import Formula
 from raysee.export._refine import Archive, Candidate, Points
-from raysee.export._source import Source
+from raysee.export._source import YieldGrid
 from raysee.export._terms import Sum, formula_from_nodes, formula_from_sum
 
 PAPER_SIZE = 37
@@ -35,7 +35,9 @@ class Search:
     size: int
 
 
-def split_points(source: Source, quantity: Callable[[Source], Array], seed: int) -> tuple[Points, Points]:
+def split_points(
+    source: YieldGrid, quantity: Callable[[YieldGrid], Array], seed: int
+) -> tuple[Points, Points]:
     """The points to fit, and those that the search never sees.
 
     Of traced or measured points, which are noisy, a quarter is held back. A model's table has a value
@@ -61,7 +63,7 @@ def split_points(source: Source, quantity: Callable[[Source], Array], seed: int)
     return Points(*given[:, :_MOST_FITTED]), Points(*unseen)
 
 
-def _grid_points(source: Source, quantity: Callable[[Source], Array]) -> Array:
+def _grid_points(source: YieldGrid, quantity: Callable[[YieldGrid], Array]) -> Array:
     """Energy, angle and value, less the points at which the quantity has no value."""
     grid = np.reshape(np.broadcast_arrays(source.energy[:, None], source.degrees, quantity(source)), (3, -1))
     return np.asarray(grid[:, np.isfinite(grid[2])])
