@@ -1,4 +1,4 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reading text as people save it, and writing files whole or not at all, but never over an input."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ import os
 import secrets
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +25,57 @@ _MARKS = {
 }
 
 
+@dataclass
+class _Ledger:
+    """The existing files that one command reads or means to write, by device and inode."""
+
+    inputs: dict[tuple[int, int], Path] = field(default_factory=dict)
+    outputs: dict[tuple[int, int], Path] = field(default_factory=dict)
+
+    def enter(self, path: Path, *, is_output: bool) -> None:
+        if (file := _identity(path)) is None or path.parent == user_cache() / "tables":  # ours to rebuild
+            return
+        own, others = (self.outputs, self.inputs) if is_output else (self.inputs, self.outputs)
+        if file in others and _identity(others[file]) == file:  # an inode is used again once it is free
+            output, source = (path, others[file]) if is_output else (others[file], path)
+            alias = "" if source == output else f" (as {source})"
+            raise RayseeError(f"{output} is also an input{alias}, and would be lost. Write to another file.")
+        own[file] = path
+
+
+_LEDGER: ContextVar[_Ledger | None] = ContextVar("ledger", default=None)
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """In this block, or in the function that it decorates, no file is both an input and an output.
+
+    `existing_file` and `output_path` keep the ledger. Whichever of them meets a file second refuses it.
+    """
+    token = _LEDGER.set(_LEDGER.get() or _Ledger())
+    try:
+        yield
+    finally:
+        _LEDGER.reset(token)
+
+
+def note_input(path: Path) -> None:
+    """Protect a file that a library or another thread will open."""
+    if ledger := _LEDGER.get():
+        ledger.enter(path, is_output=False)
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """Equal for all spellings of a path, and for all links to a file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino or hash(
+        os.path.normcase(path.resolve())
+    )  # some shares have no inodes
+
+
 def existing_file(path: PathLike) -> Path:
     """`path`, once it is known to be a readable file with something in it."""
     path = Path(path)
@@ -35,6 +88,7 @@ def existing_file(path: PathLike) -> Path:
         raise RayseeError(f"{path}: cannot be read ({error.strerror}).") from None
     if empty:
         raise RayseeError(f"{path}: the file is empty. Export or copy it again.")
+    note_input(path)
     return path
 
 
@@ -73,6 +127,8 @@ def output_path(path: PathLike, suffixes: Collection[str] = ()) -> Path:
         raise RayseeError(f"{path}: the folder {path.parent} does not exist. Create it first.")
     if not os.access(path.parent, os.W_OK):
         raise RayseeError(f"{path}: the folder {path.parent} is not writable. Choose another.")
+    if ledger := _LEDGER.get():
+        ledger.enter(path, is_output=True)
     return path
 
 

@@ -14,6 +14,7 @@ Values: TypeAlias = float | str | Iterable[float | str]
 
 DIFFUSE = "diffuse"
 _LONGEST_RANGE = 100_000
+MOST_PRIMARIES, MOST_ENERGIES, MOST_POINTS, MOST_PRIMARIES_IN_ALL = 10**11, 10_000, 1_000_000, 10**13
 
 
 def number(what: str, value: Any) -> float:
@@ -34,9 +35,35 @@ def whole_number(what: str, value: Any, least: int) -> int:
     return int(value) if isinstance(value, int) else int(parsed)
 
 
+def primaries(value: Any, least: int) -> int:
+    """The number of primaries at one point."""
+    count = whole_number("number of primaries", value, least)
+    if count > MOST_PRIMARIES:
+        raise RayseeError(
+            f"{count:.3g} primaries are more than the limit of {MOST_PRIMARIES:.0e} a point. "
+            "A million give an error of about 0.1%."
+        )
+    return count
+
+
+def require_run_size(points: int, primaries: int | None) -> None:
+    """Refuse a run that would not end. `points` is energies × angles × azimuths."""
+    if points > MOST_POINTS:
+        raise RayseeError(f"{points:,} points are more than the limit of {MOST_POINTS:,} a run. Use fewer.")
+    if points * (primaries or 0) > MOST_PRIMARIES_IN_ALL:
+        raise RayseeError(
+            f"{points:,} points of {primaries:,} primaries are more than the limit of "
+            f"{MOST_PRIMARIES_IN_ALL:.0e} primaries a run. Use fewer."
+        )
+
+
 def numbers(what: str, values: Values) -> Array:
     """The distinct numbers of `values`, in the order given."""
-    found = [value for item in _items(values) for value in _expand(what, item)]
+    found: list[float] = []
+    for item in _items(values):
+        found += _expand(what, item)
+        if len(found) > MOST_POINTS:
+            raise RayseeError(f"The {what} has more than the limit of {MOST_POINTS:,} values. Use fewer.")
     if not found:
         raise RayseeError(f"Give at least one {what}.")
     return np.array(list(dict.fromkeys(found)))
@@ -45,6 +72,11 @@ def numbers(what: str, values: Values) -> Array:
 def energies(values: Values) -> Array:
     """Primary energies in eV."""
     found = numbers("energy in eV", values)
+    if len(found) > MOST_ENERGIES:
+        raise RayseeError(
+            f"{len(found):,} energies are more than the limit of {MOST_ENERGIES:,}. "
+            "A yield curve is smooth: a few dozen describe it."
+        )
     if found.min() < 0:
         raise RayseeError(
             f"An energy of {found.min():g} eV is negative. Energies count from the vacuum level."

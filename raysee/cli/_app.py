@@ -1,16 +1,19 @@
 """The `raysee` command: finds the subcommand, and turns a user's mistake into one message."""
 
+import errno
 import gc
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 
 from cyclopts import App, CycloptsError, Parameter
 
 from raysee._core.errors import RayseeError, RayseeWarning
+from raysee._core.files import protecting_inputs
 from raysee._core.version import __version__
 from raysee.cli._console import show_error, show_warning
 
@@ -26,6 +29,7 @@ _COMMANDS = {
     "export": "Write a yield in another code's format.",
 }
 _MISTAKE, _INTERRUPTED = 2, 130
+_CANNOT_PRINT = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 
 def _app() -> App:
@@ -43,7 +47,7 @@ def _app() -> App:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status. A command may return a status of its own."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), protecting_inputs():
         warnings.simplefilter("default", RayseeWarning)
         warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
         try:
@@ -54,8 +58,8 @@ def run(arguments: Sequence[str]) -> int:
         except MemoryError:
             show_error("There is not enough memory. Crop or coarsen the surface, or ask for fewer points.")
             return _MISTAKE
-        except KeyboardInterrupt:
-            show_error("Interrupted.")
+        except KeyboardInterrupt as interruption:
+            show_error(" ".join(["Interrupted.", *getattr(interruption, "__notes__", ())]))
             return _INTERRUPTED
 
 
@@ -76,8 +80,13 @@ def main() -> None:
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()
-    except BrokenPipeError:  # as in `raysee materials | head`
+    except OSError as error:
+        if error.errno not in _CANNOT_PRINT:
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
+        status = 1 if isinstance(error, BrokenPipeError) else _MISTAKE  # as in `raysee materials | head`
+        if status == _MISTAKE:
+            with suppress(OSError):
+                show_error(f"The output could not be written ({error.strerror}).")
     gc.freeze()
     sys.exit(status)

@@ -2,9 +2,12 @@
 
 import json
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 10.0, 600.0  # seconds
 
 
 def show(text: str = "", file: TextIO | None = None) -> None:
@@ -36,11 +39,40 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Seque
         show("  ".join(cells).rstrip())
 
 
+def duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"about {seconds / length:,.0f} {unit}"
+    return f"about {seconds:.0f} s" if seconds >= 1 else "under a second"
+
+
+class _ProgressLog:
+    """Silent for short work. The pause between lines then doubles, so that a log stays short."""
+
+    def __init__(self) -> None:
+        self._pause = _FIRST_PAUSE
+        self._due = time.monotonic() + self._pause
+        self._starts: dict[str, tuple[float, float]] = {}
+
+    def __call__(self, job: str, fraction: float) -> None:
+        now = time.monotonic()
+        if job not in self._starts or fraction < self._starts[job][1]:
+            self._starts[job] = now, fraction
+        start, first = self._starts[job]
+        if fraction >= 1:
+            del self._starts[job]
+        elif now >= self._due and fraction > first:
+            left = (now - start) * (1 - fraction) / (fraction - first)
+            show(f"{job}: {fraction:.0%} done, {duration(left)} left", sys.stderr)
+            self._pause = min(2 * self._pause, _LONGEST_PAUSE)
+            self._due = now + self._pause
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
-    """A `Progress` that draws a bar for each job, where standard error is a terminal."""
+    """A `Progress` with the time left: a bar for each job on a terminal, elsewhere a line now and then."""
     if not sys.stderr.isatty():
-        yield lambda job, fraction: None
+        yield _ProgressLog()
         return
     from rich import progress
     from rich.console import Console
@@ -50,8 +82,13 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
+        progress.TextColumn("elapsed,"),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, speed_estimate_period=3600
+    ) as bars:
         tasks: dict[str, progress.TaskID] = {}
 
         def advance(job: str, fraction: float) -> None:

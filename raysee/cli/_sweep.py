@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from raysee._core.files import output_path
-from raysee.cli._console import progress_bar, show, show_json
+from raysee.cli._console import duration, progress_bar, show, show_json
 from raysee.report._formats import PLOT_SUFFIXES
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def command(
         Write the result, as .nc (whole) or .csv (the yields). Cases are saved beside it as they end, so the
         same command resumes, or computes only what was added to the study.
     overwrite
-        Replace that file even if this sweep did not write it.
+        Replace that file even if another study wrote it, or it was edited.
     temperature
         Also average over Maxwellian fluxes at these Te, in eV: 20,50 or 5:100:20. It adds the energies
         that they need, and makes diffuse the default angle.
@@ -93,7 +93,7 @@ def _show_outline(outline: "xr.Dataset", json: bool) -> None:
         return
     show("axes: " + " × ".join(f"{name} ({size:,})" for name, size in axes.items()))
     show(_counts(outline))
-    show(f"estimated time on this machine: {_duration(seconds)}")
+    show(f"estimated time on this machine: {duration(seconds)}")
 
 
 def _show_result(result: "xr.Dataset", json: bool, out: Path | None) -> None:
@@ -127,10 +127,3 @@ def _counts(result: "xr.Dataset") -> str:
     cases, reused, failed = _account(result).values()
     words = [f"{cases:,} case{'s' * (cases != 1)}", f"{reused:,} saved earlier" * bool(reused)]
     return ", ".join(filter(None, [*words, f"{len(failed):,} failing" * bool(failed)]))
-
-
-def _duration(seconds: float) -> str:
-    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"about {seconds / length:,.0f} {unit}"
-    return f"about {seconds:.0f} s" if seconds >= 1 else "under a second"

@@ -93,6 +93,8 @@ def command(
     from raysee.walls._load import load_wall
 
     stores_maps = _check_outputs(out, plot, maps)
+    if out and out.suffix.lower() == ".csv" and energy is not None and temperature is not None:
+        output_path(_averages_path(out))
     spellings = _parts(part)
     mesh = (reading or SurfaceOptions()).load(surface)
     if maps is None:
@@ -178,6 +180,10 @@ def _show(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
     show(f"\n{run['rays']:,} rays by {run['method']} in {run['trace_seconds']:.2f} s, {run['lost']:,} lost")
 
 
+def _averages_path(out: Path) -> Path:
+    return out.with_stem(f"{out.stem}-maxwellian")
+
+
 def _save(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | None, out: Path) -> None:
     """netCDF holds all. A CSV file holds one table, so with --energy the averages go in a second."""
     from raysee._core.results import save_result
@@ -190,6 +196,6 @@ def _save(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
     else:
         if energy is not None:
             save_result(result, out)
-            out = out.with_stem(f"{out.stem}-maxwellian")
+            out = _averages_path(out)
             show(f"The Maxwellian averages are in {out}.", sys.stderr)
         save_result(maxwellian.rename(temperature="temperature_eV"), out)

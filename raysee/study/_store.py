@@ -1,21 +1,28 @@
 """Where a sweep keeps its finished cases, and how it knows an output file for its own."""
 
 import hashlib
+import json
+import os
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
+import h5netcdf
 import xarray as xr
+from filelock import FileLock
 
 from raysee._core.errors import RayseeError
 from raysee._core.files import output_path, replacing, writable, write_file
-from raysee._core.results import RESULT_SUFFIXES, load_result, save_result
+from raysee._core.results import RESULT_SUFFIXES, save_result
 from raysee._core.types import PathLike
 from raysee.study._geometry import content_digest
 from raysee.study._record import Record, read_record
 from raysee.study._study import Study
 
 _RESUME = "The finished cases are kept: make room, and run the same command again."
+_AXES = ("cases", "energy", "angle", "azimuth", "temperature")
 
 
 class Store:
@@ -25,14 +32,21 @@ class Store:
     crash nor a second sweep at the same time can leave it wrong.
     """
 
-    def __init__(self, out: PathLike, study: Study, overwrite: bool) -> None:
-        self.out, self._study_text, self._overwrite = output_path(out, RESULT_SUFFIXES), study.text, overwrite
+    def __init__(self, out: PathLike, study: Study, source: object, overwrite: bool) -> None:
+        self.out, self._study_text = output_path(out, RESULT_SUFFIXES), study.text
         self.folder = self.out.with_suffix(".cases")
         self.is_netcdf = self.out.suffix.lower() == ".nc"
         self.averages_out = self.out.with_stem(f"{self.out.stem}-maxwellian")
-        self._require_own(self.out)
+        self._contents = _contents(study, source, self.out.parent)
+        self._found = {self.out: _digest(self.out)}
         if study.temperature is not None and not self.is_netcdf:
-            self._require_own(self.averages_out)
+            self._found[self.averages_out] = _digest(output_path(self.averages_out))
+        for path, digest in self._found.items():
+            if digest and not (overwrite or self._is_own(path)):
+                raise RayseeError(
+                    f"{path} exists, and is not a file as this study left it. "
+                    "Choose another name, or give --overwrite."
+                )
         self._files: dict[str, list[Path]] = defaultdict(list)
         for path in sorted(self.folder.glob("*.npz")):
             self._files[path.name.partition("-")[0]].append(path)
@@ -57,28 +71,60 @@ class Store:
 
     def write_output(self, result: xr.Dataset, out: Path) -> None:
         """The receipt is there before the file is, so that a crash cannot leave a file without one."""
-        self._require_own(out)
-        with replacing(out) as draft:
+        with ExitStack() as locked, replacing(out) as draft:
             try:
                 save_result(result, draft)
             except RayseeError as error:
                 raise RayseeError(f"{str(error).replace(str(draft), str(out))} {_RESUME}") from error
-            self._receipt(draft).touch()
+            locked.enter_context(FileLock(self.folder / "output.lock"))
+            if _digest(out) not in (None, self._found[out]) and not self._keeps_every_point(out):
+                raise RayseeError(
+                    f"{out} was written by another sweep or program while this one ran, and stays. "
+                    "The finished cases are kept: move that file, and run the same command again."
+                )
+            self._receipt(draft).write_text(json.dumps(self._contents), encoding="utf-8")
 
     def _receipt(self, out: Path) -> Path:
-        return self.folder / f"{content_digest(out)[:32]}.receipt"
+        return self.folder / f"{_digest(out)}.receipt"
 
-    def _require_own(self, out: Path) -> None:
-        if self._overwrite or not (out.exists() and out.stat().st_size):
-            return
-        if not (self._receipt(out).exists() or self._holds_same_study(out)):
-            raise RayseeError(
-                f"{out} exists, and is not a file as this sweep left it. "
-                "Choose another name, or give --overwrite."
-            )
+    def _receipted(self, out: Path) -> dict[str, Any]:
+        """What the sweep that wrote `out` said of it. An empty receipt says nothing."""
+        try:
+            return dict(json.loads(self._receipt(out).read_text(encoding="utf-8")))
+        except (OSError, ValueError, TypeError):
+            return {}
+
+    def _is_own(self, out: Path) -> bool:
+        """Whether this study wrote `out`, in today's form or an earlier one, and nobody changed it since."""
+        source = self._contents["source"]
+        is_receipted = self._receipt(out).exists() and self._receipted(out).get("source", source) == source
+        return is_receipted or self._keeps_every_point(out) or self._holds_same_study(out)
+
+    def _keeps_every_point(self, out: Path) -> bool:
+        theirs = self._receipted(out)
+        return all(axis in theirs and set(theirs[axis]) <= set(self._contents[axis]) for axis in _AXES)
 
     def _holds_same_study(self, out: Path) -> bool:
+        """For a result whose folder of cases was deleted."""
         try:
-            return bool(load_result(out).attrs.get("study") == self._study_text)
-        except RayseeError:
+            with h5netcdf.File(out, "r") as file:
+                return bool(file.attrs.get("study") == self._study_text)
+        except (OSError, ValueError, KeyError, RuntimeError):
             return False
+
+
+def _digest(path: Path) -> str | None:
+    """None where there is nothing to lose."""
+    return content_digest(path)[:32] if path.exists() and path.stat().st_size else None
+
+
+def _contents(study: Study, source: object, folder: Path) -> dict[str, Any]:
+    """For a receipt: the study's file as seen from `folder`, or None for a mapping, and all its points."""
+    name = None
+    if isinstance(source, str | os.PathLike):
+        name = os.path.realpath(source)
+        with suppress(ValueError):  # on another drive
+            name = os.path.relpath(name, os.path.realpath(folder))
+    temperature = [] if study.temperature is None else study.temperature.tolist()
+    axes = [case.key for case in study.cases], *(axis.tolist() for axis in study.beams), temperature
+    return {"source": name, **dict(zip(_AXES, axes, strict=True))}

@@ -7,11 +7,13 @@ from typing import Any
 
 import xarray as xr
 
+from raysee._core.files import note_input, protecting_inputs
 from raysee._core.threads import thread_count
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
 from raysee.study._cluster import connected, run_on_cluster
 from raysee.study._estimate import estimate_seconds
+from raysee.study._geometry import Stored
 from raysee.study._local import run_locally
 from raysee.study._result import outline_of, result_of
 from raysee.study._run import Run, Runner
@@ -20,6 +22,7 @@ from raysee.study._study import load_study
 from raysee.trace._maps import MOST_TRIANGLES_MAPPED_UNASKED
 
 
+@protecting_inputs()
 def sweep(
     study: PathLike | Mapping[str, Any],
     *,
@@ -38,7 +41,7 @@ def sweep(
         study: a TOML file, or a mapping of the same shape. Every list is an axis.
         out: where to write the result, as .nc or .csv. Cases are then saved as they end, in a folder
             beside it (study.cases for study.nc), and a later call computes only what that folder lacks.
-        overwrite: replace `out` even if this sweep did not write it.
+        overwrite: replace `out` even if another study wrote it, or it was edited. Never an input.
         temperature: Te in eV, in place of the study's own. It adds `maxwellian_yield` and its errors to
             the result, traces the energies that they need, and makes "diffuse" the default angle.
         maps: add the per-triangle tallies, depth profiles and tracks of the first case. By default a
@@ -59,7 +62,10 @@ def sweep(
     """
     cores = thread_count(threads)
     checked = load_study(study, temperature, cores, progress)
-    store = None if out is None else Store(out, checked, overwrite)
+    for path in {case.geometry.path for case in checked.cases if isinstance(case.geometry, Stored)}:
+        for file in path.iterdir() if path.is_dir() else [path]:
+            note_input(file)
+    store = None if out is None else Store(out, checked, study, overwrite)
     run = Run(checked, store, progress)
     if dry_run:
         return outline_of(run, estimate_seconds(run.tasks(), checked.walls, cores, progress))
@@ -69,7 +75,15 @@ def sweep(
     with _runner(scheduler, threads, progress) as runner:
         if store:
             store.open()
-        run.complete(runner, maps)
+        try:
+            run.complete(runner, maps)
+        except KeyboardInterrupt as interruption:
+            interruption.add_note(
+                f"The finished cases are kept in {store.folder}. Run the same command again to resume."
+                if store
+                else "Nothing was saved. With --out, a sweep can resume."
+            )
+            raise
     result = result_of(run)
     if checked.temperature is not None:
         result = _averaged(result, checked.temperature, store)

@@ -78,7 +78,7 @@ def test_ctrl_c_keeps_the_finished_cases(study, undisturbed, tmp_path):
         if job == "Cases" and fraction > 0.6:
             raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(KeyboardInterrupt, match="same command again to resume"):
         raysee.sweep(study, out=tmp_path / "study.csv", progress=interrupt, threads=2)
     result = raysee.sweep(study, out=tmp_path / "study.csv", maps=True)
     assert 3 <= result.cases_reused < result.cases
@@ -179,3 +179,34 @@ def test_an_unrelated_or_edited_file_is_not_overwritten_unasked(tmp_path, name):
         assert out.read_text() == "a year of measurements"
         raysee.sweep(small(), out=out, overwrite=True, maps=False)
         assert b"total_yield" in out.read_bytes()
+
+
+def test_another_study_replaces_a_result_only_if_it_has_all_its_points(tmp_path):
+    def run(name, energy, **more):
+        text = f'material = "{WALL}"\nenergy = {energy}\nprimaries = 100\n[surface]\nkind = "grooves"'
+        (tmp_path / name).write_text(text)
+        raysee.sweep(tmp_path / name, out=tmp_path / "study.csv", **more)
+
+    run("a.toml", [100])
+    run("a.toml", [200])
+    with pytest.raises(raysee.RayseeError, match="--overwrite"):
+        run("b.toml", [300])
+    run("b.toml", [200, 300])
+    run("c.toml", [400], overwrite=True)
+
+
+@pytest.mark.parametrize("overwrite", [False, True])
+def test_two_sweeps_at_once_do_not_replace_each_other(tmp_path, overwrite):
+    out = tmp_path / "study.nc"
+
+    def rival(study):
+        def progress(job, fraction):
+            if job == "Cases" and fraction == 1:
+                raysee.sweep(study, out=out, maps=False)
+
+        return {"progress": progress, "maps": False, "overwrite": overwrite}
+
+    with pytest.raises(raysee.RayseeError, match="another sweep"):
+        raysee.sweep(small(), out=out, **rival(small(energy=[700])))
+    assert raysee.load_result(out).energy.values.tolist() == [700]
+    raysee.sweep(small(seed=1), out=out, **rival(small(seed=1)))

@@ -13,6 +13,7 @@ import tifffile
 from PIL import Image
 
 from raysee._core.errors import RayseeError
+from raysee._core.files import existing_file
 from raysee._core.lengths import unit_name
 from raysee._core.types import Array
 from raysee.geometry._limits import require_voxels
@@ -37,7 +38,7 @@ def _read_folder(folder: Path) -> Scan:
     ]
     if len(paths) < 2:
         raise RayseeError(f"a folder must hold two or more slices, as {' '.join(IMAGE_SUFFIXES)}.")
-    paths = _in_order(paths)
+    paths = _in_order([existing_file(path) for path in paths])
     first = _read_slice(paths[0])
     require_voxels(len(paths) * first.size)
     stack = np.empty((len(paths), *first.shape), first.dtype)
