@@ -19,10 +19,10 @@ import plain_tracer
 from scenes import SCENES
 
 import raysee
-from raysee.trace import _scene
-from raysee.trace._caster import embree_caster
 from raysee.trace._job import plan_job
 from raysee.trace._result import trace_job
+from raysee.trace.scene import _scene
+from raysee.trace.scene._embree import embree_caster
 
 MESHES = Path(__file__).parents[1] / "meshes"
 THREADS, REPEATS, PRIMARIES = 2, 3, 500_000

@@ -3,6 +3,10 @@ from ._core.errors import RayseeWarning as RayseeWarning
 from ._core.results import load_result as load_result
 from ._core.results import save_result as save_result
 from ._core.version import __version__ as __version__
+from .analysis._maxwellian import maxwellian_energies as maxwellian_energies
+from .analysis._maxwellian import maxwellian_yield as maxwellian_yield
+from .analysis._summary import summarize as summarize
+from .checks._inspect import inspect_surface as inspect_surface
 from .emission._table import EmissionTable as EmissionTable
 from .export._export import export_wall as export_wall
 from .export._fit import Fit as Fit
@@ -13,12 +17,8 @@ from .geometry._make import make_surface as make_surface
 from .geometry._save import save_surface as save_surface
 from .geometry._surface import Surface as Surface
 from .report._html import write_report as write_report
-from .report._maxwellian import maxwellian_energies as maxwellian_energies
-from .report._maxwellian import maxwellian_yield as maxwellian_yield
 from .report._plot import plot_result as plot_result
-from .report._summary import summarize as summarize
 from .report._vtu import write_vtu as write_vtu
 from .study._sweep import sweep as sweep
-from .trace._inspect import inspect_surface as inspect_surface
-from .trace._yield import effective_yield as effective_yield
+from .study._yield import effective_yield as effective_yield
 from .walls._load import load_wall as load_wall

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import raysee
 from raysee.report._surface_plot import _draw_oblique
-from raysee.trace._scene import build_scene
+from raysee.trace.scene._scene import build_scene
 
 ROOT = Path(__file__).parents[1]
 

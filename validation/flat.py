@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 import raysee
-from raysee.flat._dielectric import collision_rates
 from raysee.materials._atom import fermi_energy
 from raysee.materials._load import load_material
+from raysee.scattering._dielectric import collision_rates
 from raysee.walls import _chang2018_fit
 
 # ELSEPA (Salvat, Jablonski and Powell, 2005): muffin tin of radius 1.37 Å, exchange, no absorption. In Å².

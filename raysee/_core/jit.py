@@ -1,6 +1,7 @@
 """The decorators that compile kernels, and where the compiled code is kept."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,7 @@ from raysee._core.files import user_cache, writable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
-_CALLED_FROM_ANYWHERE = ("_core", "emission")
+_IMPORT = re.compile(r"from (raysee[\w.]*) import (\([^)]*\)|.*)")
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -23,7 +24,7 @@ def kernel(function: Function) -> Function:
 
     It runs without the GIL and without reference counts, which threads that share a table fight over.
     """
-    folder = _cache_folder(function.__module__.split(".")[1])
+    folder = _cache_folder(function.__module__)
     config: Any = numba.config
     users_choice, config.CACHE_DIR = config.CACHE_DIR, folder
     try:
@@ -38,20 +39,38 @@ def inlined_kernel(function: Function) -> Function:
 
 
 @cache
-def _cache_folder(layer: str) -> str:
-    """A writable folder for one layer's compiled kernels, or "" where there is none.
+def source_digest(module: str) -> str:
+    """Changes with the source of a module of raysee, and of any that it imports, however indirectly."""
+    found, waiting = set(), [module]
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += _read(name)[1]
+    return hashlib.sha256(b"".join(_read(name)[0] for name in sorted(found))).hexdigest()[:12]
 
-    numba misses a change to a kernel that is called from another file, so the folder is named after
-    every kernel that the layer can call.
+
+@cache
+def _read(module: str) -> tuple[bytes, list[str]]:
+    """A hash of a module's source, and the modules that it imports. Parsing them all would take too long."""
+    path = _PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    if not path.is_file():
+        return b"", []
+    source, imported = path.read_text("utf-8"), []
+    for origin, names in _IMPORT.findall(source):
+        imported += [origin, *(f"{origin}.{name}" for name in re.findall(r"\b_\w+", names))]
+    return hashlib.sha256(source.encode()).digest(), imported
+
+
+@cache
+def _cache_folder(module: str) -> str:
+    """A writable folder for one module's compiled kernels, or "" where there is none.
+
+    numba sees a change only in a kernel's own file, yet it freezes kernels and constants from others. So the
+    folder is named after all the source that the module can reach.
     """
-    digest = hashlib.sha256()
-    for name in (layer, *_CALLED_FROM_ANYWHERE):
-        for path in sorted((_PACKAGE / name).rglob("*.py")):
-            if b"kernel\ndef " in (source := path.read_bytes().replace(b"\r", b"")):
-                digest.update(source)
     chosen = getattr(numba.config, "CACHE_DIR", "")
     roots = [Path(chosen)] if chosen else []
     for root in (*roots, _PACKAGE / "__pycache__", user_cache()):
-        if writable(folder := root / "kernels" / f"{layer}-{digest.hexdigest()[:12]}"):
+        if writable(folder := root / "kernels" / f"{module.rpartition('.')[2]}-{source_digest(module)}"):
             return str(folder)
     return ""

@@ -74,9 +74,9 @@ def command(
 
 
 def _print(result: "xr.Dataset", temperature: str | None) -> None:
+    from raysee.analysis._maxwellian import asked_average
     from raysee.cli._points import show_points
     from raysee.cli._summary import show_summary
-    from raysee.report._maxwellian import asked_average
 
     show_points(result)
     show_summary(result, asked_average(result, temperature))

@@ -4,8 +4,8 @@ from typing import Any
 
 import xarray as xr
 
+from raysee.analysis._summary import summarize
 from raysee.cli._console import show, show_table
-from raysee.report._summary import summarize
 from raysee.report._tables import Table, maxwellian_table, records, summary_table
 
 _FEWEST_ENERGIES = 3

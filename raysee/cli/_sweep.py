@@ -118,7 +118,7 @@ def _show_result(result: "xr.Dataset", json: bool, out: Path | None) -> None:
 
 
 def _maxwellian(result: "xr.Dataset") -> "xr.Dataset | None":
-    from raysee.report._maxwellian import maxwellian_yield
+    from raysee.analysis._maxwellian import maxwellian_yield
 
     return maxwellian_yield(result, result["temperature"].values) if "temperature" in result.coords else None
 

@@ -87,9 +87,9 @@ def command(
     json
         Print one JSON object in place of the table.
     """
-    from raysee.report._maxwellian import maxwellian_yield
+    from raysee.analysis._maxwellian import maxwellian_yield
+    from raysee.study._yield import effective_yield
     from raysee.trace._maps import MOST_TRIANGLES_MAPPED_UNASKED
-    from raysee.trace._yield import effective_yield
     from raysee.walls._load import load_wall
 
     stores_maps = _check_outputs(out, plot, maps)
@@ -149,7 +149,7 @@ def _energies(
     energy: str | None, temperature: str | None, wall: "EmissionTable", parts: dict[str, "EmissionTable"]
 ) -> "Values | None":
     from raysee._core.values import energies
-    from raysee.report._maxwellian import maxwellian_energies
+    from raysee.analysis._maxwellian import maxwellian_energies
 
     if temperature is None:
         return energy
@@ -187,7 +187,7 @@ def _averages_path(out: Path) -> Path:
 def _save(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | None, out: Path) -> None:
     """netCDF holds all. A CSV file holds one table, so with --energy the averages go in a second."""
     from raysee._core.results import save_result
-    from raysee.report._maxwellian import with_averages
+    from raysee.analysis._maxwellian import with_averages
 
     if maxwellian is None:
         save_result(result, out)

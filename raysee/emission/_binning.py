@@ -1,4 +1,4 @@
-"""A table's spectra in bins of energy: exactly what `daughter_energy` draws from."""
+"""A table's spectra in bins of energy: exactly what `draw_daughter` draws from."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC, FAST, SLOW, Walls, channel_span, coarse_interval, locate
 
 
-class Spectra(NamedTuple):
+class BinnedSpectra(NamedTuple):
     """One electron's daughters, by the table's own angle, parent energy and (but `elastic`) bin."""
 
     elastic: Array  # probability of the parent's own energy
@@ -17,10 +17,10 @@ class Spectra(NamedTuple):
     moment: Array  # that probability times the daughter's mean energy
 
 
-def binned_spectra(walls: Walls, wall: int, parents: Array, edges: Array) -> Spectra:
+def binned_spectra(walls: Walls, wall: int, parents: Array, edges: Array) -> BinnedSpectra:
     """The edges must run from zero to the fastest parent or beyond."""
     shape = (walls.shares.shape[2], len(parents), len(edges) - 1)
-    spectra = Spectra(np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
+    spectra = BinnedSpectra(np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
     _fill(walls, wall, np.array(parents, float), np.array(edges, float), spectra)
     return spectra
 
@@ -48,7 +48,7 @@ def _spread(
 
 
 @kernel
-def _fill(walls: Walls, wall: int, parents: Array, edges: Array, spectra: Spectra) -> None:
+def _fill(walls: Walls, wall: int, parents: Array, edges: Array, spectra: BinnedSpectra) -> None:
     for parent in range(len(parents)):
         site = locate(walls, wall, parents[parent], 1.0)
         lower, part = coarse_interval(walls.energy, wall, site.row, site.row_part)

@@ -4,20 +4,14 @@ The total yield follows a monotone cubic (PCHIP) through the nodes, tabulated on
 spectrum between nodes is a mixture of the four around, each stretched to the parent's energy.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from raysee._core.jit import inlined_kernel, kernel
-from raysee._core.random import uniform
 from raysee._core.types import Array
-
-if TYPE_CHECKING:
-    from raysee.emission._table import EmissionTable
 
 SPLIT_EV = 50.0
 SLOW, FAST, ELASTIC = 0, 1, 2
@@ -26,6 +20,21 @@ QUANTILES = 65
 _FINE_ENERGIES, _FINE_ANGLES, _MOST_STEPS = 1024, 90, 45
 _GUIDE = 2048
 _JUST_BELOW_ONE = 1 - 1e-6
+
+
+class Tabulated(Protocol):
+    """The fields of an EmissionTable that decide what it emits."""
+
+    @property
+    def energy(self) -> Array: ...
+    @property
+    def angle(self) -> Array: ...
+    @property
+    def yields(self) -> Array: ...
+    @property
+    def quantiles(self) -> Array: ...
+    @property
+    def below(self) -> str: ...
 
 
 class Axes(NamedTuple):
@@ -59,7 +68,7 @@ class Site(NamedTuple):
     column_part: float
 
 
-def pack(tables: Sequence[EmissionTable]) -> Walls:
+def pack(tables: Sequence[Tabulated]) -> Walls:
     energies = [_subdivide(table.energy, _FINE_ENERGIES) for table in tables]
     angles = [_subdivide(table.angle, _FINE_ANGLES) for table in tables]
     totals = [
@@ -170,35 +179,6 @@ def channel_span(energy: float, channel: int) -> tuple[float, float]:
     """The lowest and highest energy of an inelastic daughter."""
     split = min(energy, SPLIT_EV)
     return (0.0, split) if channel == SLOW else (split, energy)
-
-
-@inlined_kernel
-def nearby_node(walls: Walls, site: Site, state: Array) -> tuple[int, int]:
-    """One of the table's four nodes around a site, drawn with the weights of bilinear interpolation."""
-    row, row_part = coarse_interval(walls.energy, site.wall, site.row, site.row_part)
-    column, column_part = coarse_interval(walls.angle, site.wall, site.column, site.column_part)
-    return row + (uniform(state) < row_part), column + (uniform(state) < column_part)
-
-
-@inlined_kernel
-def energy_at_node(walls: Walls, site: Site, node: tuple[int, int], u: float, v: float) -> float:
-    """As `u` rises it picks the slow, the fast, then the elastic channel; `v` picks the place in it."""
-    slow, fast = (
-        walls.shares[site.wall, node[0], node[1], SLOW],
-        walls.shares[site.wall, node[0], node[1], FAST],
-    )
-    if u >= slow + fast:
-        return site.energy
-    channel, rank = SLOW if u < slow else FAST, v * (QUANTILES - 1)
-    quantiles, index = walls.quantiles[site.wall, node[0], node[1], channel], int(rank)
-    place = quantiles[index] + (rank - index) * (quantiles[index + 1] - quantiles[index])
-    low, high = channel_span(site.energy, channel)
-    return float(low + place * (high - low))
-
-
-@inlined_kernel
-def daughter_energy(walls: Walls, site: Site, state: Array) -> float:
-    return energy_at_node(walls, site, nearby_node(walls, site, state), uniform(state), uniform(state))
 
 
 @kernel

@@ -1,4 +1,7 @@
-"""EmissionTables as netCDF files. docs/formats.md describes the layout."""
+"""The fields of an EmissionTable as a netCDF file. docs/formats.md describes the layout."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import xarray as xr
 
@@ -7,44 +10,41 @@ from raysee._core.files import output_path
 from raysee._core.netcdf import read_netcdf, stamp, write_netcdf
 from raysee._core.types import PathLike
 from raysee.emission._spectra import PROBABILITIES
-from raysee.emission._table import EmissionTable
 
 _OWN_ATTRIBUTES = {"name", "below", *stamp("table")}
 
 
-def save_table(table: EmissionTable, path: PathLike) -> None:
+def write_fields(fields: Mapping[str, Any], path: PathLike) -> None:
     dataset = xr.Dataset(
         {
-            "yields": (("energy", "angle", "channel"), table.yields),
-            "quantiles": (("energy", "angle", "inelastic_channel", "probability"), table.quantiles),
+            "yields": (("energy", "angle", "channel"), fields["yields"]),
+            "quantiles": (("energy", "angle", "inelastic_channel", "probability"), fields["quantiles"]),
         },
         coords={
-            "energy": ("energy", table.energy, {"units": "eV"}),
-            "angle": ("angle", table.angle, {"units": "degree"}),
+            "energy": ("energy", fields["energy"], {"units": "eV"}),
+            "angle": ("angle", fields["angle"], {"units": "degree"}),
             "channel": ["slow", "fast", "elastic"],
             "inelastic_channel": ["slow", "fast"],
             "probability": PROBABILITIES,
         },
-        attrs={**table.provenance, **stamp("table"), "name": table.name, "below": table.below},
+        attrs={**fields["provenance"], **stamp("table"), "name": fields["name"], "below": fields["below"]},
     )
     write_netcdf(dataset, output_path(path, [".nc"]))
 
 
-def load_table(path: PathLike) -> EmissionTable:
+def read_fields(path: PathLike) -> dict[str, Any]:
     dataset = read_netcdf(path, "table")
+    provenance = {
+        key: value if isinstance(value, str) else value.item()
+        for key, value in dataset.attrs.items()
+        if key not in _OWN_ATTRIBUTES
+    }
     try:
-        return EmissionTable(
-            name=dataset.attrs["name"],
-            energy=dataset["energy"].values,
-            angle=dataset["angle"].values,
-            yields=dataset["yields"].values,
-            quantiles=dataset["quantiles"].values,
-            below=dataset.attrs["below"],
-            provenance={
-                key: value if isinstance(value, str) else value.item()
-                for key, value in dataset.attrs.items()
-                if key not in _OWN_ATTRIBUTES
-            },
-        )
+        arrays = {name: dataset[name].values for name in ("energy", "angle", "yields", "quantiles")}
+        return arrays | {
+            "name": dataset.attrs["name"],
+            "below": dataset.attrs["below"],
+            "provenance": provenance,
+        }
     except KeyError as missing:
         raise RayseeError(f"{path}: the table lacks {missing}. Build it again.") from None

@@ -15,6 +15,7 @@ from raysee._core.errors import RayseeError
 from raysee._core.types import Array, PathLike
 from raysee.emission import _lookup
 from raysee.emission._lookup import ELASTIC, FAST, QUANTILES, SPLIT_EV
+from raysee.emission._storage import read_fields, write_fields
 
 _DIFFUSE_NODES = 4096
 
@@ -61,11 +62,11 @@ class EmissionTable:
 
     def total_yield(self, energy: ArrayLike, angle: ArrayLike = 0.0) -> Array:
         """Electrons emitted per primary. The arguments broadcast; `angle` may be "diffuse"."""
-        return np.asarray(self._channel_yields(energy, angle).sum(axis=-1))
+        return np.asarray(self.channel_yields(energy, angle).sum(axis=-1))
 
     def backscatter_yield(self, energy: ArrayLike, angle: ArrayLike = 0.0) -> Array:
         """The part of the total yield with 50 eV or more."""
-        channels = self._channel_yields(energy, angle)
+        channels = self.channel_yields(energy, angle)
         return np.where(np.asarray(energy) >= SPLIT_EV, channels[..., FAST] + channels[..., ELASTIC], 0.0)
 
     def secondary_yield(self, energy: ArrayLike, angle: ArrayLike = 0.0) -> Array:
@@ -76,16 +77,15 @@ class EmissionTable:
 
     def save(self, path: PathLike) -> None:
         """Write a netCDF file that `load_wall` and `--material` read."""
-        from raysee.emission._storage import save_table
+        write_fields(vars(self), path)
 
-        save_table(self, path)
-
-    def _channel_yields(self, energy: ArrayLike, angle: ArrayLike) -> Array:
+    def channel_yields(self, energy: ArrayLike, angle: ArrayLike) -> Array:
+        """The yields of the slow, fast and elastic channels, along a last axis."""
         if np.asarray(angle).dtype.kind in "UO" and np.all(np.asarray(angle) == "diffuse"):
             sine_squared = (np.arange(_DIFFUSE_NODES) + 0.5) / _DIFFUSE_NODES
             energy = np.broadcast_arrays(energy, angle)[0][..., None]
             return np.asarray(
-                self._channel_yields(energy, np.degrees(np.arcsin(sine_squared**0.5))).mean(axis=-2)
+                self.channel_yields(energy, np.degrees(np.arcsin(sine_squared**0.5))).mean(axis=-2)
             )
         energy, angle = np.broadcast_arrays(np.asarray(energy, float), np.asarray(angle, float))
         self._require_inside("energy", energy, self.energy, " eV")
@@ -104,7 +104,7 @@ class EmissionTable:
         return _lookup.pack([self])
 
     @cached_property
-    def _fingerprint(self) -> str:
+    def fingerprint(self) -> str:
         """Equal for tables that emit alike, and for no others."""
         arrays = (self.energy, self.angle, self.yields, self.quantiles)
         return hashlib.sha256(b"|".join([self.below.encode(), *(a.tobytes() for a in arrays)])).hexdigest()
@@ -131,3 +131,7 @@ class EmissionTable:
         if self.below not in ("absorb", "hold"):
             return f"the rule for slower daughters is {self.below!r}, not 'absorb' or 'hold'"
         return None
+
+
+def load_table(path: PathLike) -> EmissionTable:
+    return EmissionTable(**read_fields(path))

@@ -15,7 +15,7 @@ from raysee.walls._curve import BELOW_RULES, filled_below
 def curve_from_zero(source: YieldGrid, energy: Array) -> tuple[Array, Array]:
     """The total yield and its elastic part at the lowest angle, with the gap under the table filled."""
     first = source.table.energy[0]
-    channels = source.table._channel_yields(np.maximum(energy, first), source.angle[0])
+    channels = source.table.channel_yields(np.maximum(energy, first), source.angle[0])
     total, elastic, gap = channels.sum(axis=-1), channels[:, ELASTIC], energy < first
     if gap.any():
         filled = filled_below(energy[gap], first, total[0], source.below)

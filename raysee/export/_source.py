@@ -21,9 +21,9 @@ from raysee.emission._table import EmissionTable
 from raysee.export._coating import Spectra, coating, on_grid
 from raysee.export._traced import one_case, traced_spectra
 from raysee.walls._curve import BELOW_RULES
-from raysee.walls._load import Material, load_wall, split_path
+from raysee.walls._load import WallLike, load_wall, split_path
 
-Origin: TypeAlias = Material | xr.Dataset
+Origin: TypeAlias = WallLike | xr.Dataset
 Selection: TypeAlias = Mapping[str, Any] | str | None
 
 _WALL_ANGLES = "0:80"  # the empirical laws of angle are not meant for grazing incidence
@@ -55,7 +55,7 @@ class YieldGrid:
 
     @property
     def channels(self) -> Array:
-        return self.table._channel_yields(self.energy[:, None], self.angle)
+        return self.table.channel_yields(self.energy[:, None], self.angle)
 
     @property
     def lowest_known(self) -> float:

@@ -1,1 +1,1 @@
-"""Electron transport inside a flat solid."""
+"""The slab: its driver, and the building of tables."""

@@ -6,24 +6,24 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from raysee._core import values
 from raysee._core.errors import RayseeError, warn
 from raysee._core.files import user_cache, writable
+from raysee._core.jit import source_digest
 from raysee._core.threads import thread_count
 from raysee._core.types import Array, PathLike, Progress, no_progress
 from raysee._core.values import DIFFUSE, Values, whole_number
 from raysee._core.version import __version__
 from raysee.emission._spectra import node_from_histogram
-from raysee.emission._storage import load_table
-from raysee.emission._table import EmissionTable
+from raysee.emission._table import EmissionTable, load_table
 from raysee.emission._tally import ratio, spectrum_edges
 from raysee.flat import _run
-from raysee.flat._particles import SCORES, Model, Tally, added
-from raysee.flat._run import BATCH, Point, Run
+from raysee.flat._models import Model, prepare
+from raysee.flat._run import BATCH, Point, Simulation
+from raysee.flat._tally import SCORES, SlabTally, added
 from raysee.materials._load import load_material
 from raysee.materials._material import Material
 
@@ -71,14 +71,16 @@ def build_table(
     its total yield a relative standard error of `PRECISION`.
     """
     material = material if isinstance(material, Material) else load_material(material)
-    model = _run.prepare(material)
+    model = prepare(material)
     energies, angles = _grid(model, energy, angle)
-    run = Run(model, spectrum_edges(energies[-1]), _run.thickness_nm(thickness), seed, thread_count(threads))
+    simulation = Simulation(
+        model, spectrum_edges(energies[-1]), _run.thickness_nm(thickness), seed, thread_count(threads)
+    )
     count = BATCH if primaries is None else whole_number("number of primaries", primaries, least=1)
     points = [Point(e, a, count) for e in energies.tolist() for a in angles.tolist()]
-    tallies = _run.run_points(run, points, partial(progress, f"Simulating {material.name}"))
+    tallies = _run.run_points(simulation, points, partial(progress, f"Simulating {material.name}"))
     if primaries is None:
-        points, tallies = _refine(run, points, tallies, partial(progress, f"Refining {material.name}"))
+        points, tallies = _refine(simulation, points, tallies, partial(progress, f"Refining {material.name}"))
     yields, quantiles = (np.array(part) for part in zip(*map(_node, points, tallies), strict=True))
     return EmissionTable(
         name=material.name,
@@ -87,7 +89,7 @@ def build_table(
         yields=yields.reshape(len(energies), len(angles), -1),
         quantiles=quantiles.reshape(len(energies), len(angles), *quantiles.shape[1:]),
         below="hold",
-        provenance=_provenance(material, run, points, tallies),
+        provenance=_provenance(material, simulation, points, tallies),
     )
 
 
@@ -111,33 +113,33 @@ def _with_nodes(grid: Array, wanted: Sequence[float]) -> Array:
 
 
 def _refine(
-    run: Run, points: list[Point], tallies: list[Tally], advance: Callable[[float], None]
-) -> tuple[list[Point], list[Tally]]:
+    simulation: Simulation, points: list[Point], tallies: list[SlabTally], advance: Callable[[float], None]
+) -> tuple[list[Point], list[SlabTally]]:
     """Add primaries where they are needed, until every point has reached `PRECISION`."""
     while max(map(_excess_noise, points, tallies)) > 1:
         points = list(map(_extended, points, tallies))
-        tallies = list(map(added, tallies, _run.run_points(run, points, advance)))
+        tallies = list(map(added, tallies, _run.run_points(simulation, points, advance)))
         advance = partial(no_progress, "")  # the first round does nearly all the work
     return points, tallies
 
 
-def _excess_noise(point: Point, tally: Tally) -> float:
+def _excess_noise(point: Point, tally: SlabTally) -> float:
     near_peak = point.angle == 0 and _PEAK_EV[0] <= point.energy <= _PEAK_EV[1]
     return _noise(point, tally) / (PEAK_PRECISION if near_peak else PRECISION)
 
 
-def _extended(point: Point, tally: Tally) -> Point:
+def _extended(point: Point, tally: SlabTally) -> Point:
     batches = math.ceil(point.primaries / BATCH * max(_excess_noise(point, tally), 1) ** 2)
     return point._replace(first=point.primaries, primaries=batches * BATCH)
 
 
-def _noise(point: Point, tally: Tally) -> float:
+def _noise(point: Point, tally: SlabTally) -> float:
     """The relative standard error of the total yield."""
     mean, error = ratio(tally.scores[:, _YIELDS].sum(axis=1), _run.primaries_by_replicate(point.primaries))
     return float(error / max(float(mean), _SMALL_YIELD))
 
 
-def _node(point: Point, tally: Tally) -> tuple[Array, Array]:
+def _node(point: Point, tally: SlabTally) -> tuple[Array, Array]:
     elastic = tally.scores[:, SCORES.index("elastic_yield")].sum() / point.primaries
     return node_from_histogram(
         point.energy, tally.edges, tally.spectrum.sum(axis=0) / point.primaries, elastic
@@ -145,28 +147,25 @@ def _node(point: Point, tally: Tally) -> tuple[Array, Array]:
 
 
 def _provenance(
-    material: Material, run: Run, points: Sequence[Point], tallies: Sequence[Tally]
+    material: Material, simulation: Simulation, points: Sequence[Point], tallies: Sequence[SlabTally]
 ) -> dict[str, str | float]:
     counts = [point.primaries for point in points]
     noise = [_noise(point, tally) for point, tally in zip(points, tallies, strict=True)]
     has_optical_data = material.model == "dielectric" and material.source
     return {
-        "source": run.model.source + (f"; {material.source}" if has_optical_data else ""),
+        "source": simulation.model.source + (f"; {material.source}" if has_optical_data else ""),
         "validation": "this table has not been compared with measurement",
         "constants": material.model_dump_json(exclude={"name", "source", "loss_function"}, exclude_none=True),
-        **run.model.parameters,
-        **({"thickness_nm": run.thickness} if math.isfinite(run.thickness) else {}),
+        **simulation.model.parameters,
+        **({"thickness_nm": simulation.thickness} if math.isfinite(simulation.thickness) else {}),
         "primaries": f"{sum(counts):,} in all, {min(counts):,} to {max(counts):,} a node",
         "largest_relative_stderr": round(max(noise), 4),
-        "seed": str(run.seed),
+        "seed": str(simulation.seed),
         "built_with": f"raysee {__version__}",
     }
 
 
 def _fingerprint(material: Material) -> str:
     """Changes with the material's content and with the code that simulates it."""
-    digest = hashlib.sha256(f"{__version__}{material.model_dump_json(exclude={'name'})}".encode())
-    package = Path(__file__).parents[1]
-    for path in sorted([*package.glob("flat/*.py"), *package.glob("materials/*.py")]):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:24]
+    content = f"{__version__}{material.model_dump_json(exclude={'name'})}{source_digest(__name__)}"
+    return hashlib.sha256(content.encode()).hexdigest()[:24]

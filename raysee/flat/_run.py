@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,17 +13,16 @@ from raysee._core.threads import ordered_map
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
 from raysee.emission._tally import REPLICATES
-from raysee.flat._particles import (
+from raysee.flat._models import Model
+from raysee.flat._tally import (
+    DEPTH,
     DIFFUSE_COSINE,
-    HIGHEST_EV,
-    Beam,
-    Model,
-    Tally,
+    Incidence,
+    SlabTally,
     added,
-    empty_stack,
     empty_tally,
 )
-from raysee.materials._material import Material
+from raysee.scattering._electron import HIGHEST_EV, empty_stack
 
 BATCH = 32 * REPLICATES
 _THINNEST_NM = 0.1
@@ -37,7 +35,7 @@ class Point(NamedTuple):
     first: int = 0  # primaries before this one have been run already
 
 
-class Run(NamedTuple):
+class Simulation(NamedTuple):
     """What all the points of one simulation share."""
 
     model: Model
@@ -45,17 +43,6 @@ class Run(NamedTuple):
     thickness: float
     seed: int
     threads: int
-
-
-@lru_cache(maxsize=4)
-def prepare(material: Material) -> Model:
-    if material.model == "chang2018":
-        from raysee.flat._chang import chang_model
-
-        return chang_model(material)
-    from raysee.flat._dielectric import dielectric_model
-
-    return dielectric_model(material)
 
 
 def require_in_range(energies: Array) -> None:
@@ -81,17 +68,21 @@ def primaries_by_replicate(primaries: int) -> Array:
     return primaries // REPLICATES + (np.arange(REPLICATES) < primaries % REPLICATES)
 
 
-def warm_up(run: Run) -> None:
+def warm_up(simulation: Simulation) -> None:
     """Compile or load the kernel, so that it is not timed."""
-    _run_batch(run, Point(1.0, 0.0, 0))
+    _run_batch(simulation, Point(1.0, 0.0, 0))
 
 
-def run_points(run: Run, points: Sequence[Point], advance: Callable[[float], None]) -> list[Tally]:
+def run_points(
+    simulation: Simulation, points: Sequence[Point], advance: Callable[[float], None]
+) -> list[SlabTally]:
     """One tally a point. `advance` is told the fraction of the work that is done."""
-    tallies = [empty_tally(run.edges) for _ in points]
+    tallies = [empty_tally(simulation.edges) for _ in points]
     work, done = sum(_cost(point) for point in points), 0.0
     jobs = ((index, batch) for index, point in enumerate(points) for batch in _batches(point))
-    for (index, batch), tally in ordered_map(lambda job: (job, _run_batch(run, job[1])), jobs, run.threads):
+    for (index, batch), tally in ordered_map(
+        lambda job: (job, _run_batch(simulation, job[1])), jobs, simulation.threads
+    ):
         tallies[index] = added(tallies[index], tally)
         done += _cost(batch)
         advance(min(done / work, 1.0))
@@ -107,12 +98,12 @@ def _cost(point: Point) -> float:
     return (point.primaries - point.first) * (point.energy + 20)
 
 
-def _run_batch(run: Run, batch: Point) -> Tally:
+def _run_batch(simulation: Simulation, batch: Point) -> SlabTally:
     cosine = DIFFUSE_COSINE if batch.angle == DIFFUSE else math.cos(math.radians(float(batch.angle)))
     beam, tally = (
-        Beam(batch.energy, cosine, run.thickness, batch.primaries - batch.first),
-        empty_tally(run.edges),
+        Incidence(batch.energy, cosine, simulation.thickness, batch.primaries - batch.first),
+        empty_tally(simulation.edges),
     )
-    state = stream(run.seed, batch.energy, batch.angle, batch.first)
-    run.model.transport(run.model.tables, beam, tally, empty_stack(), state)
+    state = stream(simulation.seed, batch.energy, batch.angle, batch.first)
+    simulation.model.transport(simulation.model.tables, beam, tally, empty_stack(DEPTH + 1), state)
     return tally

@@ -13,7 +13,8 @@ from raysee._core.types import Array, PathLike, Progress, no_progress
 from raysee._core.values import Values, whole_number
 from raysee.emission._tally import result_from_sums, spectrum_edges
 from raysee.flat import _run
-from raysee.flat._particles import SCORES, Tally
+from raysee.flat._models import prepare
+from raysee.flat._tally import SCORES, SlabTally
 from raysee.materials._load import load_material
 
 PRIMARIES = 20_000
@@ -57,18 +58,18 @@ def simulate_flat(
     _run.require_in_range(beams["energy"])
     count, seed = whole_number("number of primaries", primaries, least=1), whole_number("seed", seed, least=0)
     slab, threads, solid = _run.thickness_nm(thickness), thread_count(threads), load_material(material)
-    run = _run.Run(_run.prepare(solid), spectrum_edges(beams["energy"].max()), slab, seed, threads)
+    simulation = _run.Simulation(prepare(solid), spectrum_edges(beams["energy"].max()), slab, seed, threads)
     points = [_run.Point(e, a, count) for e in beams["energy"].tolist() for a in beams["angle"].tolist()]
-    _run.warm_up(run)
+    _run.warm_up(simulation)
     start = time.perf_counter()
-    tallies = _run.run_points(run, points, partial(progress, f"Simulating {solid.name}"))
+    tallies = _run.run_points(simulation, points, partial(progress, f"Simulating {solid.name}"))
     seconds = time.perf_counter() - start
     result = _result(tallies, count, beams)
     result.attrs.update(material=solid.name, seed=seed if seed < 2**63 else str(seed), trace_seconds=seconds)
     return result if thickness is None else result.assign_attrs(thickness_nm=slab)
 
 
-def _result(tallies: Sequence[Tally], primaries: int, beams: dict[str, Array]) -> xr.Dataset:
+def _result(tallies: Sequence[SlabTally], primaries: int, beams: dict[str, Array]) -> xr.Dataset:
     shape = (len(beams["energy"]), len(beams["angle"]))
 
     def gathered(arrays: list[Array]) -> Array:

@@ -63,7 +63,7 @@ def _clip(vertices: Array, faces: Array, axis: int, plane: float, outward: int) 
 
 def cropped(surface: Surface) -> tuple[Surface, Array | None]:
     """`surface` cut to its cell, and the original of each triangle (None if nothing was cut)."""
-    box = surface._box
+    box = surface.box
     if (box[0] <= surface.bounds[0]).all() and (box[1] >= surface.bounds[1]).all():
         return surface, None
     vertices, faces, source = clip_to_box(surface.vertices, surface.faces, box)
@@ -80,7 +80,7 @@ def opposite_faces_match(surface: Surface) -> bool:
     """Whether the surface meets each side of its cell along the same outline as the opposite side."""
     surface = cropped(surface)[0]
     for axis in (0, 1):
-        near, far = (_edges_on_side(surface, axis, plane) for plane in surface._box[:, axis])
+        near, far = (_edges_on_side(surface, axis, plane) for plane in surface.box[:, axis])
         if not (_lies_on(near[0], far[1]) and _lies_on(far[0], near[1])):
             return False
     return True
@@ -91,7 +91,7 @@ def _edges_on_side(surface: Surface, axis: int, plane: float) -> tuple[Array, Ar
 
     The second has the edges of caps too, because a triangle that all but lies in the side looks like one.
     """
-    low, high = surface._box
+    low, high = surface.box
     size = (high - low).max()
     on_side = (np.abs(surface.vertices[:, axis] - plane) <= ON_FACE * size)[surface.faces]
     corners = on_side[:, 0].astype(np.int8) + on_side[:, 1] + on_side[:, 2]

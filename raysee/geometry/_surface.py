@@ -74,7 +74,7 @@ class Surface:
         return float(self._areas().sum())
 
     @property
-    def _box(self) -> Array:
+    def box(self) -> Array:
         """`bounds`, with the cell in place of x and y."""
         box = self.bounds.copy()
         if self.cell is not None:
@@ -89,7 +89,7 @@ class Surface:
         return areas
 
     @cached_property
-    def _fingerprint(self) -> str:
+    def fingerprint(self) -> str:
         """Equal for surfaces that trace alike, and for no others."""
         digest = hashlib.sha256(repr((self.cell, self.part_names, len(self.faces))).encode())
         for array in (self.vertices, self.faces, self.parts):

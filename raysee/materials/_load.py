@@ -12,7 +12,7 @@ from raysee._core.errors import RayseeError, require_choice, suggestion
 from raysee._core.files import read_text
 from raysee._core.types import PathLike
 from raysee.materials._loss import check_sum_rules, read_loss_function
-from raysee.materials._material import Chang2018, Material, Model, Screening, Shell
+from raysee.materials._material import Chang2018, Material, ModelName, Screening, Shell
 
 FORMAT = 1
 DATA = Path(__file__).with_name("data")
@@ -47,7 +47,7 @@ def load_material(material: PathLike) -> Material:
         raise RayseeError(
             f"{spelling!r} cannot be simulated. Give one of {', '.join(elements())}, or a material's .toml."
         )
-    require_choice("model to simulate", model, get_args(Model))
+    require_choice("model to simulate", model, get_args(ModelName))
     keys = _keys(DATA / f"{symbol}.toml") | {"name": f"{symbol}:{model}", "model": model}
     if model == "chang2018" and model not in keys:
         raise RayseeError(f"{symbol} has no constants for {model}. Use {symbol}:dielectric, or W:{model}.")

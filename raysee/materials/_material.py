@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-Model = Literal["dielectric", "chang2018"]
+ModelName = Literal["dielectric", "chang2018"]
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[Number, Field(gt=0)]
 Binding = Annotated[Number, Field(ge=10)]
@@ -50,7 +50,7 @@ class Material(_Section):
     """A conducting solid of one element. Energies are in eV, the density in g/cm³ and lengths in nm."""
 
     name: Annotated[str, Field(min_length=1)]
-    model: Model = "dielectric"
+    model: ModelName = "dielectric"
     source: str = ""
     atomic_number: Annotated[int, Field(strict=True, ge=1, le=103)]
     atomic_mass: Annotated[Number, Field(ge=1, le=300)]

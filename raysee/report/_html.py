@@ -15,14 +15,14 @@ from raysee._core.files import output_path, write_file
 from raysee._core.types import PathLike
 from raysee._core.values import Values
 from raysee._core.version import __version__
-from raysee.report._curves import SEED_AXIS, require_result
+from raysee.analysis._curves import SEED_AXIS, require_result
+from raysee.analysis._maxwellian import asked_average
+from raysee.analysis._summary import summarize
 from raysee.report._formats import PAGE_SUFFIXES
 from raysee.report._labels import subject, value_text
 from raysee.report._maps import HOW_TO_GET_MAPS, QUANTITIES, has_maps
-from raysee.report._maxwellian import asked_average
 from raysee.report._plot import Panels
 from raysee.report._recipe import recipe
-from raysee.report._summary import summarize
 from raysee.report._tables import Table, maxwellian_table, points_table, summary_table
 from raysee.report._view import view_of
 

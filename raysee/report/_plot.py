@@ -13,12 +13,12 @@ from raysee._core.errors import RayseeError, require_choice
 from raysee._core.files import output_path, replacing
 from raysee._core.types import PathLike
 from raysee._core.values import Values
-from raysee.report._curves import mean_over_seeds, require_result
+from raysee.analysis._curves import mean_over_seeds, require_result
+from raysee.analysis._maxwellian import asked_average
 from raysee.report._emission_panels import draw_depth_profile, draw_exit_angles, draw_spectrum
 from raysee.report._formats import PLOT_SUFFIXES
 from raysee.report._labels import subject
 from raysee.report._maps import has_maps
-from raysee.report._maxwellian import asked_average
 from raysee.report._selection import BEAM_AXES, axes_of, parameters, varied
 from raysee.report._style import plain
 from raysee.report._yield_panels import draw_curves, draw_heatmap

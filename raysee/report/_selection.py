@@ -16,7 +16,7 @@ _ROUND_ENERGIES = (100.0, 300.0, 1000.0)
 
 
 @dataclass(frozen=True)
-class Line:
+class Series:
     data: xr.Dataset
     label: str
     colour: ColorType
@@ -63,7 +63,7 @@ def few_energies(result: xr.Dataset) -> xr.Dataset:
     return result.isel(energy=nearest if len(nearest) > 1 else [0, len(energy) // 2, -1])
 
 
-def lines(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tuple[list[Line], str]:
+def lines(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tuple[list[Series], str]:
     """At most `most` curves that run `along` an axis, and words for what they have in common.
 
     Where there are more, one axis is sampled evenly and the others are held.
@@ -80,6 +80,6 @@ def lines(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tup
         note = ", ".join(filter(None, [note, f"{most} of {held.sizes[free[0]]} curves"]))
     palette = colours(len(points), ordered=len(free) == 1 and is_numeric(held[free[0]]))
     return [
-        Line(point, plain(point_text(point, free), 40), colour)
+        Series(point, plain(point_text(point, free), 40), colour)
         for point, colour in zip(points, palette, strict=True)
     ], note

@@ -9,7 +9,7 @@ from raysee._core.types import Array, PathLike
 from raysee.geometry._cell import cropped
 from raysee.geometry._surface import Surface
 from raysee.report._formats import PLOT_SUFFIXES
-from raysee.trace._scene import Scene, build_scene
+from raysee.trace.scene._scene import Scene, build_scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,7 +90,7 @@ def _draw_top(axes: "Axes", scene: Scene) -> None:
 def _draw_section(axes: "Axes", surface: Surface) -> None:
     from matplotlib.collections import LineCollection
 
-    low, high = surface._box
+    low, high = surface.box
     y = low[1] + _MIDDLE * (high[1] - low[1])
     axes.add_collection(LineCollection(list(_section(surface, y)), colors="#1f3a68", linewidths=0.9))
     axes.update_datalim([low[::2], high[::2]])

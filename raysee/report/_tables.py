@@ -10,8 +10,8 @@ import xarray as xr
 
 from raysee._core.results import points
 from raysee._core.values import DIFFUSE
+from raysee.analysis._summary import ABOVE, BELOW, FOUND, NO_DATA, NOT_REACHED, UNRESOLVED
 from raysee.report._labels import heading, value_text
-from raysee.report._summary import ABOVE, BELOW, FOUND, NO_DATA, NOT_REACHED, UNRESOLVED
 
 Row = dict[str, Any]
 Columns = dict[str, Callable[[Row], str]]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from raysee._core.files import output_path, replacing
 from raysee._core.types import PathLike
-from raysee.report._curves import require_result
+from raysee.analysis._curves import require_result
 from raysee.report._formats import VTU_SUFFIXES
 from raysee.report._maps import QUANTITIES, cell_area, require_maps, triangle_areas
 

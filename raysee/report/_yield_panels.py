@@ -8,10 +8,19 @@ from matplotlib.axes import Axes
 
 from raysee._core.errors import RayseeError, require_choice
 from raysee._core.types import Array
+from raysee.analysis._summary import summarize
 from raysee.report._labels import axis_title, value_text
-from raysee.report._selection import Line, axes_of, few_energies, hold, is_numeric, lines, parameters, varied
+from raysee.report._selection import (
+    Series,
+    axes_of,
+    few_energies,
+    hold,
+    is_numeric,
+    lines,
+    parameters,
+    varied,
+)
 from raysee.report._style import BAND, DASHED, GREY, dress, legend, plain
-from raysee.report._summary import summarize
 
 _MOST_MARKERS, _MOST_TICKS, _MOST_WRITTEN = 25, 10, 48
 _LOGARITHMIC_SPAN = 300
@@ -45,7 +54,7 @@ def _is_continuous(data: xr.DataArray) -> bool:
     return is_numeric(data) and data.size > 1
 
 
-def _draw_curve(axes: Axes, curve: Line, along: str) -> None:
+def _draw_curve(axes: Axes, curve: Series, along: str) -> None:
     data = curve.data
     x, y, error = _places(data[along]), data["total_yield"].values, BAND * data["stderr"].values
     label = curve.label or ("structured wall" if "flat_yield" in data else None)
@@ -60,7 +69,7 @@ def _draw_curve(axes: Axes, curve: Line, along: str) -> None:
         axes.fill_between(x, y - spread, y + spread, color=curve.colour, alpha=0.12, linewidth=0)
 
 
-def _draw_flat(axes: Axes, curves: list[Line], along: str) -> None:
+def _draw_flat(axes: Axes, curves: list[Series], along: str) -> None:
     """One grey curve where all share a flat wall; else each has its own, in its colour."""
     x = _places(curves[0].data[along])
     flats = [curve.data["flat_yield"].broadcast_like(curve.data["total_yield"]).values for curve in curves]

@@ -29,7 +29,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Choice:
+class GridPoint:
     """One value of each of some axes."""
 
     index: tuple[int, ...]  # along those that are dims
@@ -38,10 +38,10 @@ class Choice:
     is_corner: bool  # at an end of every axis of numbers
 
 
-def choices(axes: Sequence[Axis]) -> Iterator[Choice]:
+def choices(axes: Sequence[Axis]) -> Iterator[GridPoint]:
     for places in product(*(range(len(axis.values)) for axis in axes)):
         dims = [(axis, place) for axis, place in zip(axes, places, strict=True) if axis.is_dim]
-        yield Choice(
+        yield GridPoint(
             tuple(place for _, place in dims),
             tuple(f"{axis.name}={axis.values[place]}" for axis, place in dims),
             {axis.key: axis.values[place] for axis, place in zip(axes, places, strict=True)},

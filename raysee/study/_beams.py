@@ -36,7 +36,7 @@ def beams_of(content: Mapping[str, Any], walls: Mapping[str, EmissionTable]) -> 
     with errors_about("energy"):
         energy = plan_job(first_wall, parts=walls, energy=content.get("energy")).energy
     if is_plasma:
-        from raysee.report._maxwellian import maxwellian_energies
+        from raysee.analysis._maxwellian import maxwellian_energies
 
         with errors_about("temperature"):
             needed = maxwellian_energies(content["temperature"], first_wall, parts=walls)

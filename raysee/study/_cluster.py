@@ -11,9 +11,9 @@ from typing import Any
 from raysee._core.errors import RayseeError
 from raysee._core.types import Progress
 from raysee.study._geometry import Stored
-from raysee.study._settings import Walls
+from raysee.study._settings import WallsByName
 from raysee.study._study import code_digest
-from raysee.study._work import Outcome, Site, Task, perform, reason
+from raysee.study._work import Outcome, Scenes, Task, perform, reason
 
 _TASKS_A_THREAD, _FEWEST_TASKS = 3, 8  # that are handed to the scheduler ahead of time
 _POLL_SECONDS = 2
@@ -42,7 +42,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
 
 def run_on_cluster(
     tasks: Sequence[Task],
-    walls: Walls,
+    walls: WallsByName,
     finish: Callable[[Task, Outcome], None],
     *,
     client: Any,
@@ -76,7 +76,9 @@ def run_on_cluster(
             future.release()
 
 
-def _submitted(client: Any, tasks: Sequence[Task], walls: Walls, threads: int) -> Generator[tuple[Any, Task]]:
+def _submitted(
+    client: Any, tasks: Sequence[Task], walls: WallsByName, threads: int
+) -> Generator[tuple[Any, Task]]:
     """Each task's future, with the task. Data goes as a task too: scattered data dies with its worker."""
 
     def submit(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -86,22 +88,22 @@ def _submitted(client: Any, tasks: Sequence[Task], walls: Walls, threads: int) -
 
     sent_walls = submit(dict, walls)
     for geometry, its_tasks in groupby(tasks, key=lambda task: task.case.geometry):
-        site = Site(geometry)
-        sent_site = submit(_with_surface, _with_surface(site) if isinstance(geometry, Stored) else site)
+        scenes = Scenes(geometry)
+        sent_site = submit(_with_surface, _with_surface(scenes) if isinstance(geometry, Stored) else scenes)
         for task in its_tasks:
             yield submit(_perform, task, sent_site, sent_walls, threads, code_digest()), task
 
 
-def _with_surface(site: Site) -> Site:
-    with suppress(RayseeError):  # the site keeps it, for each of its tasks to report
-        site.surface()
-    return site
+def _with_surface(scenes: Scenes) -> Scenes:
+    with suppress(RayseeError):  # it is kept, for each of the tasks to report
+        scenes.surface()
+    return scenes
 
 
-def _perform(task: Task, site: Site, walls: Walls, threads: int, digest: str) -> Outcome:
+def _perform(task: Task, scenes: Scenes, walls: WallsByName, threads: int, digest: str) -> Outcome:
     if digest != code_digest():
         return Outcome(None, "A worker has another version of raysee. Install the same one everywhere.")
-    return perform(task, site, walls, threads)
+    return perform(task, scenes, walls, threads)
 
 
 def _outcome(future: Any) -> Outcome:

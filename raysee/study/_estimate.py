@@ -8,8 +8,8 @@ import numpy as np
 
 from raysee._core.types import Array, Progress
 from raysee.study._record import Record
-from raysee.study._settings import Settings, Walls
-from raysee.study._work import Site, Task, perform
+from raysee.study._settings import CaseSettings, WallsByName
+from raysee.study._work import Scenes, Task, perform
 
 _TRIALS, _TRIAL_PRIMARIES = 8, 4096
 _ENOUGH_SECONDS = 10.0
@@ -17,7 +17,7 @@ _MARGIN = 1.35  # a run to a precision has a pilot, and aims past the precision
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def estimate_seconds(tasks: Sequence[Task], walls: Walls, threads: int, progress: Progress) -> float:
+def estimate_seconds(tasks: Sequence[Task], walls: WallsByName, threads: int, progress: Progress) -> float:
     """The trials step through the tasks by the golden ratio, which falls in step with no axis."""
     if not tasks:
         return 0.0
@@ -33,23 +33,23 @@ def estimate_seconds(tasks: Sequence[Task], walls: Walls, threads: int, progress
     return float(np.mean(costs)) / threads
 
 
-def _trial(task: Task, walls: Walls) -> tuple[float, float]:
+def _trial(task: Task, walls: WallsByName) -> tuple[float, float]:
     """The seconds that one thread needs to build the task's geometry, and then for the whole task."""
-    site, settings = Site(task.case.geometry), task.case.settings
+    scenes, settings = Scenes(task.case.geometry), task.case.settings
 
     def attempt(primaries: int) -> tuple[Record | None, float]:
         short = replace(task.case, settings=replace(settings, primaries=primaries, precision=None))
-        outcome = perform(replace(task, case=short), site, walls, threads=1)
+        outcome = perform(replace(task, case=short), scenes, walls, threads=1)
         return outcome.record, outcome.seconds
 
-    attempt(2)  # builds the site, and loads the kernels
+    attempt(2)  # builds the scenes, and loads the kernels
     record, seconds = attempt(min(settings.primaries or _TRIAL_PRIMARIES, _TRIAL_PRIMARIES))
     if record is None:
-        return site.seconds, seconds
-    return site.seconds, seconds + record.attrs["trace_seconds"] * (_growth(settings, record) - 1)
+        return scenes.seconds, seconds
+    return scenes.seconds, seconds + record.attrs["trace_seconds"] * (_growth(settings, record) - 1)
 
 
-def _growth(settings: Settings, trial: Record) -> float:
+def _growth(settings: CaseSettings, trial: Record) -> float:
     """How many times the trial's primaries the task takes."""
     if settings.precision is None:
         return float((settings.primaries or 0) / trial.attrs["primaries"])

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from itertools import groupby, islice
 
-from raysee.study._settings import Walls
-from raysee.study._work import Outcome, Site, Task, perform
+from raysee.study._settings import WallsByName
+from raysee.study._work import Outcome, Scenes, Task, perform
 
 _MOST_TRIANGLES_AT_ONCE = 4_000_000
 
 
 def run_locally(
-    tasks: Sequence[Task], walls: Walls, finish: Callable[[Task, Outcome], None], threads: int
+    tasks: Sequence[Task], walls: WallsByName, finish: Callable[[Task, Outcome], None], threads: int
 ) -> None:
     """Several tasks at once, since a small one cannot fill the cores. The last few get more threads each."""
     lanes, stopped = _lanes(tasks, threads), threading.Event()
@@ -22,12 +22,12 @@ def run_locally(
         if stopped.is_set():
             raise CancelledError
 
-    def work(number: int, task: Task, site: Site) -> tuple[Task, Outcome]:
+    def work(number: int, task: Task, scenes: Scenes) -> tuple[Task, Outcome]:
         share = math.ceil(threads / min(lanes, len(tasks) - number))
-        return task, perform(task, site, walls, share, stop_if_asked)
+        return task, perform(task, scenes, walls, share, stop_if_asked)
 
     pool = ThreadPoolExecutor(lanes)
-    waiting = (pool.submit(work, number, *each) for number, each in enumerate(_with_sites(tasks)))
+    waiting = (pool.submit(work, number, *each) for number, each in enumerate(_with_scenes(tasks)))
     running: set[Future[tuple[Task, Outcome]]] = set()
     try:
         while running := running | set(islice(waiting, 2 * lanes - len(running))):
@@ -45,9 +45,9 @@ def _lanes(tasks: Sequence[Task], threads: int) -> int:
     return min(threads, len(tasks), max(1, int(_MOST_TRIANGLES_AT_ONCE / (largest + 1))))
 
 
-def _with_sites(tasks: Sequence[Task]) -> Iterator[tuple[Task, Site]]:
-    """A site is freed with the last of its tasks."""
+def _with_scenes(tasks: Sequence[Task]) -> Iterator[tuple[Task, Scenes]]:
+    """A geometry's scenes are freed with the last of its tasks."""
     for geometry, its_tasks in groupby(tasks, key=lambda task: task.case.geometry):
-        site = Site(geometry)
+        scenes = Scenes(geometry)
         for task in its_tasks:
-            yield task, site
+            yield task, scenes

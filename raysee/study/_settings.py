@@ -15,10 +15,10 @@ from raysee.study._axes import Axis, number_axis, plain_axis, text
 from raysee.study._beams import Beams
 from raysee.study._surfaces import beside
 from raysee.trace._job import METHODS, Job, plan_job
-from raysee.trace._scene import BOUNDARIES, FLOORS
+from raysee.trace.scene._scene import BOUNDARIES, FLOORS
 from raysee.walls._load import load_wall
 
-Walls: TypeAlias = Mapping[str, EmissionTable]
+WallsByName: TypeAlias = Mapping[str, EmissionTable]
 """By their spelling in the study."""
 
 _PART = "parts."
@@ -32,7 +32,7 @@ SETTING_KEYS = ("material", "parts", *_NUMBERS, *_WORDS)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Settings:
+class CaseSettings:
     """What a case needs but its geometry and its beams."""
 
     material: str
@@ -45,23 +45,23 @@ class Settings:
     floor: str = "solid"
 
     @classmethod
-    def of(cls, values: Mapping[str, Any], walls: Walls, beams: Beams) -> "Settings":
+    def of(cls, values: Mapping[str, Any], walls: WallsByName, beams: Beams) -> "CaseSettings":
         """Checked, and with the method and the effort settled, so that every part of a case has the same."""
         parts = {key.removeprefix(_PART): wall for key, wall in values.items() if key.startswith(_PART)}
         given = cls(parts=parts, **{key: value for key, value in values.items() if key in SETTING_KEYS})
         job = given.job(walls, beams)
         return replace(given, method=job.method, primaries=job.primaries, precision=job.precision)
 
-    def job(self, walls: Walls, beams: Beams) -> Job:
+    def job(self, walls: WallsByName, beams: Beams) -> Job:
         return plan_job(
             walls[self.material], parts={name: walls[wall] for name, wall in self.parts.items()},
             primaries=self.primaries, precision=self.precision, method=self.method, seed=self.seed,
             **beams._asdict(),
         )  # fmt: skip
 
-    def identity(self, walls: Walls) -> object:
+    def identity(self, walls: WallsByName) -> object:
         """A wall counts by what is in its table, whatever it is called in the study."""
-        tables = {name: (walls[name].name, walls[name]._fingerprint) for name in self._spellings}
+        tables = {name: (walls[name].name, walls[name].fingerprint) for name in self._spellings}
         parts = {name: tables[wall] for name, wall in self.parts.items()}
         return vars(self) | {"material": tables[self.material], "parts": parts}
 
@@ -101,7 +101,7 @@ def _part_axes(table: Any) -> list[Axis]:
     return axes
 
 
-def load_walls(axes: list[Axis], folder: Path, threads: int, progress: Progress) -> Walls:
+def load_walls(axes: list[Axis], folder: Path, threads: int, progress: Progress) -> WallsByName:
     walls: dict[str, EmissionTable] = {}
     for axis in axes:
         for spelling in axis.values if axis.key == "material" or axis.key.startswith(_PART) else ():

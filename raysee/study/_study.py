@@ -13,11 +13,11 @@ from raysee._core.errors import RayseeError, errors_about, suggestion
 from raysee._core.types import Array, PathLike, Progress
 from raysee._core.values import Values, numbers
 from raysee._core.version import __version__
-from raysee.study._axes import Axis, Choice, choices
+from raysee.study._axes import Axis, GridPoint, choices
 from raysee.study._beams import BEAM_KEYS, Beams, beams_of
 from raysee.study._file import VERSION, adopt_study, read_study
 from raysee.study._geometry import Geometry
-from raysee.study._settings import SETTING_KEYS, Settings, Walls, load_walls, setting_axes
+from raysee.study._settings import SETTING_KEYS, CaseSettings, WallsByName, load_walls, setting_axes
 from raysee.study._surfaces import SURFACE_KEYS, geometry_maker, surface_axes
 
 _KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
@@ -33,7 +33,7 @@ class Case:
     index: tuple[int, ...]
     name: str
     geometry: Geometry
-    settings: Settings
+    settings: CaseSettings
     beams: Beams
     key: str  # equal for cases that give the same numbers, and for no others
     is_inspected: bool  # for the mistakes that spoil a yield without a sign
@@ -46,7 +46,7 @@ class Study:
     setting_dims: list[Axis]
     beams: Beams
     temperature: Array | None
-    walls: Walls
+    walls: WallsByName
     cases: list[Case]  # those of one geometry are neighbours
     impossible: dict[str, str]  # the other cases by name, each with the reason
 
@@ -111,10 +111,10 @@ def _check_axes(axes: list[Axis], beams: Beams) -> None:
 
 
 def _cases(
-    of_surface: list[Axis], of_settings: list[Axis], folder: Path, walls: Walls, beams: Beams
+    of_surface: list[Axis], of_settings: list[Axis], folder: Path, walls: WallsByName, beams: Beams
 ) -> tuple[list[Case], dict[str, str]]:
     """Every mesh is inspected. What is amiss with a generated surface is worst at the grid's corners."""
-    settings = [(choice, Settings.of(choice.values, walls, beams)) for choice in choices(of_settings)]
+    settings = [(choice, CaseSettings.of(choice.values, walls, beams)) for choice in choices(of_settings)]
     geometry_at, cases, impossible = geometry_maker(folder), list[Case](), dict[str, str]()
     for place in choices(of_surface):
         try:
@@ -130,11 +130,11 @@ def _cases(
     return cases, impossible
 
 
-def _name(place: Choice, choice: Choice) -> str:
+def _name(place: GridPoint, choice: GridPoint) -> str:
     return ", ".join(place.words + choice.words) or "the only case"
 
 
-def _with_own_seed(settings: Settings, geometry: Geometry) -> Settings:
+def _with_own_seed(settings: CaseSettings, geometry: Geometry) -> CaseSettings:
     """Each realisation of a geometry has random numbers of its own, so that their errors are independent."""
     return replace(settings, seed=settings.seed + _SEEDS_A_REALISATION * geometry.seed)
 

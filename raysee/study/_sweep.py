@@ -94,7 +94,7 @@ def sweep(
 
 def _averaged(result: xr.Dataset, temperature: Values, store: Store | None) -> xr.Dataset:
     """A CSV file holds one table, so there the averages go in a second."""
-    from raysee.report._maxwellian import maxwellian_yield, with_averages
+    from raysee.analysis._maxwellian import maxwellian_yield, with_averages
 
     averages = maxwellian_yield(result, temperature)
     if store and not store.is_netcdf:

@@ -10,18 +10,18 @@ import xarray as xr
 
 from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Progress, no_progress
+from raysee.checks._advice import mistakes
 from raysee.geometry._surface import Surface
 from raysee.study._beams import Beams
 from raysee.study._geometry import Geometry
 from raysee.study._record import Record
-from raysee.study._settings import Settings, Walls
+from raysee.study._settings import CaseSettings, WallsByName
 from raysee.study._study import Case
 from raysee.study._warnings import collected_warnings
-from raysee.trace._advice import mistakes
-from raysee.trace._coating import require_parts
 from raysee.trace._maps import trace_maps
+from raysee.trace._parts import require_parts
 from raysee.trace._result import trace_job
-from raysee.trace._scene import Scene, build_scene
+from raysee.trace.scene._scene import Scene, build_scene
 
 Built = TypeVar("Built")
 
@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
     seconds: float = 0.0
 
 
-class Site:
+class Scenes:
     """A geometry's surface and scenes. Each is built once, by the first task that needs it."""
 
     def __init__(self, geometry: Geometry) -> None:
@@ -53,11 +53,11 @@ class Site:
     def surface(self) -> Surface:
         return self._once("surface", self._geometry.build)
 
-    def scene(self, settings: Settings) -> Scene:
+    def scene(self, settings: CaseSettings) -> Scene:
         surface, sides = self.surface(), (settings.boundary, settings.floor)
         return self._once(sides, lambda: build_scene(surface, *sides))
 
-    def look_for_mistakes(self, case: Case, walls: Walls) -> None:
+    def look_for_mistakes(self, case: Case, walls: WallsByName) -> None:
         """The warnings are about the whole case, however it is cut into tasks."""
         settings, scene = case.settings, self.scene(case.settings)
         topic = (settings.boundary, settings.floor, settings.material)
@@ -88,26 +88,28 @@ class Site:
         vars(self).update(state, _lock=threading.Lock())
 
 
-def perform(task: Task, site: Site, walls: Walls, threads: int, progress: Progress = no_progress) -> Outcome:
+def perform(
+    task: Task, scenes: Scenes, walls: WallsByName, threads: int, progress: Progress = no_progress
+) -> Outcome:
     """Whatever goes wrong is this task's failure, and no other's."""
     start = time.perf_counter()
     try:
         with collected_warnings() as heard:
-            result = _trace(task, site, walls, threads, progress)
+            result = _trace(task, scenes, walls, threads, progress)
     except Exception as error:
         return Outcome(None, reason(error), time.perf_counter() - start)
-    record = Record.of(result, list(dict.fromkeys(site.warnings + heard)))
+    record = Record.of(result, list(dict.fromkeys(scenes.warnings + heard)))
     return Outcome(record, seconds=time.perf_counter() - start)
 
 
-def _trace(task: Task, site: Site, walls: Walls, threads: int, progress: Progress) -> xr.Dataset:
+def _trace(task: Task, scenes: Scenes, walls: WallsByName, threads: int, progress: Progress) -> xr.Dataset:
     job = task.case.settings.job(walls, task.beams)
-    require_parts(site.surface(), job.parts)
-    scene = site.scene(task.case.settings)
+    require_parts(scenes.surface(), job.parts)
+    scene = scenes.scene(task.case.settings)
     if task.maps:
         return trace_maps(scene, job, threads, progress)
     if task.case.is_inspected:
-        site.look_for_mistakes(task.case, walls)
+        scenes.look_for_mistakes(task.case, walls)
     return trace_job(scene, job, threads, progress)
 
 

@@ -8,15 +8,15 @@ import xarray as xr
 from raysee._core.jit import kernel
 from raysee._core.threads import ordered_map
 from raysee._core.types import Array, Progress, no_progress
-from raysee.trace._cascade import Cascade, CascadeScorer, Setting, advance
-from raysee.trace._caster import Hits
-from raysee.trace._coating import coat
+from raysee._core.vectors import load, moved, store
+from raysee.trace._cascade import Cascade, CascadeScorer, CascadeState, advance
 from raysee.trace._flight import CROSSED, ESCAPED, FLOOR, STRUCK, land
 from raysee.trace._job import Job
-from raysee.trace._scene import Scene, build_scene
+from raysee.trace._loop import Wave, trace_batch
+from raysee.trace._parts import part_walls
 from raysee.trace._sources import Batch, Beam, batches
-from raysee.trace._vectors import load, moved, store
-from raysee.trace._waves import Wave, trace_batch
+from raysee.trace.scene._caster import Hits
+from raysee.trace.scene._scene import Scene, build_scene
 
 MOST_TRIANGLES_MAPPED_UNASKED = 2_000_000
 _LAYERS = 40
@@ -44,14 +44,14 @@ def trace_maps(scene: Scene, job: Job, threads: int, progress: Progress = no_pro
         scene = build_scene(scene.surface, scene.boundary, scene.floor, widen=False)
     energy = np.sort(job.energy)[[len(job.energy) // 2]]
     beam = Beam((float(energy[0]),), job.angle[0].item(), job.azimuth[0].item())
-    cascade = Cascade(scene.cell, coat(scene, job.table, job.parts), energy)
+    cascade = Cascade(scene, part_walls(scene, job.table, job.parts), energy)
     triangles = len(scene.surface.faces)
     primaries = int(np.clip(_PRIMARIES_A_TRIANGLE * triangles, _FEWEST_PRIMARIES, _MOST_PRIMARIES))
     primaries = min(primaries, job.primaries or primaries)
 
     def trace(batch: Batch) -> _Log:
-        log = _Log(scene, cascade, tracked=batch.start == 0)
-        trace_batch(scene, log, batch)
+        log = _Log(scene, cascade, cascade.most_daughters, tracked=batch.start == 0)
+        trace_batch(log, batch)
         return log
 
     by_triangle, by_layer, tracks, done = np.zeros((3, triangles + 1)), np.zeros((3, _LAYERS)), [], 0
@@ -71,16 +71,16 @@ def trace_maps(scene: Scene, job: Job, threads: int, progress: Progress = no_pro
 
 @dataclass
 class _Log:
-    """The estimator and the scorer of one batch. The last row of `by_triangle` is the floor."""
+    """The method and the scorer of one batch. The last row of `by_triangle` is the floor."""
 
     scene: Scene
     cascade: Cascade
+    most_daughters: int
     tracked: bool
     tracks: list[Array] = field(default_factory=list)
 
     def scorer(self, batch: Batch, replicates: int) -> "_Log":
         self.inner: CascadeScorer = self.cascade.scorer(batch, replicates)
-        self.primary_past, self.most_daughters = self.inner.primary_past, self.inner.most_daughters
         self.primaries = batch.stop - batch.start
         self.by_triangle = np.zeros((3, len(self.scene.surface.faces) + 1))
         self.by_layer = np.zeros((3, _LAYERS))
@@ -89,9 +89,9 @@ class _Log:
         )
         return self
 
-    def answer(self, wave: Wave) -> int:
+    def advance(self, wave: Wave) -> int:
         flights = np.zeros(len(wave.rays), _FLIGHT)
-        born = _advance_and_note(self.inner.setting, wave, self.inner.counts, flights)
+        born = _advance_and_note(self.inner.state, wave, flights)
         if (
             sum(map(len, self.tracks)) < _MOST_SEGMENTS
             and (followed := self.followed[flights["family"]]).any()
@@ -112,16 +112,16 @@ class _Log:
 
 
 @kernel
-def _advance_and_note(setting: Setting, wave: Wave, counts: Array, flights: Array) -> int:
+def _advance_and_note(state: CascadeState, wave: Wave, flights: Array) -> int:
     """Hand the cascade one ray at a time, to see what each brings forth."""
     born = 0
     for index in range(len(wave.rays)):
         ray, flight, one = wave.rays[index], flights[index], slice(index, index + 1)
         hits = Hits(wave.hits.triangle[one], wave.hits.distance[one], wave.hits.normal[one])
         new = advance(
-            setting, Wave(wave.rays[one], hits, wave.born[born:], wave.families, wave.random), 0.0, counts
+            state, Wave(wave.cell, wave.rays[one], hits, wave.born[born:], wave.families, wave.random)
         )
-        landing = land(setting.cell, ray, wave.hits, index)
+        landing = land(wave.cell, ray, wave.hits, index)
         length = (
             landing.distance if landing.fate in (STRUCK, CROSSED) else min(landing.distance, 1.0) + _LEAVING
         )
@@ -130,12 +130,12 @@ def _advance_and_note(setting: Setting, wave: Wave, counts: Array, flights: Arra
         flight["family"], flight["generation"], flight["energy"] = (
             ray["family"],
             ray["generation"],
-            ray["past"],
+            ray["energy"],
         )
         flight["fate"], flight["triangle"] = landing.fate, landing.triangle
-        flight["hits"], flight["emitted"], flight["deposited"] = 1, new, ray["past"]
+        flight["hits"], flight["emitted"], flight["deposited"] = 1, new, ray["energy"]
         for daughter in range(born, born + new):
-            flight["deposited"] -= wave.born[daughter]["past"]
+            flight["deposited"] -= wave.born[daughter]["energy"]
         born += new
     return born
 

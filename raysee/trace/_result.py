@@ -11,27 +11,29 @@ from raysee._core.errors import warn
 from raysee._core.types import Array, Progress, no_progress
 from raysee._core.values import DIFFUSE
 from raysee.emission._tally import REPLICATES, labelled, result_from_sums
-from raysee.trace import _tallies as tally
+from raysee.trace import _columns as columns
+from raysee.trace._bank import MOST_FLIGHTS
 from raysee.trace._cascade import Cascade
-from raysee.trace._coating import coat
 from raysee.trace._job import Job
-from raysee.trace._rounds import Run, Tracer
-from raysee.trace._scene import Scene
-from raysee.trace._scoring import match_spectra_to_yields
+from raysee.trace._loop import Method
+from raysee.trace._parts import part_walls
+from raysee.trace._rounds import BeamSums, Tracer
 from raysee.trace._sources import GRAZING, Beam
-from raysee.trace._walk import Walk
-from raysee.trace._waves import MOST_FLIGHTS, Estimator, compile_kernels
+from raysee.trace.scene._scene import Scene
+from raysee.trace.walk._scoring import match_spectra_to_yields
+from raysee.trace.walk._walk import Walk
 
 _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less
 
 
 def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_progress) -> xr.Dataset:
     """Over energy, angle and azimuth. No point depends on which other directions are traced."""
-    coating = coat(scene, job.table, job.parts)
-    estimator: Estimator = (Walk if job.method == "walk" else Cascade)(scene.cell, coating, job.energy)
+    parts = part_walls(scene, job.table, job.parts)
+    method: Method = (Walk if job.method == "walk" else Cascade)(scene, parts, job.energy)
     runs = _runs(job)
-    compile_kernels(scene, estimator, runs[0].beam, progress)
-    tracer, start = Tracer(scene, estimator, threads, progress), time.perf_counter()
+    tracer = Tracer(method, threads, progress)
+    tracer.compile(runs[0].beam)
+    start = time.perf_counter()
     if job.precision is not None:
         tracer.trace_to_precision(runs, job.precision)
     elif job.primaries is not None:
@@ -53,7 +55,7 @@ def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_prog
     return labelled(result)
 
 
-def _runs(job: Job) -> list[Run]:
+def _runs(job: Job) -> list[BeamSums]:
     """By angle, then azimuth, then energy."""
     emits = np.any(
         [table.total_yield(job.energy[:, None], table.angle).any(axis=1) for table in job.tables], axis=0
@@ -63,11 +65,11 @@ def _runs(job: Job) -> list[Run]:
     for angle, azimuth, some in product(job.angle.tolist(), job.azimuth.tolist(), together):
         beam = Beam(tuple(job.energy[some].tolist()), angle, azimuth)
         key = (job.seed, angle, azimuth, *(() if job.method == "walk" else beam.energy))
-        runs.append(Run(beam, key, emits[some]))
+        runs.append(BeamSums(beam, key, emits[some]))
     return runs
 
 
-def _gather(job: Job, runs: list[Run]) -> xr.Dataset:
+def _gather(job: Job, runs: list[BeamSums]) -> xr.Dataset:
     if job.method == "walk":
         for run in runs:
             match_spectra_to_yields(run.sums)
@@ -76,7 +78,7 @@ def _gather(job: Job, runs: list[Run]) -> xr.Dataset:
     counts = np.column_stack([run.primaries for run in runs for _ in run.beam.energy])
     primaries = counts.reshape(grid)[:, 0].transpose(0, 3, 1, 2)
     return result_from_sums(
-        tally.named(sums), primaries, {"energy": job.energy, "angle": job.angle, "azimuth": job.azimuth}
+        columns.named(sums), primaries, {"energy": job.energy, "angle": job.angle, "azimuth": job.azimuth}
     )
 
 
@@ -90,13 +92,13 @@ def _provenance(scene: Scene, job: Job) -> dict[str, str | float]:
     effort = {"primaries": job.primaries, "precision": job.precision}
     return {
         "surface": surface.name,
-        "surface_sha256": surface._fingerprint,
+        "surface_sha256": surface.fingerprint,
         "surface_provenance": json.dumps(surface.provenance, default=str),
         "triangles": len(surface.faces),
         "unit": surface.unit or "unknown",
-        "cell": ",".join(f"{side:.15g}" for side in surface._box[:, :2].T.ravel()),
+        "cell": ",".join(f"{side:.15g}" for side in surface.box[:, :2].T.ravel()),
         "material": job.table.name,
-        "material_sha256": job.table._fingerprint,
+        "material_sha256": job.table.fingerprint,
         **{f"material_{key}": value for key, value in job.table.provenance.items()},
         "parts": json.dumps({name: {"material": t.name, **t.provenance} for name, t in job.parts.items()}),
         "boundary": scene.boundary,

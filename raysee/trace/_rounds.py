@@ -8,10 +8,9 @@ import numpy as np
 from raysee._core.threads import ordered_map
 from raysee._core.types import Array, Progress
 from raysee.emission._tally import REPLICATES, ratio
-from raysee.trace import _tallies as tally
-from raysee.trace._scene import Scene
+from raysee.trace import _columns as columns
+from raysee.trace._loop import BatchSums, Method, trace_batch
 from raysee.trace._sources import Batch, Beam, batches
-from raysee.trace._waves import Estimator, Outcome, trace_batch
 
 _PILOT, _LEAST = 2048, 4096
 _MARGIN, _MOST_GROWTH = 1.2, 1000
@@ -19,7 +18,7 @@ _ENOUGH_FOR_ZERO = 500_000
 
 
 @dataclass
-class Run:
+class BeamSums:
     """One beam's sums, by replicate, column and energy."""
 
     beam: Beam
@@ -30,7 +29,7 @@ class Run:
     rays: int = 0
     lost: int = 0
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: BatchSums) -> None:
         if not self.primaries.any():
             self.sums = np.zeros((REPLICATES, *outcome.sums.shape[1:]))
         self.sums[outcome.replicates] += outcome.sums
@@ -39,22 +38,29 @@ class Run:
 
     def shortfall(self, precision: float) -> float:
         """How many times its primaries the run needs for `precision` at every energy."""
-        mean, error = ratio(self.sums[:, tally.SECONDARY] + self.sums[:, tally.BACKSCATTER], self.primaries)
+        mean, error = ratio(
+            self.sums[:, columns.SECONDARY] + self.sums[:, columns.BACKSCATTER], self.primaries
+        )
         unseen = 16.0 * (self.primaries.sum() < _ENOUGH_FOR_ZERO) * self.emits
         return float(np.where(mean > 0, (error / np.where(mean > 0, mean * precision, 1)) ** 2, unseen).max())
 
 
 @dataclass(frozen=True)
 class Tracer:
-    scene: Scene
-    estimator: Estimator
+    method: Method
     threads: int
     progress: Progress
 
-    def trace_primaries(self, runs: Sequence[Run], primaries: int) -> None:
+    def compile(self, beam: Beam) -> None:
+        """Load or compile the kernels with one primary, so that no thread waits and the clock is fair."""
+        self.progress("Preparing (slow on first use)", 0.0)
+        trace_batch(self.method, next(batches(beam, (), 1)))
+        self.progress("Preparing (slow on first use)", 1.0)
+
+    def trace_primaries(self, runs: Sequence[BeamSums], primaries: int) -> None:
         self._round("Tracing", 0, [(run, primaries) for run in runs])
 
-    def trace_to_precision(self, runs: Sequence[Run], precision: float) -> None:
+    def trace_to_precision(self, runs: Sequence[BeamSums], precision: float) -> None:
         """A pilot, which is then thrown away, sets the size of each run, so that luck cannot end one early.
 
         The size has a margin. A run that still falls short is continued.
@@ -72,9 +78,9 @@ class Tracer:
                 number + 1,
             )
 
-    def _round(self, job: str, number: int, work: Sequence[tuple[Run, int]]) -> None:
-        def trace(task: tuple[Run, Batch]) -> tuple[Run, Outcome]:
-            return task[0], trace_batch(self.scene, self.estimator, task[1])
+    def _round(self, job: str, number: int, work: Sequence[tuple[BeamSums, int]]) -> None:
+        def trace(task: tuple[BeamSums, Batch]) -> tuple[BeamSums, BatchSums]:
+            return task[0], trace_batch(self.method, task[1])
 
         tasks = (
             (run, batch) for run, count in work for batch in batches(run.beam, (*run.key, number), count)
@@ -86,7 +92,7 @@ class Tracer:
             self.progress(job, done / planned)
 
 
-def _needed(run: Run, precision: float) -> int:
+def _needed(run: BeamSums, precision: float) -> int:
     """Primaries in all, the same number in each replicate."""
     wanted = run.primaries.sum() * min(_MARGIN * run.shortfall(precision), _MOST_GROWTH)
     return int(np.ceil(max(wanted, _LEAST) / REPLICATES)) * REPLICATES

@@ -9,9 +9,10 @@ from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.random import stream
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
+from raysee._core.vectors import cosine_direction, store
 from raysee.emission._tally import REPLICATES
-from raysee.trace._flight import CLEARANCE, Cell
-from raysee.trace._vectors import cosine_direction, store
+from raysee.trace._ray import NO_STEP
+from raysee.trace.scene._cell import CLEARANCE, Cell
 
 GRAZING = 89.99
 """A beam at 90° would never land, so it is traced at this angle."""
@@ -41,6 +42,7 @@ class Batch(NamedTuple):
 class Source(NamedTuple):
     """A batch as kernels see it."""
 
+    energy: float
     direction: tuple[float, float, float]  # all zero for a diffuse beam
     replicate: Array  # of each primary, counted from the batch's first
     rank: Array  # of each primary within its replicate
@@ -65,7 +67,9 @@ def source_of(batch: Batch) -> tuple[slice, Source]:
     replicate = np.repeat(np.arange(last + 1 - first, dtype=np.int32), counts[span])
     rank = np.arange(batch.start, batch.stop) - (ends - batch.shares)[span][replicate]
     shifts = np.random.default_rng(stream(*batch.key)).random((REPLICATES, 5))
-    return span, Source(_direction(batch.beam), replicate, rank, batch.shares[span], shifts[span])
+    return span, Source(
+        batch.beam.energy[0], _direction(batch.beam), replicate, rank, batch.shares[span], shifts[span]
+    )
 
 
 def _direction(beam: Beam) -> tuple[float, float, float]:
@@ -85,7 +89,7 @@ def _wrap(value: float) -> float:
 
 
 @kernel
-def launch(cell: Cell, source: Source, first: int, past: float, rays: Array) -> None:
+def launch(cell: Cell, source: Source, first: int, rays: Array) -> None:
     """Fill `rays` with the batch's primaries from `first` on.
 
     A replicate's primaries follow a lattice along strips of the cell, shifted at random. So each is uniform
@@ -105,4 +109,5 @@ def launch(cell: Cell, source: Source, first: int, past: float, rays: Array) -> 
             u, v = _wrap(rank * _ROOT_2 + shift[3]), _wrap(rank * _ROOT_3 + shift[4])
             direction = cosine_direction((0.0, 0.0, -1.0), u, v)
         store(ray["direction"], direction)
-        ray["family"], ray["generation"], ray["past"] = family, 0, past
+        ray["family"], ray["generation"], ray["step"] = family, 0, NO_STEP
+        ray["energy"], ray["weight"] = source.energy, 1.0

@@ -11,8 +11,7 @@ from raysee._core.errors import RayseeError
 from raysee._core.files import existing_file
 from raysee._core.netcdf import read_netcdf
 from raysee._core.types import PathLike, Progress, no_progress
-from raysee.emission._storage import load_table
-from raysee.emission._table import EmissionTable
+from raysee.emission._table import EmissionTable, load_table
 from raysee.walls._constant import constant_wall
 from raysee.walls._furman_pivi import METALS, furman_pivi_wall
 from raysee.walls._linear import CERAMICS, linear_wall
@@ -27,7 +26,7 @@ class HasTable(Protocol):
     def table(self) -> EmissionTable: ...
 
 
-Material: TypeAlias = PathLike | EmissionTable | HasTable
+WallLike: TypeAlias = PathLike | EmissionTable | HasTable
 
 _LAWS = {
     "constant": constant_wall,
@@ -39,7 +38,7 @@ _PRESETS: dict[str, Collection[str]] = {"vaughan": ECSS, "furman-pivi": METALS, 
 
 
 def load_wall(
-    material: Material, *, threads: int | None = None, progress: Progress = no_progress
+    material: WallLike, *, threads: int | None = None, progress: Progress = no_progress
 ) -> EmissionTable:
     """How a flat wall answers an electron. `raysee materials` lists the walls that have a name.
 

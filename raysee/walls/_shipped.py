@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from raysee._core.errors import RayseeError, suggestion
-from raysee.emission._storage import load_table
-from raysee.emission._table import EmissionTable
+from raysee.emission._table import EmissionTable, load_table
 from raysee.walls import _chang2018_fit
 
 _FOLDER = Path(__file__).with_name("tables")

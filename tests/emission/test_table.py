@@ -11,7 +11,8 @@ from scipy import stats
 from raysee import EmissionTable, RayseeError, load_result, load_wall
 from raysee._core.random import stream
 from raysee.emission._binning import binned_spectra
-from raysee.emission._lookup import daughter_energy, locate
+from raysee.emission._draw import draw_daughter
+from raysee.emission._lookup import locate
 from raysee.emission._spectra import node_from_histogram
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")  # random bits wrap round by design
@@ -20,7 +21,7 @@ WALL = shapes.cascading_wall()
 
 def draw(energy, angle, count):
     site, state = locate(WALL._packed, 0, energy, np.cos(np.radians(angle))), stream(1)
-    return np.array([daughter_energy(WALL._packed, site, state) for _ in range(count)])
+    return np.array([draw_daughter(WALL._packed, site, (0.0, 0.0, 1.0), state)[0] for _ in range(count)])
 
 
 @given(st.floats(0, 1000), st.floats(0, 90))
@@ -89,7 +90,7 @@ def test_a_saved_table_comes_back_whole(tmp_path):
     wall = dataclasses.replace(WALL, below="hold", provenance={"source": "Ångström", "primaries": 5})
     wall.save(tmp_path / "wall.nc")
     again = load_wall(tmp_path / "wall.nc")
-    assert again._fingerprint == wall._fingerprint
+    assert again.fingerprint == wall.fingerprint
     assert again.provenance.items() >= wall.provenance.items()
 
 

@@ -3,10 +3,10 @@ import pytest
 from scipy import integrate
 
 import raysee
-from raysee.flat import _chang_formulas as formulas
-from raysee.flat._run import prepare
+from raysee.flat._models import prepare
 from raysee.materials._load import load_material
 from raysee.materials._material import Shell
+from raysee.scattering import _chang_formulas as formulas
 
 
 def papers_fit(e, a):

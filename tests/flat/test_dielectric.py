@@ -9,23 +9,25 @@ from scipy.special import spherical_jn, spherical_yn
 
 from raysee._core.random import stream
 from raysee.emission._tally import spectrum_edges
-from raysee.flat import _dirac, _run
-from raysee.flat._barrier import crossing, surface_barrier
-from raysee.flat._dielectric import collision_rates
-from raysee.flat._dielectric_transport import collide
-from raysee.flat._particles import Electron, empty_stack
-from raysee.flat._penn import LOSS_EDGES, lindhard_loss, penn_collisions
-from raysee.flat._sampling import row_position
-from raysee.flat._secondaries import Transfer, valence_secondary
+from raysee.flat import _run
+from raysee.flat._models import prepare
 from raysee.materials._atom import fermi_energy
 from raysee.materials._load import load_material
+from raysee.scattering import _dirac
+from raysee.scattering._barrier import crossing, surface_barrier
+from raysee.scattering._collision import collide
+from raysee.scattering._dielectric import collision_rates
+from raysee.scattering._electron import Electron, empty_stack
+from raysee.scattering._penn import LOSS_EDGES, lindhard_loss, penn_collisions
+from raysee.scattering._sampling import row_position
+from raysee.scattering._secondaries import Transfer, valence_secondary
 
 EV_WAVE_NUMBER = (2 / 27.2114) ** 0.5  # per bohr
 
 
 @pytest.fixture(scope="module")
 def tungsten():
-    return _run.prepare(load_material("W"))
+    return prepare(load_material("W"))
 
 
 def test_phase_shifts_of_a_square_well():
@@ -98,12 +100,12 @@ def test_crossing_keeps_the_parallel_momentum_and_is_the_same_both_ways(energy, 
 
 @given(st.floats(0.01, 5000), st.floats(-1, 1), st.integers(0, 10**6))
 def test_no_collision_makes_energy(tungsten, energy, cosine, seed):
-    stack, state, work_function = empty_stack(), stream(seed), tungsten.tables.bands.work_function
+    stack, state, work_function = empty_stack(2), stream(seed), tungsten.tables.bands.work_function
     for row in int(row_position(energy)) + np.arange(40) % 2:
         with np.errstate(over="ignore"):
-            size = collide(tungsten.tables, row, Electron(energy, 0.5, cosine), np.inf, stack, 0, state)
+            size = collide(tungsten.tables, row, Electron(energy, cosine), 0.5, stack, 0, state)
         assert (stack[:size, 0] + work_function).sum() <= energy + work_function + 1e-9
-        assert (np.abs(stack[:size, 2]) <= 1 + 1e-9).all()
+        assert (np.abs(stack[:size, 1]) <= 1 + 1e-9).all()
 
 
 @given(st.floats(5, 500), st.floats(-0.99, 0.99), st.integers(0, 10**6))
@@ -113,7 +115,7 @@ def test_a_binary_collision_starts_inside_the_fermi_sphere(tungsten, loss, place
     along = place * bands.fermi**0.5
     momentum = (along**2 + loss) ** 0.5 - along
     with np.errstate(over="ignore"):
-        secondary = valence_secondary(bands, Transfer(loss, momentum, 1.0, 0.0), stream(seed))
+        secondary = valence_secondary(bands, Transfer(loss, momentum, 1.0), stream(seed))
     kinetic = secondary.energy + bands.work_function + bands.fermi
     before = kinetic - 2 * kinetic**0.5 * secondary.cosine * momentum + momentum**2
     assert before == pytest.approx(kinetic - loss, abs=1e-6)
@@ -123,11 +125,11 @@ def test_a_binary_collision_starts_inside_the_fermi_sphere(tungsten, loss, place
 @pytest.mark.parametrize(("symbol", "energy"), [("W", 1000.0), ("Al", 3000.0)])
 def test_dropping_deep_electrons_does_not_bias_the_yields(symbol, energy):
     """A fifth of the reach is too little, which shows that the test can see a bias."""
-    model = _run.prepare(load_material(symbol))
+    model = prepare(load_material(symbol))
 
     def yields(scale, primaries):
         scaled = model._replace(tables=model.tables._replace(reach=model.tables.reach * scale))
-        run = _run.Run(scaled, spectrum_edges(energy), np.inf, 0, 1)
+        run = _run.Simulation(scaled, spectrum_edges(energy), np.inf, 0, 1)
         scores = _run.run_points(run, [_run.Point(energy, 0.0, primaries)], lambda done: None)[0].scores
         total = scores[:, :2].sum(axis=1) * len(scores) / primaries
         return total.mean(), total.var(ddof=1) / len(total)

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from raysee._core.random import stream
-from raysee.flat import _sampling
-from raysee.flat._chang_formulas import streitwolf_energy
-from raysee.flat._secondaries import joint_density_energy
+from raysee.scattering import _sampling
+from raysee.scattering._chang_formulas import streitwolf_energy
+from raysee.scattering._secondaries import joint_density_energy
 
 EVEN = (np.arange(4000) + 0.5) / 4000
 cosines = st.floats(-1, 1)

@@ -28,7 +28,7 @@ def test_coordinates_are_in_the_finest_unit_given(lengths, unit, height):
 def test_provenance_is_plain_and_makes_the_surface_again():
     wires = make_surface("nanowires", placement="random", count=2, seed=5)
     recorded = json.loads(json.dumps(wires.provenance))
-    assert make_surface(recorded["kind"], **recorded["parameters"])._fingerprint == wires._fingerprint
+    assert make_surface(recorded["kind"], **recorded["parameters"]).fingerprint == wires.fingerprint
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def test_triangle_estimate_is_of_the_right_order(name):
 def test_seed_decides_the_surface(name):
     kind, parameters = SMALL_WALLS[name]
     same, other = (make_surface(kind, **parameters, seed=seed) for seed in (0, 1))
-    assert same._fingerprint == small_wall(name)._fingerprint != other._fingerprint
+    assert same.fingerprint == small_wall(name).fingerprint != other.fingerprint
 
 
 @given(

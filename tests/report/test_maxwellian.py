@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad_vec
 
 from raysee import RayseeError, RayseeWarning, load_result, load_wall, maxwellian_yield
-from raysee.report._maxwellian import maxwellian_energies
+from raysee.analysis._maxwellian import maxwellian_energies
 
 VAUGHAN = "vaughan:max=2.1,energy=300"
 

@@ -7,7 +7,7 @@ import shapes
 from raysee import effective_yield
 from raysee.trace._job import plan_job
 from raysee.trace._result import trace_job
-from raysee.trace._scene import build_scene
+from raysee.trace.scene._scene import build_scene
 
 TRENCH = (0.7 + 0.4562040) / 2  # depth 1 under a normal beam, by radiosity
 

@@ -6,7 +6,7 @@ import trimesh
 from PIL import Image
 
 from raysee import RayseeWarning, effective_yield, inspect_surface, load_surface, load_wall, make_surface
-from raysee.trace._range import range_nm
+from raysee.checks._range import range_nm
 
 pytestmark = pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
 AXES = ["x", "y", "-x", "-y", "-z"]

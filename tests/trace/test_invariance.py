@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from raysee import RayseeError, RayseeWarning, Surface, effective_yield, load_surface
-from raysee.trace import _caster, _waves
+from raysee.trace import _bank
+from raysee.trace.scene import _scene
 
 pytestmark = [pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")]
 both_methods = pytest.mark.parametrize("method", ["cascade", "walk"])
@@ -172,16 +173,16 @@ def test_a_runaway_is_an_error(method, surface):
 @both_methods
 def test_lost_electrons_are_counted_and_warned_of(method, monkeypatch):
     """Two primaries are put under a lid, as if they had slipped through it."""
-    monkeypatch.setattr(_waves, "MOST_FLIGHTS", 50)
+    monkeypatch.setattr(_bank, "MOST_FLIGHTS", 50)
     lid = shapes.grid(np.array([[0.0], [1.0]]), [0, 1], 1.0)
     sealed = Surface(np.vstack([lid[0], lid[0] * [1, 1, 0]]), np.vstack([lid[1], lid[1] + 4]))
-    launch = _waves.launch
+    launch = _bank.launch
 
-    def leaky_launch(cell, source, first, past, rays):
-        launch(cell, source, first, past, rays)
+    def leaky_launch(cell, source, first, rays):
+        launch(cell, source, first, rays)
         rays["origin"][:2, 2] = 0
 
-    monkeypatch.setattr(_waves, "launch", leaky_launch)
+    monkeypatch.setattr(_bank, "launch", leaky_launch)
     with pytest.warns(RayseeWarning, match="2 of 1,000 primaries were lost"):
         result = trace(sealed, "constant:1", primaries=1000, method=method)
     assert result.lost == 2
@@ -191,6 +192,6 @@ def test_lost_electrons_are_counted_and_warned_of(method, monkeypatch):
 def test_the_fallback_caster_gives_the_same_yield(monkeypatch, meshes):
     foam = load_surface(meshes / "foam.obj")
     usual = trace(foam, primaries=20_000)
-    monkeypatch.setattr(_caster, "find_spec", lambda name: None)
+    monkeypatch.setattr(_scene, "find_spec", lambda name: None)
     assert_same(trace(foam, primaries=20_000, seed=1), usual)
     assert trace(shapes.groove(20), "constant:1", angle=0).total_yield == 1

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from raysee import Surface
 from raysee.geometry._cell import clip_to_box, opposite_faces_match
-from raysee.trace._bvh import bvh_caster
-from raysee.trace._caster import embree_caster
-from raysee.trace._slivers import split_slivers
+from raysee.trace.scene._bvh import bvh_caster
+from raysee.trace.scene._embree import embree_caster
+from raysee.trace.scene._slivers import split_slivers
 
 
 def slanted_wire(seed):

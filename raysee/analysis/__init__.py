@@ -1,0 +1,1 @@
+"""Figures read off a result: peaks, crossovers and Maxwellian averages."""

@@ -1,0 +1,174 @@
+"""`maxwellian_yield`: the yield under a plasma's electrons, and the energies to trace for it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from raysee._core.errors import RayseeError, warn
+from raysee._core.types import Array
+from raysee._core.values import Values
+from raysee.analysis import _flux as flux
+from raysee.analysis._curves import (
+    SEED_AXIS,
+    Curves,
+    curves_of,
+    mean_over_seeds,
+    require_result,
+    spread_over_seeds,
+    standard_error,
+)
+from raysee.emission._table import EmissionTable
+from raysee.walls._load import load_wall
+
+_WARN_OUTSIDE = 0.002
+_COLDEST, _HOTTEST = 0.25, 20.0  # the grid's first step and its end, in units of Te
+_NODES_PER_DECADE, _MOST_NODES, _PROBES = 6, 120, 16
+_TOLERANCE, _LEAST_YIELD = 1e-4, 1e-3  # of an interval, relative to the average or to this yield
+_LABELS = {
+    "total_yield": "yield under a Maxwellian flux",
+    "stderr": "standard error of the yield",
+    "grid_error": "error from the spacing of the energies",
+    "range_error": "bound on the error from flux outside the energies",
+    "flux_outside": "share of the flux outside the energies",
+    "flat_yield": "yield of the flat wall under the same flux",
+    "reduction": "reduction against flat",
+    "reduction_stderr": "standard error of the reduction against flat",
+}
+
+
+def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
+    """Average each curve of a result over the energies of a Maxwellian flux, E·exp(−E/Te)/Te².
+
+    A plasma's flux also follows the cosine law in angle, so trace `angle="diffuse"`, at the energies that
+    `maxwellian_energies` gives. For a result at fixed angles, the average is that of a beam at each angle.
+
+    Args:
+        result: from `effective_yield`, `simulate_flat`, `sweep` or `load_result`.
+        temperature: Te in eV: a number, a list, or "5:100:20".
+
+    Returns:
+        A Dataset with `temperature` in place of `energy`. It holds `total_yield` with its Monte Carlo
+        `stderr`, the `grid_error` that the spacing of the energies leaves, `flat_yield` and `reduction`.
+        The share `flux_outside` that misses the result's energies is given the yield of the nearest one;
+        `range_error` is that share times the curve's highest yield, or times 1 if that is more. Of several
+        geometry seeds the mean is given, with the `geometry_spread` between them.
+
+    Raises:
+        RayseeError: more than 5% of a flux lies outside the result's energies.
+    """
+    result, kept = require_result(result), flux.temperatures(temperature)
+    energy = result["energy"].values
+    mend = "Trace the energies that `raysee yield --temperature` or `maxwellian_energies` chooses."
+    flux.require_covered(energy[0], energy[-1], kept, "the result's range", mend)
+    average = _average_curves(curves_of(mean_over_seeds(result)), kept)
+    if result.sizes.get(SEED_AXIS, 1) > 1:
+        each = _average_curves(curves_of(result), kept)
+        average["geometry_spread"] = spread_over_seeds(each["total_yield"], each["stderr"])
+    if (outside := average["flux_outside"].values).max() > _WARN_OUTSIDE:
+        warn(
+            f"At Te = {kept[outside.argmax()]:g} eV, {outside.max():.1%} of the flux lies outside "
+            f"{energy[0]:g}–{energy[-1]:g} eV. It gets the nearest yield; range_error bounds the effect."
+        )
+    return average.assign_attrs(energy_range=[float(energy[0]), float(energy[-1])])
+
+
+def with_averages(result: xr.Dataset, averages: xr.Dataset) -> xr.Dataset:
+    """`result`, with the variables of `maxwellian_yield` beside its own."""
+    names = {name: f"maxwellian_{name}".replace("_total", "") for name in averages.data_vars}
+    return result.assign(averages.rename(names).data_vars)
+
+
+def asked_average(result: xr.Dataset, temperature: Values | None) -> xr.Dataset | None:
+    """For `temperature`, or else for those that the result was traced for, if its energies are all there."""
+    if temperature is not None:
+        return maxwellian_yield(result, temperature)
+    if "temperature" not in result.coords:
+        return None
+    energy, stored = result["energy"].values, np.atleast_1d(result["temperature"].values)
+    return (
+        maxwellian_yield(result, stored) if flux.covered(energy.min(), energy.max(), stored).all() else None
+    )
+
+
+def _average_curves(curves: Curves, temperature: Array) -> xr.Dataset:
+    energy = curves.energy
+    value = _average(energy, curves.total, temperature)
+    coarse = np.unique([*range(0, len(energy), 2), len(energy) - 1])
+    rough = _average(energy[coarse], curves.total[..., coarse], temperature)
+    outside = np.add(*flux.flux_outside(energy[0], energy[-1], temperature))
+    figures = {
+        "total_yield": value,
+        "stderr": standard_error(value, _average(energy, curves.halves, temperature)),
+        "grid_error": np.abs(value - rough) / 3 if len(energy) > 2 else np.abs(value),  # after Richardson
+        "range_error": outside * np.maximum(curves.total.max(axis=-1, keepdims=True), 1),
+    }
+    if curves.flat is not None:
+        figures["flat_yield"] = flat = _average(energy, curves.flat, temperature)
+        flat = np.where(flat > 0, flat, np.nan)
+        figures |= {"reduction": 1 - value / flat, "reduction_stderr": figures["stderr"] / flat}
+    dims = (*curves.frame.dims, "temperature")
+    variables = {name: (dims, data) for name, data in figures.items()} | {
+        "flux_outside": (dims[-1:], outside)
+    }
+    average = xr.Dataset(
+        {name: (*data, {"long_name": _LABELS[name], "units": "1"}) for name, data in variables.items()},
+        curves.frame.coords,
+    )
+    labels = {"long_name": "electron temperature", "units": "eV"}
+    return average.assign_coords(temperature=("temperature", temperature, labels))
+
+
+def _average(energy: Array, yields: Array, temperature: Array) -> Array:
+    below, above = flux.flux_outside(energy[0], energy[-1], temperature)
+    ends = below * yields[..., :1] + above * yields[..., -1:]
+    return np.asarray(flux.integral(energy, yields, temperature) + ends)
+
+
+def maxwellian_energies(
+    temperature: Values, material: Any = "W", *, parts: Mapping[str, Any] | None = None
+) -> Array:
+    """The energies to trace for `maxwellian_yield`. They span the fluxes, and crowd where a yield bends.
+
+    Args:
+        temperature: Te in eV: a number, a list, or "5:100:20".
+        material: the wall, in any form that `load_wall` takes.
+        parts: the walls of named parts, as for `effective_yield`.
+
+    Returns:
+        Rising energies in eV, within the range of every wall.
+
+    Raises:
+        RayseeError: more than 5% of a flux lies outside a wall's range.
+    """
+    kept = flux.temperatures(temperature)
+    tables = [load_wall(wall) for wall in (material, *(parts or {}).values())]
+    low, high = max(table.energy[0] for table in tables), min(table.energy[-1] for table in tables)
+    if low >= high:
+        raise RayseeError("The walls have no energies in common. Choose walls whose ranges overlap.")
+    names = " and ".join(dict.fromkeys(table.name for table in tables))
+    flux.require_covered(low, high, kept, f"the range of {names}", "Choose another wall or temperature.")
+    high = min(high, _HOTTEST * kept.max())
+    steps = np.arange(*np.ceil(_NODES_PER_DECADE * np.log10([_COLDEST * kept.min(), high])))
+    nodes = np.array([float(f"{node:.2g}") for node in 10 ** (steps / _NODES_PER_DECADE)])
+    energy = np.array([low, *nodes[(nodes > 1.1 * low) & (1.1 * nodes < high)], high])
+    trials = np.geomspace(kept.min(), kept.max(), 8)
+    while len(energy) < _MOST_NODES:
+        coarse = np.any([_too_coarse(energy, table, trials) for table in tables], axis=0)
+        finer = np.union1d(energy, [float(f"{e:.5g}") for e in (energy[:-1] + energy[1:])[coarse] / 2])
+        if len(finer) == len(energy):
+            break
+        energy = finer
+    return energy
+
+
+def _too_coarse(energy: Array, table: EmissionTable, temperature: Array) -> Array:
+    """The intervals over which a curve through `energy` alone misses the flat wall's share of the average."""
+    fine = np.append(np.linspace(energy[:-1], energy[1:], _PROBES, endpoint=False).T, energy[-1])
+    yields = table.total_yield(fine, np.array([[0.0], [45.0], [75.0]]))
+    exact = flux.interval_integrals(fine, yields, temperature)
+    exact = exact.reshape(*exact.shape[:-1], -1, _PROBES).sum(axis=-1)
+    error = np.abs(flux.interval_integrals(energy, yields[:, ::_PROBES], temperature) - exact)
+    allowed = _TOLERANCE * np.maximum(exact.sum(axis=-1, keepdims=True), _LEAST_YIELD)
+    return np.asarray((error > allowed).any(axis=(0, 1)))

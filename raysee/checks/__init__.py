@@ -1,0 +1,1 @@
+"""Inspecting a surface, and the warnings about a run."""

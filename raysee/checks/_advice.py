@@ -1,0 +1,94 @@
+"""Warnings of the mistakes that spoil a yield without a sign."""
+
+import numpy as np
+
+from raysee._core.errors import warn
+from raysee._core.lengths import METRES
+from raysee._core.values import DIFFUSE
+from raysee.checks._orientation import better_up
+from raysee.checks._range import range_nm
+from raysee.checks._sight import beam, thicknesses
+from raysee.geometry._cell import opposite_faces_match
+from raysee.geometry.readers._up import axis_before_turn
+from raysee.trace._job import Job
+from raysee.trace._sources import GRAZING
+from raysee.trace.scene._scene import Scene
+
+_MOSTLY = 0.5
+_THIN_SHARE = 0.25
+_MEDIAN_DIFFUSE_ANGLE = 45.0
+
+
+def warn_of_mistakes(scene: Scene, job: Job) -> None:
+    """Warn where the surface, as it is placed, is unlikely to be the wall that the user means."""
+    for mistake in mistakes(scene, job):
+        warn(mistake)
+
+
+def mistakes(scene: Scene, job: Job) -> list[str]:
+    angles = [_MEDIAN_DIFFUSE_ANGLE if a == DIFFUSE else min(a, GRAZING) for a in job.angle.tolist()]
+    azimuth = float(job.azimuth[0])
+    found = [
+        _faces_away(scene) or _sees_the_floor(scene, min(angles), azimuth),
+        _sees_the_edge(scene, max(angles), azimuth),
+        _has_a_seam(scene),
+        _is_too_thin(scene, job),
+    ]
+    return [f"{scene.surface.name}: {mistake}" for mistake in found if mistake]
+
+
+def _faces_away(scene: Scene) -> str | None:
+    if (axis := better_up(scene)) is None:
+        return None
+    way, sight = ("down", "back") if axis == "-z" else (f"along {axis}", "side")
+    mend = axis_before_turn(axis, scene.surface.provenance.get("up", "z"))
+    return f"the structure seems to face {way}, so the beam sees its {sight}. If so, give --up {mend}."
+
+
+def _sees_the_floor(scene: Scene, angle: float, azimuth: float) -> str | None:
+    share = beam(scene, angle, azimuth).on_floor.mean()
+    if share <= _MOSTLY:
+        return None
+    fate = "lands on the flat floor" if scene.floor == "solid" else "leaves by the open floor"
+    return (
+        f"at {angle:g}°, {share:.0%} of the beam misses every triangle and {fate}. "
+        "If that is not meant, give a smaller --cell or a deeper sample, or check --up."
+    )
+
+
+def _sees_the_edge(scene: Scene, angle: float, azimuth: float) -> str | None:
+    if scene.boundary == "periodic":
+        return None
+    share = beam(scene, angle, azimuth).crossed_a_side.mean()
+    if share <= _MOSTLY or (scene.boundary == "mirror" and opposite_faces_match(scene.surface)):
+        return None
+    sequel = "and goes on in its mirror image" if scene.boundary == "mirror" else "and leaves by the side"
+    return (
+        f"at {angle:g}°, {share:.0%} of the beam reaches the edge of the non-periodic sample before it "
+        f"strikes, {sequel}. Use a wider sample or a periodic cell."
+    )
+
+
+def _has_a_seam(scene: Scene) -> str | None:
+    if scene.boundary != "periodic" or opposite_faces_match(scene.surface):
+        return None
+    return (
+        "its opposite sides do not match, so periodic sides leave a seam where electrons may get into "
+        "the solid. Give --boundary mirror."
+    )
+
+
+def _is_too_thin(scene: Scene, job: Job) -> str | None:
+    if scene.surface.unit is None or job.table.name.startswith("constant:"):  # an ideal wall has no depth
+        return None
+    energy = float(job.energy.max())
+    reach = range_nm(job.table, energy)
+    behind = thicknesses(scene) * METRES[scene.surface.unit] / METRES["nm"]
+    thin = behind[behind < reach]
+    if len(thin) <= _THIN_SHARE * len(behind):
+        return None
+    return (
+        f"{len(thin) / len(behind):.0%} of the exposed features are thinner (about {np.median(thin):.2g} nm) "
+        f"than the range of {energy:g} eV electrons in the solid (about {reach:.2g} nm). They would "
+        "pass through, so flat-surface tables do not hold. Check --unit, or keep to lower energies."
+    )

@@ -1,0 +1,1 @@
+"""Collisions and barriers, with no geometry: one file a process."""

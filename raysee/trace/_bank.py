@@ -1,0 +1,93 @@
+"""The bank: the rays of one batch that wait to fly, handed out in waves."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.errors import RayseeError
+from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.types import Array
+from raysee.trace._flight import reach
+from raysee.trace._ray import RAY, Ray
+from raysee.trace._sources import Source, launch
+from raysee.trace.scene._cell import Cell
+
+MOST_FLIGHTS = 200_000
+"""A primary whose descendants have flown this often is given up."""
+
+_MOST_DAUGHTERS = 1 << 18  # of one wave
+
+
+class Families(NamedTuple):
+    """What the batch keeps about each primary and its descendants."""
+
+    replicate: Array
+    flights: Array
+    escapes: Array
+    most_flights: int
+
+
+class Bank:
+    """The newest rays fly first, so few wait, and a family that multiplies without end soon stands out."""
+
+    def __init__(self, cell: Cell, source: Source, widest: int, most_daughters: int) -> None:
+        self._cell, self._source, self._multiplies = cell, source, most_daughters > 1
+        self._width = max(1, min(max(len(source.rank), 1024), widest, _MOST_DAUGHTERS // most_daughters))
+        self._stack, self._waiting = np.empty(2 * self._width, RAY), 0
+        self.born = np.empty(self._width * most_daughters, RAY)
+        zeros = np.zeros_like(source.replicate)
+        self.families = Families(source.replicate, zeros, zeros.copy(), MOST_FLIGHTS)
+        self.flights = 0
+
+    def waves(self) -> Iterator[tuple[Array, Array]]:
+        """Rays, topped up with new primaries, and how far the caster must look along each."""
+        launched, count, distances = 0, len(self._source.rank), np.empty(self._width, np.float32)
+        while self._waiting or launched < count:
+            fresh = min(max(self._width - self._waiting, 0), count - launched)
+            launched, top = launched + fresh, self._waiting + fresh
+            if fresh:
+                launch(self._cell, self._source, launched - fresh, self._stack[self._waiting : top])
+            self._waiting = max(top - self._width, 0)
+            rays = self._stack[self._waiting : top]
+            if _count_flights(self._cell, rays, self.families, distances) and self._multiplies:
+                self._refuse_runaway()
+            self.flights += len(rays)
+            yield rays, distances[: len(rays)]
+
+    def keep(self, count: int) -> None:
+        """Bank the first `count` rays of `born`. As bytes they are copied several times faster."""
+        if self._waiting + count > len(self._stack):
+            self._stack = np.concatenate([self._stack, np.empty(self._waiting + count, RAY)])
+        self._stack[self._waiting :][:count].view(np.uint8)[:] = self.born[:count].view(np.uint8)
+        self._waiting += count
+
+    @property
+    def lost(self) -> int:
+        return int((self.families.flights > MOST_FLIGHTS).sum())
+
+    def _refuse_runaway(self) -> None:
+        """A rare electron that slipped into a closed solid is merely lost: nothing of it escapes."""
+        overdue = self.families.flights > MOST_FLIGHTS
+        if overdue.sum() > min(3, len(overdue) // 1000) or self.families.escapes[overdue].max() > 30:
+            raise RayseeError(
+                f"The cascade multiplies without end (a runaway): one primary's descendants made "
+                f"{MOST_FLIGHTS:,} flights, so there is no finite yield. Use a lower yield, a wall whose "
+                "daughters lose energy, or a more open structure."
+            )
+
+
+@kernel
+def _count_flights(cell: Cell, rays: Array, families: Families, distances: Array) -> bool:
+    """Set each ray's reach and count its flight. Say whether a family has just used up its flights."""
+    overdue = False
+    for index in range(len(rays)):
+        distances[index] = reach(cell, rays[index])
+        families.flights[rays[index]["family"]] += 1
+        overdue |= families.flights[rays[index]["family"]] == families.most_flights + 1
+    return overdue
+
+
+@inlined_kernel
+def given_up(families: Families, ray: Ray) -> bool:
+    return bool(families.flights[ray["family"]] > families.most_flights)

@@ -1,0 +1,48 @@
+"""Counting electrons one by one as they leave, for the methods whose rays have an energy."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel
+from raysee._core.types import Array
+from raysee.emission._lookup import SPLIT_EV
+from raysee.trace import _columns as columns
+from raysee.trace._loop import Wave
+from raysee.trace._ray import Ray
+from raysee.trace._sources import Beam
+
+
+class ElectronTally(NamedTuple):
+    primary_energy: float
+    counts: Array  # by replicate and column
+
+
+class Tallied(Protocol):
+    @property
+    def tally(self) -> ElectronTally: ...
+
+
+def electron_tally(beam: Beam, replicates: int, highest_energy: float) -> ElectronTally:
+    [energy] = beam.energy
+    return ElectronTally(energy, np.zeros((replicates, columns.count(highest_energy))))
+
+
+@inlined_kernel
+def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
+    counts, energy, weight = (
+        state.tally.counts[wave.families.replicate[ray["family"]]],
+        ray["energy"],
+        ray["weight"],
+    )
+    counts[columns.SECONDARY if energy < SPLIT_EV else columns.BACKSCATTER] += weight
+    counts[columns.ELASTIC] += weight * (energy == state.tally.primary_energy)
+    counts[columns.ENERGY] += weight * energy
+    counts[columns.of_generation(ray["generation"])] += weight
+    counts[columns.of_exit(ray["direction"][2])] += weight
+    counts[columns.of_energy(energy)] += weight
+
+
+@inlined_kernel
+def count_transmission(state: Tallied, wave: Wave, ray: Ray) -> None:
+    state.tally.counts[wave.families.replicate[ray["family"]], columns.TRANSMITTED] += ray["weight"]

@@ -1,0 +1,105 @@
+"""The one loop of every method: fly, land, emit, tally."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel
+from raysee._core.random import stream
+from raysee._core.types import Array
+from raysee.trace._bank import Bank, Families, given_up
+from raysee.trace._flight import CROSSED, ESCAPED, STRUCK, Landing, cross_side, land
+from raysee.trace._ray import Ray
+from raysee.trace._sources import Batch, source_of
+from raysee.trace.scene._caster import Hits
+from raysee.trace.scene._cell import Cell
+from raysee.trace.scene._scene import Scene
+
+
+class Wave(NamedTuple):
+    """Rays that were cast, what they met, and room for those that fly next."""
+
+    cell: Cell
+    rays: Array
+    hits: Hits
+    born: Array
+    families: Families
+    random: Array
+
+
+class Scorer(Protocol):
+    """A method's work on one batch."""
+
+    def advance(self, wave: Wave) -> int:
+        """BeamSums the method's `event_loop`."""
+
+    def sums(self) -> Array:
+        """By replicate, column and energy."""
+
+
+class Method(Protocol):
+    """A way to turn flights into yields."""
+
+    scene: Scene
+    most_daughters: int  # that a wave needs room for, for each of its rays
+
+    def scorer(self, batch: Batch, replicates: int) -> Scorer: ...
+
+
+class BatchSums(NamedTuple):
+    replicates: slice
+    primaries: Array
+    sums: Array
+    rays: int
+    lost: int
+
+
+def trace_batch(method: Method, batch: Batch) -> BatchSums:
+    scene, (span, source) = method.scene, source_of(batch)
+    bank = Bank(scene.cell, source, scene.widest_wave, method.most_daughters)
+    scorer, random = method.scorer(batch, len(source.size)), stream(*batch.key, batch.start)
+    for rays, reach in bank.waves():
+        hits = scene.cast(rays["origin"], rays["direction"], reach)
+        bank.keep(scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.families, random)))
+    return BatchSums(span, np.bincount(source.replicate), scorer.sums(), bank.flights, bank.lost)
+
+
+@inlined_kernel
+def _forget(state: Any, ray: Ray) -> None:
+    pass
+
+
+def event_loop(
+    emit: Callable[[Any, Wave, Ray, Landing, int], int],
+    score_escape: Callable[[Any, Wave, Ray], None],
+    score_transmission: Callable[[Any, Wave, Ray], None],
+    abandon: Callable[[Any, Ray], None] = _forget,
+) -> Callable[[Any, Wave], int]:
+    """The loop over a wave, with one method's events compiled into it. Each takes that method's own state.
+
+    `emit` appends daughters to `wave.born`. It and the loop return how many rays are there.
+    """
+
+    @inlined_kernel
+    def advance(state: Any, wave: Wave) -> int:
+        born = 0
+        for index in range(len(wave.rays)):
+            ray = wave.rays[index]
+            landing = land(wave.cell, ray, wave.hits, index)
+            if given_up(wave.families, ray):
+                abandon(state, ray)
+            elif landing.fate == STRUCK:
+                born = emit(state, wave, ray, landing, born)
+            elif landing.fate == CROSSED:
+                wave.born[born] = ray
+                cross_side(wave.cell, wave.born[born])
+                born += 1
+            elif landing.fate == ESCAPED:
+                wave.families.escapes[ray["family"]] += 1
+                score_escape(state, wave, ray)
+            else:
+                score_transmission(state, wave, ray)
+        return born
+
+    return advance

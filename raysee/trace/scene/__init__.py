@@ -1,0 +1,1 @@
+"""A Surface made ready for rays."""

@@ -1,0 +1,124 @@
+"""A float64 ray caster for machines that have no Embree: a balanced hierarchy of bounding boxes.
+
+Node 1 is the root, node n has the children 2n and 2n + 1, and the second half of the nodes are leaves.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.types import Array
+from raysee._core.vectors import Vector, cross, dot, load, moved, store
+from raysee.trace.scene._caster import Caster, Hits
+
+_LEAF = 4
+_SLACK = 1e-9  # boxes and triangles overlap by this much, so that no ray slips between them
+
+
+class Tree(NamedTuple):
+    boxes: Array  # by node: the lowest and the highest corner
+    leaves: Array  # by leaf: its triangles, some twice to fill the row
+    vertices: Array
+    faces: Array
+
+
+def bvh_caster(vertices: Array, faces: Array) -> Caster:
+    tree = _build(np.array(vertices, float, order="C"), np.array(faces, np.int32, order="C"))
+
+    def cast(origins: Array, directions: Array, reach: Array) -> Hits:
+        hits = Hits(np.empty(len(reach), np.int32), reach, np.empty((len(reach), 3), np.float32))
+        _cast(
+            tree,
+            np.ascontiguousarray(origins),
+            np.ascontiguousarray(directions),
+            hits,
+            np.empty(64, np.int64),
+        )
+        return hits
+
+    return cast
+
+
+def _build(vertices: Array, faces: Array) -> Tree:
+    """Halve every node of a level at once, at the median of its longest side."""
+    depth = max(0, int(np.ceil(np.log2(len(faces) / _LEAF))))
+    slots = -(-len(faces) // 2**depth) * 2**depth
+    nodes = (np.arange(slots) * len(faces) // slots)[None]
+    centres = np.array([column[faces].mean(axis=1) for column in vertices.T], np.float32)
+    for _ in range(depth):
+        longest = np.argmax([np.ptp(column[nodes], axis=1) for column in centres], axis=0)
+        order = np.argpartition(centres[longest[:, None], nodes], nodes.shape[1] // 2, axis=1)
+        nodes = np.take_along_axis(nodes, order, axis=1).reshape(2 * len(nodes), -1)
+    boxes = np.zeros((2 * len(nodes), 2, 3))
+    for axis, column in enumerate(vertices.T):
+        corners = column[faces[nodes]].reshape(len(nodes), -1)
+        boxes[len(nodes) :, :, axis] = np.column_stack(
+            [corners.min(axis=1) - _SLACK, corners.max(axis=1) + _SLACK]
+        )
+    for first in 2 ** np.arange(depth)[::-1]:
+        pairs = boxes[2 * first : 4 * first].reshape(first, 2, 2, 3)
+        boxes[first : 2 * first] = np.stack([pairs[:, :, 0].min(axis=1), pairs[:, :, 1].max(axis=1)], axis=1)
+    return Tree(boxes, nodes.astype(np.int32), vertices, faces)
+
+
+@inlined_kernel
+def _inverse(component: float) -> float:
+    return 1 / component if component != 0 else 1e300
+
+
+@inlined_kernel
+def _entry(box: Array, origin: Vector, inverse: Vector) -> float:
+    """The distance at which a ray enters a box; infinite if it misses."""
+    enter, leave = 0.0, np.inf
+    for axis in range(3):
+        low, high = (
+            (box[0, axis] - origin[axis]) * inverse[axis],
+            (box[1, axis] - origin[axis]) * inverse[axis],
+        )
+        enter, leave = max(enter, min(low, high)), min(leave, max(low, high))
+    return enter if enter <= leave else np.inf
+
+
+@inlined_kernel
+def _meet(tree: Tree, triangle: int, origin: Vector, direction: Vector) -> tuple[float, Vector]:
+    """The distance to a triangle, infinite if the ray misses, and its normal (Möller and Trumbore, 1997)."""
+    a = load(tree.vertices[tree.faces[triangle, 0]])
+    ab = moved(load(tree.vertices[tree.faces[triangle, 1]]), a, -1.0)
+    ac = moved(load(tree.vertices[tree.faces[triangle, 2]]), a, -1.0)
+    normal, offset = cross(ab, ac), moved(origin, a, -1.0)
+    facing = -dot(direction, normal)
+    if facing * facing <= 1e-24 * dot(ab, ab) * dot(ac, ac):
+        return np.inf, normal
+    swept = cross(offset, direction)
+    u, v, distance = dot(ac, swept) / facing, -dot(ab, swept) / facing, dot(offset, normal) / facing
+    inside = u >= -_SLACK and v >= -_SLACK and u + v <= 1 + _SLACK and distance >= 0
+    return (distance if inside else np.inf), normal
+
+
+@kernel
+def _cast(tree: Tree, origins: Array, directions: Array, hits: Hits, waiting: Array) -> None:
+    for ray in range(len(origins)):
+        origin, direction = load(origins[ray]), load(directions[ray])
+        inverse = _inverse(direction[0]), _inverse(direction[1]), _inverse(direction[2])
+        hits.triangle[ray], nearest = -1, np.float64(hits.distance[ray])
+        waiting[0], count = 1, 1
+        while count:
+            count -= 1
+            node = waiting[count]
+            if node >= len(tree.leaves):
+                for triangle in tree.leaves[node - len(tree.leaves)]:
+                    distance, normal = _meet(tree, triangle, origin, direction)
+                    if distance < nearest:
+                        hits.triangle[ray], nearest = triangle, np.float64(distance)
+                        store(hits.normal[ray], normal)
+                continue
+            left, right = (
+                _entry(tree.boxes[2 * node], origin, inverse),
+                _entry(tree.boxes[2 * node + 1], origin, inverse),
+            )
+            if max(left, right) < nearest:
+                waiting[count], count = 2 * node + (left <= right), count + 1
+            if min(left, right) < nearest:
+                waiting[count], count = 2 * node + (left > right), count + 1
+        hits.distance[ray] = nearest

@@ -1,0 +1,61 @@
+"""Casting rays in order of their origins, so that a scene too large for the cache is read less often."""
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.types import Array
+from raysee.trace.scene._caster import Caster, Hits
+
+_BITS = 5  # of each coordinate
+_FEWEST_RAYS = 2000  # that are worth sorting
+
+
+def ordered(cast: Caster) -> Caster:
+    """A caster that gives the answers of `cast`, sooner."""
+
+    def cast_in_order(origins: Array, directions: Array, reach: Array) -> Hits:
+        count = len(reach)
+        if count < _FEWEST_RAYS:
+            return cast(origins, directions, reach)
+        places, rays = np.empty(count, np.int32), np.empty((count, 8), np.float32)
+        _sort(origins, directions, reach, np.zeros(8**_BITS + 1, np.int32), places, rays)
+        hits = Hits(np.empty(count, np.int32), reach, np.empty((count, 3), np.float32))
+        _unsort(cast(rays[:, :3], rays[:, 3:6], rays[:, 6]), places, hits)
+        return hits
+
+    # Compile now, for the tracer's layout of rays: side by side in one array.
+    rays = np.ones((_FEWEST_RAYS, 6), np.float32)
+    cast_in_order(rays[:, :3], rays[:, 3:], np.zeros(_FEWEST_RAYS, np.float32))
+    return cast_in_order
+
+
+@inlined_kernel
+def _spaced(coordinate: float) -> int:
+    """The leading bits of a coordinate between ±1/2, with two zeros after each."""
+    bits = min(max(int((coordinate + 0.5) * 2**_BITS), 0), 2**_BITS - 1)
+    bits = (bits | bits << 8) & 0x100F
+    bits = (bits | bits << 4) & 0x10C3
+    return (bits | bits << 2) & 0x1249
+
+
+@kernel
+def _sort(origins: Array, directions: Array, reach: Array, starts: Array, places: Array, rays: Array) -> None:
+    """A counting sort along Morton's curve. Each row of `rays` takes an origin, a direction and a reach."""
+    for ray in range(len(reach)):
+        places[ray] = _spaced(origins[ray, 0]) | _spaced(origins[ray, 1]) << 1 | _spaced(origins[ray, 2]) << 2
+        starts[places[ray] + 1] += 1
+    for key in range(1, len(starts)):
+        starts[key] += starts[key - 1]
+    for ray in range(len(reach)):
+        place = starts[places[ray]]
+        starts[places[ray]], places[ray], rays[place, 6] = place + 1, place, reach[ray]
+        for axis in range(3):
+            rays[place, axis], rays[place, 3 + axis] = origins[ray, axis], directions[ray, axis]
+
+
+@kernel
+def _unsort(found: Hits, places: Array, hits: Hits) -> None:
+    for ray in range(len(places)):
+        hits.triangle[ray], hits.distance[ray] = found.triangle[places[ray]], found.distance[places[ray]]
+        for axis in range(3):
+            hits.normal[ray, axis] = found.normal[places[ray], axis]

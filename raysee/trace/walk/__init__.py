@@ -1,0 +1,1 @@
+"""The walk: one path through the geometry scores every energy."""
