@@ -55,9 +55,10 @@ def furman_pivi_wall(name: str, text: str) -> EmissionTable:
     elastic, rediffused, secondary = _yields(metal, energy[:, None], LAW_ANGLES)
     edges = spectrum_edges(energy[-1])
     reach = np.minimum(edges, energy[:, None])
+    per_penetrating = secondary[:, 0] / (1 - elastic[:, 0] - rediffused[:, 0])  # their equation 39
     parts = (
         (rediffused, _normalised(np.diff(reach ** (metal.q + 1)))),
-        (secondary, _secondary_spectrum(metal, energy, reach, secondary[:, 0])),
+        (secondary, _secondary_spectrum(metal, energy, reach, per_penetrating)),
     )
     at_normal = sum(amount[:, :1] * spectrum for amount, spectrum in parts)
     fast = sum(
@@ -100,7 +101,10 @@ def _yields(metal: Metal, energy: Array, angle: Array) -> tuple[Array, Array, Ar
 
 
 def _secondary_spectrum(metal: Metal, energy: Array, edges: Array, mean: Array) -> Array:
-    """The share of true secondaries in each bin. Together, those of one event have less than the primary."""
+    """The share of true secondaries in each bin. Together, those of one event have less than the primary.
+
+    `mean` is their number for each primary that is neither reflected nor rediffused.
+    """
     from scipy.special import comb, gammainc
 
     most = len(metal.scales)
