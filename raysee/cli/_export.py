@@ -20,7 +20,8 @@ def command(
 
     Args:
         source: A result (.nc), or any wall that --material takes.
-        format: pyecloud (.mat), eemilib, cst, spark3d, piclas, edipic, or table (.nc, a wall for raysee).
+        format: pyecloud (.mat), eemilib, cst, spark3d, piclas, edipic, hallthruster, csv (yields and mean
+            energy, for a code's own hooks), or table (.nc, a wall for raysee).
         out: The file to write.
         energy: A span such as 50:1000, which takes the source's own points, or a list or range of energies.
         angle: Likewise, or diffuse. A format that holds one curve takes the lowest.

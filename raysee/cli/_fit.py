@@ -54,9 +54,8 @@ def command(
     """
     from raysee._core.files import output_path
     from raysee.export._fit import FIT_SUFFIXES, fit_yield
-    from raysee.export._source import require_other_file
 
-    paths = [require_other_file(output_path(path, FIT_SUFFIXES), source) for path in out or ()]
+    paths = [output_path(path, FIT_SUFFIXES) for path in out or ()]
     with progress_bar() as progress:
         fit = fit_yield(
             source,
@@ -86,7 +85,7 @@ def _json_object(fit: Fit) -> dict[str, Any]:
 
 
 def _show_fit(fit: Fit) -> None:
-    show("\n".join(fit._remarks).removeprefix("raysee: "))
+    show("\n".join(fit.remarks).removeprefix("raysee: "))
     show("\n" + "\n".join(f"    {line}" for line in fit.formula.splitlines()) + "\n")
     if fit.parameters:
         rows = ([name, f"{value:.7g}", "held" * (name in fit.held)] for name, value in fit.parameters.items())

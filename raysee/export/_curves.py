@@ -1,4 +1,4 @@
-"""Yield curves as text, for EEmiLib, CST and SPARK3D, and the filling of a curve down to 0 eV."""
+"""Yields as text, for EEmiLib, CST, SPARK3D and users' own hooks, and the filling of a curve down to 0 eV."""
 
 from pathlib import Path
 
@@ -12,10 +12,10 @@ from raysee.export._source import YieldGrid
 from raysee.walls._curve import BELOW_RULES, filled_below
 
 
-def curve_from_zero(source: YieldGrid, energy: Array) -> tuple[Array, Array]:
-    """The total yield and its elastic part at the lowest angle, with the gap under the table filled."""
+def curve_from_zero(source: YieldGrid, energy: Array, angle: float | str) -> tuple[Array, Array]:
+    """The total yield and its elastic part at one angle, with the gap under the table filled."""
     first = source.table.energy[0]
-    channels = source.table.channel_yields(np.maximum(energy, first), source.angle[0])
+    channels = source.table.channel_yields(np.maximum(energy, first), angle)
     total, elastic, gap = channels.sum(axis=-1), channels[:, ELASTIC], energy < first
     if gap.any():
         filled = filled_below(energy[gap], first, total[0], source.below)
@@ -57,14 +57,36 @@ def write_eemilib(source: YieldGrid, path: Path) -> list[str]:
 
 def write_two_columns(source: YieldGrid, path: Path) -> list[str]:
     energy = np.union1d(0.0, source.energy)
-    write_file(
-        path, "\n".join([*_lines(np.column_stack([energy, curve_from_zero(source, energy)[0]]), "\t"), ""])
-    )
+    total = curve_from_zero(source, energy, source.angle[0])[0]
+    write_file(path, "\n".join([*_lines(np.column_stack([energy, total]), "\t"), ""]))
     return [
         "The columns are the energy in eV and the total yield. It has not been tried in CST or SPARK3D.",
         *gap_notes(source),
         *incidence_notes(source),
         "The code adds a flat wall's law of angle, which overstates a foam's yield at oblique incidence.",
+    ]
+
+
+def write_csv(source: YieldGrid, path: Path) -> list[str]:
+    """One row of names, then a row for each point. The angle runs fastest."""
+    energy, table = source.energy[:, None], source.table
+    columns = {
+        "energy_eV": energy,
+        "angle_deg": source.degrees,
+        "total_yield": source.total,
+        "secondary_yield": table.secondary_yield(energy, source.angle),
+        "backscatter_yield": table.backscatter_yield(energy, source.angle),
+        "elastic_yield": source.channels[..., ELASTIC],
+        "mean_energy_eV": np.nan_to_num(source.mean_energy),
+    }
+    rows = np.reshape(np.broadcast_arrays(*columns.values()), (len(columns), -1)).T
+    write_file(path, "\n".join([",".join(columns), *_lines(rows, ","), ""]))
+    assumed = "The split of the yield and the mean energy rest on raysee's default spectrum."
+    return [
+        f"It holds {len(source.energy)} energies by {len(source.angle)} angles, and the angle runs fastest.",
+        f"It covers {source.extent}: your code must decide what holds outside.",
+        "The mean energy is that of all emitted electrons, and 0 where there are none.",
+        *([assumed] if source.assumes("spectrum") else []),
     ]
 
 

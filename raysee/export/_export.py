@@ -4,17 +4,24 @@ from collections.abc import Callable
 from pathlib import Path
 
 from raysee._core.errors import RayseeError, require_choice, warn
-from raysee._core.files import output_path
+from raysee._core.files import output_path, protecting_inputs
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
-from raysee.export._curves import gap_notes, write_eemilib, write_two_columns
-from raysee.export._plasma_codes import write_edipic, write_piclas
+from raysee.export._curves import gap_notes, write_csv, write_eemilib, write_two_columns
+from raysee.export._edipic import plasma_energies, write_edipic
+from raysee.export._hall_thruster import write_hall_thruster
+from raysee.export._piclas import write_piclas
 from raysee.export._pyecloud import write_pyecloud
-from raysee.export._source import Origin, Selection, YieldGrid, load_source, require_other_file
+from raysee.export._source import Origin, Selection, YieldGrid, load_source
 
 _SLOW_EV, _OBLIQUE = 10.0, 60.0  # what a coating should reach: most of its hits are slow and oblique
+_TAKES_EVERY_POINT = {
+    "table": "A table holds every point of its source.",
+    "hallthruster": "HallThruster.jl's line stands for a plasma's flux, over all energies and angles.",
+}
 
 
+@protecting_inputs()
 def export_wall(
     source: Origin,
     format: str,
@@ -30,7 +37,8 @@ def export_wall(
 
     Args:
         source: a result, the path of one, or a wall in any form that `load_wall` takes.
-        format: "pyecloud" (.mat), "eemilib", "cst", "spark3d", "piclas", "edipic" or "table" (.nc).
+        format: "pyecloud" (.mat), "eemilib", "cst", "spark3d", "piclas", "edipic", "hallthruster", "csv"
+            (yields and mean energy, for a code's own hooks) or "table" (.nc).
         path: the file to write.
         energy, angle, select: the points and the case, as for `fit_yield`. A format that holds one curve
             takes the lowest angle.
@@ -43,10 +51,12 @@ def export_wall(
     """
     require_choice("format", format, _WRITERS)
     write, suffixes = _WRITERS[format]
-    path = require_other_file(output_path(path, suffixes), source)
-    if format == "table" and (energy is not None or angle is not None):
-        raise RayseeError("A table holds every point of its source. Leave out --energy and --angle.")
+    path = output_path(path, suffixes)
+    if format in _TAKES_EVERY_POINT and (energy is not None or angle is not None):
+        raise RayseeError(f"{_TAKES_EVERY_POINT[format]} Leave out --energy and --angle.")
     points = load_source(source, energy, angle, select, below, progress)
+    if format == "edipic" and energy is None:
+        points = plasma_energies(points)
     return "\n".join([*points.notes, *write(points, path)])
 
 
@@ -79,5 +89,7 @@ _WRITERS: dict[str, tuple[Callable[[YieldGrid, Path], list[str]], tuple[str, ...
     "spark3d": (write_two_columns, ()),
     "piclas": (write_piclas, ()),
     "edipic": (write_edipic, ()),
+    "hallthruster": (write_hall_thruster, ()),
+    "csv": (write_csv, ()),
     "table": (_write_table, (".nc",)),
 }

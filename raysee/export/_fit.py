@@ -97,7 +97,7 @@ class Fit:
         """The fit as a "python", "c" or "fortran" function of (E, alpha), or as "latex" for amsmath."""
         require_choice("language", language.lower(), LANGUAGES)
         fits = [self, self.mean_energy] if self.mean_energy else [self]
-        functions = [Function(fit.quantity, fit._remarks, fit._formula, fit.parameters) for fit in fits]
+        functions = [Function(fit.quantity, fit.remarks, fit._formula, fit.parameters) for fit in fits]
         return LANGUAGES[language.lower()].source_code(functions)
 
     def table(self) -> EmissionTable:
@@ -133,21 +133,13 @@ class Fit:
             )
 
     @property
-    def _misses(self) -> Array:
-        return np.asarray(self(self._source.energy[:, None], self._source.degrees) - self._source.total)
-
-    @property
     def _summary(self) -> str:
-        (low, high), (first, last), source = self.energy_range, self.angle_range, self._source
-        angles = f"{first:g}–{last:g}°" if last > first else f"{first:g}°"
-        angles = "a diffuse flux" if source.is_diffuse else angles
         quantity = self.quantity.replace("_", " ")
-        return (
-            f"{self.form} fit to the {quantity} of {source.table.name}, for {low:g}–{high:g} eV and {angles}"
-        )
+        return f"{self.form} fit to the {quantity} of {self._source.table.name}, for {self._source.extent}"
 
     @property
-    def _remarks(self) -> list[str]:
+    def remarks(self) -> list[str]:
+        """What was fitted, over what range and how well: the comments that head its code."""
         unseen = " on unseen points" if self.form == SYMBOLIC else ""
         unit = " eV" if self.quantity == "mean_energy" else ""
         return [
@@ -199,11 +191,12 @@ def fit_yield(
     if form == SYMBOLIC:
         fit = _symbolic_fits(points, search, progress)
     elif angle is None and "alpha" not in FORMS[form].formula.names:
-        fit = parametric_fit(form, points.at_lowest_angle())
         warn_of_lost_angles(f"The {form} form", points)
+        points = points.at_lowest_angle()
+        fit = parametric_fit(form, points)
     else:
         fit = parametric_fit(form, points)
-    warn_of_misfit(form, fit._source, fit._misses)
+    warn_of_misfit(form, points, fit)
     return fit
 
 

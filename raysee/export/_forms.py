@@ -38,10 +38,23 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Form:
-    code: str  # whose formula it is
+    """A law, how to fit it, and the limit that its code sets.
+
+    Attributes:
+        code: whose formula it is.
+        parts: the "elastic" and the "backscatter" yield, from the steps.
+        parts_count_fully: whether they count as much as the total, even where they are defaults of raysee.
+        returned: the chance that the primary itself comes back, where the code stops if that reaches 1.
+        returned_heights: the parameters to which that chance is proportional.
+    """
+
+    code: str
     formula: Formula
     parameters: Callable[[Outline], Mapping[str, Free | Choice]]
-    parts: Mapping[str, str] = field(default_factory=dict)  # "elastic" and "backscatter", from the steps
+    parts: Mapping[str, str] = field(default_factory=dict)
+    parts_count_fully: bool = False
+    returned: str = ""
+    returned_heights: tuple[str, ...] = ()
 
 
 def _peak(curve: Outline) -> Free:
@@ -147,6 +160,8 @@ _FURMAN_PIVI = Form(
         "r2": Free(2, 0.1, 5, isotropic=1),
     },
     parts={"elastic": "elastic", "backscatter": "rediffused * (1 - (50 / max(E, 50)) ** 1.5)"},  # q = 0.5
+    returned="elastic + rediffused",
+    returned_heights=("p1Ehat", "p1EInf", "p1RInf"),
 )
 
 

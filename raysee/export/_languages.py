@@ -1,4 +1,8 @@
-"""Formulas written as Python, C, Fortran and LaTeX."""
+"""Formulas written as Python, C, Fortran and LaTeX.
+
+SymPy's printers are not used, because SymPy reorders and merges terms, and the text would no longer be the
+other code's formula or have the size that was reported.
+"""
 
 import ast
 import math

@@ -1,5 +1,8 @@
 """How far a form or a format misses the wall's yield, and the warnings when that is too far."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from raysee._core.errors import warn
@@ -15,13 +18,18 @@ def rms(misses: Array) -> float:
     return float(np.sqrt(np.vdot(misses, misses) / misses.size))
 
 
+def rounded_up(miss: float) -> float:
+    """To three decimals, so that a stated bound holds."""
+    return math.ceil(1000 * miss) / 1000
+
+
 def tolerance(source: YieldGrid) -> float:
     """The miss in yield that is worth a warning."""
     return max(_SHARE_OF_PEAK * float(source.total.max()), _STANDARD_ERRORS * source.noise)
 
 
-def warn_of_misfit(form: str, source: YieldGrid, misses: Array) -> None:
-    misses = np.abs(misses)
+def warn_of_misfit(form: str, source: YieldGrid, law: Callable[[Array, Array], Array]) -> None:
+    misses = np.abs(law(source.energy[:, None], source.degrees) - source.total)
     if misses.max() <= tolerance(source):
         return
     row, column = np.unravel_index(misses.argmax(), misses.shape)

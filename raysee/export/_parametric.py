@@ -18,6 +18,9 @@ _PART_WEIGHT = 0.3  # beside the total's 1
 _EXACT = 1e-8  # a mean square miss that no other start can usefully lower
 _START_FACTORS = (1.0, 0.6, 1.7)
 _DIGITS = 7
+_MOST_RETURNED, _EXCESS_WEIGHT = 0.99, 10.0
+_GUARD_ENERGIES = np.append(0.0, np.geomspace(1e-3, 1e9, 2401))
+_GUARD_ANGLES = np.union1d(np.linspace(0, 90, 31), [*(90 - np.geomspace(1e-9, 3, 20)), 90.001])  # to μ = 0
 
 
 class Solution(NamedTuple):
@@ -39,8 +42,26 @@ def fit_form(form: Form, source: YieldGrid, fixed: Mapping[str, float] | None = 
     ]
     least = min(cost for cost, _ in trials)
     best = next(solution for cost, solution in trials if cost <= least * (1 + 1e-4) + 1e-20)
-    parameters = {name: float(f"{best.parameters[name]:.{_DIGITS}g}") for name in described}
+    limited = within_limit(form, best.parameters)
+    parameters = {name: float(f"{limited[name]:.{_DIGITS}g}") for name in described}
     return Solution(parameters, tuple(name for name in described if name in fixed or name in best.held))
+
+
+def within_limit(form: Form, parameters: Mapping[str, float]) -> dict[str, float]:
+    """The parameters, scaled down if the primary could come back more than once at any energy or angle.
+
+    The fit has paid a cost for that at a few points already, so little is left to scale.
+    """
+    if not form.returned:
+        return dict(parameters)
+    energy = np.union1d(_GUARD_ENERGIES, np.abs([*parameters.values()]))  # a narrow peak lies at a parameter
+    most = float(_returned(form)(energy[:, None], _GUARD_ANGLES, parameters).max())
+    factor = _MOST_RETURNED / max(most, _MOST_RETURNED)
+    return {k: value * factor if k in form.returned_heights else value for k, value in parameters.items()}
+
+
+def _returned(form: Form) -> Formula:
+    return Formula(form.formula.steps + Formula.parse(f"returned = {form.returned}").steps)
 
 
 def outline(source: YieldGrid) -> Outline:
@@ -61,12 +82,14 @@ class _Problem:
     """The total yield, and those parts of it that both the form and the source really have."""
 
     def __init__(self, form: Form, source: YieldGrid, free: Mapping[str, Free]) -> None:
-        parts = {part: text for part, text in form.parts.items() if not source.assumes(part)}
+        parts = {k: text for k, text in form.parts.items() if form.parts_count_fully or not source.assumes(k)}
         extra = Formula.parse(*(f"{part} = {text}" for part, text in parts.items()))
         self.formula, self.free = Formula(form.formula.steps + extra.steps), free
+        self.returned = _returned(form) if form.returned else None
         self.energy, self.angle = source.energy[:, None], source.degrees
+        weight = 1.0 if form.parts_count_fully else _PART_WEIGHT
         self.targets = {"total": (source.total, 1.0)} | {
-            part: (source.channels[..., _CHANNELS[part]], _PART_WEIGHT) for part in parts
+            part: (source.channels[..., _CHANNELS[part]], weight) for part in parts
         }
         if source.total.size < len(free):
             raise RayseeError(
@@ -90,6 +113,13 @@ class _Problem:
         released = self._descend(fixed, start, ignored="backscatter")
         return released if released[0] < _EXACT else best
 
+    def _excess(self, parameters: Mapping[str, float]) -> Array:
+        """By how much the chance of coming back is over its limit, also far outside the fitted points."""
+        if self.returned is None:
+            return np.empty(0)
+        returned = self.returned(_GUARD_ENERGIES[::25, None], _GUARD_ANGLES[[0, -1]], parameters)
+        return np.asarray(np.maximum(returned - _MOST_RETURNED, 0))
+
     def _descend(self, fixed: dict[str, float], start: Array, ignored: str = "") -> tuple[float, Solution]:
         from scipy.optimize import least_squares
 
@@ -101,7 +131,8 @@ class _Problem:
                 for step, (target, weight) in self.targets.items()
                 if step != ignored
             ]
-            return np.nan_to_num(np.ravel(weighted), nan=1e3, posinf=1e3, neginf=-1e3)
+            every = np.append(weighted, _EXCESS_WEIGHT * self._excess(parameters))
+            return np.nan_to_num(every, nan=1e3, posinf=1e3, neginf=-1e3)
 
         bounds = [[p.least for p in self.free.values()], [p.most for p in self.free.values()]]
         found = least_squares(misses, start, bounds=bounds, x_scale="jac", ftol=1e-6, max_nfev=100)

@@ -17,6 +17,7 @@ from raysee.walls._curve import ANGLE_LAWS
 
 _STEPS_AN_EV, _MOST_STEPS = 10, 100_000  # the reader rounds the step to 0.001 eV
 _TAIL = 0.8  # the line beyond the table continues its last fifth
+_SCRUBBING_EV = 20.0  # PyECLOUD demands it, but uses it only for its histogram of the scrubbing dose
 
 
 def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
@@ -24,7 +25,7 @@ def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
     from scipy.io import savemat
 
     energy = _even_grid(source.energy[-1])
-    total, elastic = curve_from_zero(source, energy)
+    total, elastic = curve_from_zero(source, energy, source.angle[0])
     content: dict[str, Array | float] = {"energy_eV": energy}
     for part, curve in (("true", np.maximum(total - elastic, 0.0)), ("elast", elastic)):
         start = int(_TAIL * (len(energy) - 1))
@@ -43,6 +44,7 @@ def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
         "sey_true holds every inelastic electron, so backscattered ones become slow secondaries.",
         *incidence_notes(source),
         *verdict,
+        *(["mufit and sigmafit rest on raysee's default spectrum."] if source.assumes("spectrum") else []),
         "",
         "In secondary_emission_parameters.input:",
         "    switch_model = 'from_file'",
@@ -50,6 +52,8 @@ def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
         f"    flag_costheta_delta_scale = {flags[0]}",
         f"    flag_costheta_Emax_shift = {flags[1]}",
         *_spectrum_lines(source),
+        "    secondary_angle_distribution = 'cosine_3D'",
+        f"    scrub_en_th = {_SCRUBBING_EV}",
     ]
 
 
@@ -88,9 +92,8 @@ def _angle_flags(
 
 def _spectrum_lines(source: YieldGrid) -> list[str]:
     """PyECLOUD's log-normal law, with the median and quartiles of the true secondaries at the peak."""
-    if source.assumes("spectrum") or (secondaries := source.secondary_quantiles()).min() <= 0:
-        return []
-    lower, median, upper = np.log(np.percentile(secondaries, [25, 50, 75]))
+    quartiles = np.percentile(source.secondary_quantiles(), [25, 50, 75])
+    lower, median, upper = np.log(np.maximum(quartiles, 0.01))
     return [
         f"    mufit = {median:.4g}",
         f"    sigmafit = {(upper - lower) / 1.349:.4g}",

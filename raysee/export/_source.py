@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self, TypeAlias
@@ -21,7 +20,7 @@ from raysee.emission._table import EmissionTable
 from raysee.export._coating import Spectra, coating, on_grid
 from raysee.export._traced import one_case, traced_spectra
 from raysee.walls._curve import BELOW_RULES
-from raysee.walls._load import WallLike, load_wall, split_path
+from raysee.walls._load import WallLike, load_wall
 
 Origin: TypeAlias = WallLike | xr.Dataset
 Selection: TypeAlias = Mapping[str, Any] | str | None
@@ -48,6 +47,15 @@ class YieldGrid:
     def degrees(self) -> Array:
         """A diffuse flux stands in the place of normal incidence."""
         return np.zeros(1) if self.angle[0] == DIFFUSE else self.angle
+
+    @property
+    def extent(self) -> str:
+        """The energies and angles, in words."""
+        first, last = self.degrees[[0, -1]]
+        angles = f"{first:g}–{last:g}°" if last > first else f"{first:g}°"
+        return (
+            f"{self.energy[0]:g}–{self.energy[-1]:g} eV and {'a diffuse flux' if self.is_diffuse else angles}"
+        )
 
     @property
     def total(self) -> Array:
@@ -95,9 +103,14 @@ class YieldGrid:
     def at_lowest_angle(self) -> Self:
         return replace(self, angle=self.angle[:1])
 
+    def refined(self) -> Self:
+        """With points between its own, and with the table's nodes, at which the yield may bend."""
+        angle = self.angle if self.angle[0] == DIFFUSE else _refined(self.angle, self.table.angle)
+        return replace(self, energy=_refined(self.energy, self.table.energy), angle=angle)
+
     def secondary_quantiles(self) -> Array:
-        """Energies of the true secondaries at the peak of the yield, each as likely as the next."""
-        peak = self.energy[self.total[:, 0].argmax()]
+        """Energies of the true secondaries where they are most, each as likely as the next."""
+        peak = self.energy[self.channels[:, 0, SLOW].argmax()]
         row = max(int(np.abs(self.table.energy - peak).argmin()), 1)
         places = self.table.quantiles[row, np.abs(self.table.angle - self.degrees[0]).argmin(), SLOW]
         return np.asarray((places[1:] + places[:-1]) / 2 * min(self.table.energy[row], SPLIT_EV), float)
@@ -129,15 +142,6 @@ def load_source(
     )
     _require_known(source, chosen)
     return chosen
-
-
-def require_other_file(path: Path, origin: Origin) -> Path:
-    """`path`, once it is known that writing it would not destroy the source."""
-    if isinstance(origin, str | os.PathLike) and path.exists():
-        with suppress(OSError):
-            if path.samefile(split_path(os.fspath(origin))[0]):
-                raise RayseeError(f"{path} is the source itself, and would be lost. Write to another file.")
-    return path
 
 
 def _result(origin: Origin) -> tuple[str, xr.Dataset | None]:
@@ -188,14 +192,20 @@ def _gap_rule(table: EmissionTable, below: str | None) -> str:
 
 def _known(table: EmissionTable) -> tuple[Array, Array]:
     """The nodes that rest on a model, a measurement or a trace, and not on a rule for filling gaps."""
-    energy = _points(
-        str(table.provenance.get("known_energy", _span(table.energy))), table.energy, values.energies
-    )
+    nodes = table.energy
+    if len(nodes) == 2:  # as for a constant wall: too few to fit
+        nodes = np.union1d(nodes, np.geomspace(nodes[0] or nodes[1] * 1e-8, nodes[1], 49)[1:-1])
+    energy = _points(str(table.provenance.get("known_energy", _span(nodes))), nodes, values.energies)
     return energy, _points(str(table.provenance.get("known_angle", _WALL_ANGLES)), table.angle, values.angles)
 
 
 def _all_angles(source: YieldGrid) -> Array:
     return source.angle if "known_angle" in source.table.provenance else source.table.angle
+
+
+def _refined(points: Array, nodes: Array) -> Array:
+    points = np.union1d(points, nodes[(nodes > points[0]) & (nodes < points[-1])])
+    return np.union1d(np.linspace(points[:-1], points[1:], 4, endpoint=False), points[-1])
 
 
 def _span(nodes: Array) -> str:

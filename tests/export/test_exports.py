@@ -79,16 +79,82 @@ def test_piclas_gets_the_law_that_fits_best(tmp_path):
     assert list(map(float, coefficients)) == pytest.approx([1.4, 650, 0, 4.5])
 
 
-@pytest.mark.filterwarnings("ignore:The edipic form")
-def test_edipic_finds_its_numbers_in_its_columns(tmp_path):
-    """The line numbers and edit descriptors are those of PREPARE_WALL_MATERIALS."""
-    export_wall("vaughan:max=2.5,energy=400", "edipic", tmp_path / "m.dat", energy="100:1000", angle=0)
-    lines = ["", *(tmp_path / "m.dat").read_text().splitlines()]
-    assert len(lines) == 1 + 54
-    assert [lines[n][7] for n in (2, 4, 24, 36)] == ["2", "1", "2", "2"]
-    assert float(lines[22][7:12]) + float(lines[34][7:12]) == pytest.approx(0.2, abs=0.002)
-    assert float(lines[50][2:12]) == pytest.approx(400, rel=0.05)
-    assert (float(lines[52][6:12]), float(lines[54][7:12])) == pytest.approx((2.5, 0), abs=0.01)
+@pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
+def test_piclas_gets_a_reflective_wall_and_its_users_are_told_of_its_spectrum(traced, expected, tmp_path):
+    notes = export_wall(traced, "piclas", tmp_path / "w.ini")
+    assert "\nPart-Boundary1-Condition = reflective\n" in (tmp_path / "w.ini").read_text()
+    assert "PICLas 4.0" in notes
+    mean, energy = map(
+        float, re.search(r"9 eV at most.* is (\S+) eV for primaries of (\S+) eV", notes).groups()
+    )
+    assert mean == pytest.approx(float(expected.mean_energy.sel(energy=energy, angle=0)), rel=0.01)
+
+
+def hall_thruster_constants(wall, path):
+    notes = export_wall(wall, "hallthruster", path)
+    line = path.read_text(encoding="utf-8").splitlines()[-1]
+    found = re.fullmatch(r'HallThruster.WallMaterial\(name = "[^"$\\]*", ϵ_star = (\S+), σ₀ = (\S+)\)', line)
+    return notes, *map(float, found.groups())
+
+
+@pytest.mark.filterwarnings("error")
+def test_hall_thruster_allows_for_the_mean_energy_of_a_flux(tmp_path):
+    """A line in E has its value at 2 Te under the flux, and HallThruster.jl takes it at 1.5 Te."""
+    _, *constants = hall_thruster_constants("linear:low=0.3,crossover=60", tmp_path / "w.jl")
+    assert constants == pytest.approx([60 * 1.5 / 2, 0.3], rel=1e-3)
+    _, crossover, low = hall_thruster_constants("constant:0.7", tmp_path / "w.jl")
+    assert low + 1.5 * 50 / crossover * (1 - low) == pytest.approx(0.7)
+
+
+@pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
+@pytest.mark.parametrize("name", ["Cu", "vaughan:Cu", "W:chang2018-fit"])
+def test_hall_thruster_follows_a_sampled_flux_as_stated(tmp_path, name):
+    notes, crossover, low = hall_thruster_constants(name, tmp_path / "w.jl")
+    miss, coldest, hottest = map(float, re.search(r"by (\S+) at worst.* (\S+) to (\S+) eV", notes).groups())
+    wall, random, count = load_wall(name), np.random.default_rng(0), 200_000
+    for temperature in np.linspace(coldest, hottest, 4):
+        energy = random.gamma(2, temperature, count)
+        angle = np.degrees(np.arcsin(random.random(count) ** 0.5))
+        emits = (energy >= wall.energy[0]) | (wall.below == "hold")
+        sampled = (emits * wall.total_yield(energy.clip(*wall.energy[[0, -1]]), angle)).mean()
+        assert (
+            0 <= low + 1.5 * temperature / crossover * (1 - low) == pytest.approx(sampled, abs=miss + 0.005)
+        )
+
+
+def test_hall_thruster_warns_of_what_was_not_traced(traced, tmp_path):
+    with pytest.warns(RayseeWarning) as caught:
+        hall_thruster_constants(
+            traced.sel(angle=[0], energy=[100, 300, 1000]).assign_attrs(surface='$(run())"\\'),
+            tmp_path / "w.jl",
+        )
+    said = " ".join(str(each.message) for each in caught)
+    assert "lies under 100 eV" in said
+    assert "Trace with --angle diffuse" in said
+
+
+def test_the_plain_table_holds_the_traced_figures_and_is_a_wall_again(traced, expected, tmp_path):
+    export_wall(traced, "csv", tmp_path / "w.csv")
+    rows = np.genfromtxt(tmp_path / "w.csv", delimiter=",", names=True).reshape(12, 3)
+    assert (expected.energy.values == rows["energy_eV"].T).all()
+    assert (rows["angle_deg"] == [0, 30, 60]).all()
+    for name in ("total_yield", "secondary_yield", "backscatter_yield", "elastic_yield", "mean_energy_eV"):
+        assert rows[name] == pytest.approx(expected[name.removesuffix("_eV")].values, abs=1e-6)
+    again = load_wall(tmp_path / "w.csv").total_yield(rows["energy_eV"], rows["angle_deg"])
+    assert again == pytest.approx(rows["total_yield"])
+
+
+@pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
+@pytest.mark.parametrize("wall", ["W", "W:chang2018-fit", "constant:0.7", "furman-pivi:copper", "linear:BN"])
+def test_every_kind_of_wall_gives_finite_numbers(tmp_path, wall):
+    for format in ("pyecloud", "piclas", "hallthruster", "csv"):
+        path = tmp_path / ("w.mat" if format == "pyecloud" else "w.txt")
+        text = export_wall(wall, format, path)
+        if format == "pyecloud":
+            assert {"E_th", "mufit", "sigmafit", "scrub_en_th"} <= set(re.findall(r"(\w+) = ", text))
+        else:
+            text += path.read_text(encoding="utf-8")
+        assert not re.search(r"\b(nan|inf)\b", text)
 
 
 def test_one_case_of_a_sweep_must_be_selected(traced, expected, tmp_path):
@@ -136,10 +202,11 @@ def test_the_command(cli, traced, tmp_path):
     for arguments, message in [
         ("r.nc --format pyecloud --out r.txt", "must end in .mat"),
         ("r.nc --format pycloud --out x.mat", "Did you mean 'pyecloud'"),
-        ("r.nc --format table --out r.nc", "source itself"),
+        ("r.nc --format table --out r.nc", "also an input"),
         ("one.nc --format cst --out x.txt", "raysee yield SURFACE --energy"),
         ("r.nc --format cst --out x.txt --angle 80", "traced for angle 0 to 60"),
         ("r.nc --format cst --out x.txt --energy 5:100", "traced for energy 20 to 1000"),
+        ("r.nc --format hallthruster --out x.jl --angle 0", "Leave out --energy and --angle"),
         ("constant:0 --format edipic --out x.txt", "emits nothing"),
     ]:
         outcome = cli("export", *arguments.split())

@@ -4,6 +4,7 @@ import ctypes
 import runpy
 import shutil
 import subprocess
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -96,30 +97,48 @@ def test_a_form_recovers_its_own_parameters(curve_file, form, law, parameters):
     assert fit.energy_range == (2, 2000)
 
 
-def test_furman_pivi_recovers_the_published_steel():
-    energy = load_wall("furman-pivi:stainless-steel").energy[49:122:2]
-    fit = fit_yield("furman-pivi:stainless-steel", "furman-pivi", energy=energy, angle="0:80:5")
+def test_furman_pivi_recovers_the_published_copper():
+    energy = load_wall("furman-pivi:copper").energy[1::3]
+    fit = fit_yield("furman-pivi:copper", "furman-pivi", energy=energy, angle="0:80:5")
     published = {
-        "deltaTSHat": 1.22,
-        "eHat0": 310,
-        "s": 1.813,
+        "deltaTSHat": 1.8848,
+        "eHat0": 276.8,
+        "s": 1.54,
         "t1": 0.66,
         "t2": 0.8,
         "t3": 0.7,
         "t4": 1,
-        "p1Ehat": 0.5,
-        "p1EInf": 0.07,
-        "w": 100,
-        "p": 0.9,
+        "p1Ehat": 0.496,
+        "p1EInf": 0.02,
+        "w": 60.86,
+        "p": 1,
         "e1": 0.26,
         "e2": 2,
-        "p1RInf": 0.74,
-        "eR": 40,
-        "r": 1,
+        "p1RInf": 0.2,
+        "eR": 0.041,
+        "r": 0.104,
         "r1": 0.26,
         "r2": 2,
     }
     assert {name: fit.parameters[name] for name in published} == pytest.approx(published, rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore:The furman-pivi form")
+@pytest.mark.parametrize("wall", ["Cu", "furman-pivi:stainless-steel"])
+def test_in_a_furman_pivi_fit_a_primary_comes_back_at_most_once(wall):
+    """PyECLOUD stops otherwise. The published steel itself reaches 1.1 at grazing incidence."""
+    fit = fit_yield(wall, "furman-pivi", energy=np.geomspace(1, 2000, 25), angle="0:80:5")
+    law, energy, mu = (
+        SimpleNamespace(**fit.parameters),
+        np.geomspace(1e-4, 1e6, 999)[:, None],
+        np.linspace(0, 1),
+    )
+    elastic = law.p1EInf + (law.p1Ehat - law.p1EInf) * np.exp(-((energy / law.w) ** law.p) / law.p)
+    rediffused = law.p1RInf * -np.expm1(-((energy / law.eR) ** law.r))
+    assert (
+        elastic * (1 + law.e1 * (1 - mu**law.e2)) + rediffused * (1 + law.r1 * (1 - mu**law.r2))
+    ).max() < 1
+    assert fit.rms_error < 0.1
 
 
 def test_a_flat_walls_law_of_angle_is_named_where_it_fails(curve_file):
@@ -217,7 +236,7 @@ def test_the_command(cli, tmp_path):
     for mistake, message in [
         (["--form", "vaugan"], "Did you mean 'vaughan'"),
         (["--out", "f.txt"], "must end in"),
-        (["--out", "f.nc"], "source itself"),
+        (["--out", "f.nc"], "also an input"),
         (["--energy", "50:2000"], "outside the range"),
         (["--energy", "50,100", "--angle", "0"], "too few"),
         (["--select", "radius=1"], "nothing to select"),
