@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint installs
 
 demo: .venv/has-test
 	$(BIN)/raysee yield meshes/nanowires.stl
@@ -14,6 +14,9 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+installs: .venv/has-dev
+	$(BIN)/python tools/check_installs.py
 
 # .venv/has-EXTRA marks an environment with raysee and that extra installed.
 .venv/has-%: pyproject.toml
