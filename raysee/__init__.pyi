@@ -19,6 +19,7 @@ from .geometry._surface import Surface as Surface
 from .report._html import write_report as write_report
 from .report._plot import plot_result as plot_result
 from .report._vtu import write_vtu as write_vtu
+from .scattering._cross_sections import cross_sections as cross_sections
 from .study._sweep import sweep as sweep
 from .study._yield import effective_yield as effective_yield
 from .walls._load import load_wall as load_wall

@@ -5,13 +5,15 @@ import numpy as np
 from raysee._core.errors import warn
 from raysee._core.lengths import METRES
 from raysee._core.values import DIFFUSE
+from raysee.checks._mirror import mirror_doubt
 from raysee.checks._orientation import better_up
 from raysee.checks._range import range_nm
-from raysee.checks._sight import beam, thicknesses
 from raysee.geometry._cell import opposite_faces_match
 from raysee.geometry.readers._up import axis_before_turn
 from raysee.trace._job import Job
+from raysee.trace._parts import part_walls, reference_wall
 from raysee.trace._sources import GRAZING
+from raysee.trace.scene._probes import first_hits, thicknesses
 from raysee.trace.scene._scene import Scene
 
 _MOSTLY = 0.5
@@ -31,6 +33,7 @@ def mistakes(scene: Scene, job: Job) -> list[str]:
     found = [
         _faces_away(scene) or _sees_the_floor(scene, min(angles), azimuth),
         _sees_the_edge(scene, max(angles), azimuth),
+        mirror_doubt(scene, job),
         _has_a_seam(scene),
         _is_too_thin(scene, job),
     ]
@@ -46,7 +49,7 @@ def _faces_away(scene: Scene) -> str | None:
 
 
 def _sees_the_floor(scene: Scene, angle: float, azimuth: float) -> str | None:
-    share = beam(scene, angle, azimuth).on_floor.mean()
+    share = first_hits(scene, angle, azimuth).on_floor.mean()
     if share <= _MOSTLY:
         return None
     fate = "lands on the flat floor" if scene.floor == "solid" else "leaves by the open floor"
@@ -59,7 +62,7 @@ def _sees_the_floor(scene: Scene, angle: float, azimuth: float) -> str | None:
 def _sees_the_edge(scene: Scene, angle: float, azimuth: float) -> str | None:
     if scene.boundary == "periodic":
         return None
-    share = beam(scene, angle, azimuth).crossed_a_side.mean()
+    share = first_hits(scene, angle, azimuth).crossed_a_side.mean()
     if share <= _MOSTLY or (scene.boundary == "mirror" and opposite_faces_match(scene.surface)):
         return None
     sequel = "and goes on in its mirror image" if scene.boundary == "mirror" else "and leaves by the side"
@@ -79,10 +82,11 @@ def _has_a_seam(scene: Scene) -> str | None:
 
 
 def _is_too_thin(scene: Scene, job: Job) -> str | None:
-    if scene.surface.unit is None or job.table.name.startswith("constant:"):  # an ideal wall has no depth
+    wall = reference_wall(scene, part_walls(scene, job.table, job.parts))
+    if scene.surface.unit is None or wall.name.startswith("constant:"):  # an ideal wall has no depth
         return None
     energy = float(job.energy.max())
-    reach = range_nm(job.table, energy)
+    reach = range_nm(wall, energy)
     behind = thicknesses(scene) * METRES[scene.surface.unit] / METRES["nm"]
     thin = behind[behind < reach]
     if len(thin) <= _THIN_SHARE * len(behind):

@@ -7,10 +7,10 @@ import numpy as np
 from raysee._core.errors import warn
 from raysee._core.values import Values
 from raysee.checks._advice import mistakes
-from raysee.checks._sight import LEVEL, depths, extent
 from raysee.geometry._cell import cropped, opposite_faces_match
 from raysee.geometry._load import load_surface
 from raysee.trace._job import plan_job
+from raysee.trace.scene._probes import LEVEL, depths, extent
 from raysee.trace.scene._scene import Scene, build_scene
 
 

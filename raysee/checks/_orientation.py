@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.checks._sight import LEVEL, depths, extent, shows_only_backs
 from raysee.geometry._cell import cropped
+from raysee.trace.scene._probes import LEVEL, depths, extent, shows_only_backs
 from raysee.trace.scene._scene import Scene, build_scene
 
 # Shares of the rays. A back plate may be a disc, which covers 0.785 of its square.

@@ -1,7 +1,9 @@
 """`raysee materials`."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
+from raysee._core.errors import RayseeError
 from raysee.cli._console import progress_bar, show, show_json, show_table
 
 if TYPE_CHECKING:
@@ -16,17 +18,25 @@ A bare element is its first model above. Other walls:
 No wall charges up: an insulator keeps the yield of its uncharged surface."""
 
 
-def command(*material: str, json: bool = False) -> None:
+def command(*material: str, energy: str | None = None, json: bool = False) -> None:
     """List the walls, with range, peak yield, source and validation.
 
     Args:
         material: Show only these walls, with every setting and default. Use it to see how a file is read.
+            A simulated material shows its free paths and stopping power too.
+        energy: In eV, for those free paths: 100,300 or 50:1000:20.
         json: Print one JSON object.
     """
     from raysee.walls._load import load_wall, wall_names
 
     with progress_bar() as progress:
-        walls = [_summary(name, load_wall(name, progress=progress)) for name in material or wall_names()]
+        tables = {name: load_wall(name, progress=progress) for name in material or wall_names()}
+    walls = [_summary(name, table) for name, table in tables.items()]
+    for wall, table in zip(walls, tables.values(), strict=True):
+        if material and table.solid is not None:
+            wall["cross_sections"] = _cross_sections(table.solid, energy)
+    if energy is not None and not any("cross_sections" in wall for wall in walls):
+        raise RayseeError("--energy is for the free paths of a simulated material. Name one, such as W.")
     if json:
         show_json({"materials": walls})
         return
@@ -52,6 +62,16 @@ def _summary(name: str, table: "EmissionTable") -> dict[str, Any]:
     }
 
 
+def _cross_sections(solid: Any, energy: str | None) -> dict[str, list[float | None]]:
+    from raysee.scattering._cross_sections import cross_sections
+
+    found = cross_sections(solid, energy=energy)
+    columns = {"energy_eV": found["energy"], **{str(name): column for name, column in found.items()}}
+    return {
+        name: [cell if cell < math.inf else None for cell in c.values.tolist()] for name, c in columns.items()
+    }
+
+
 def _row(wall: dict[str, Any]) -> list[str]:
     lowest, highest = wall["energy_range_eV"]
     return [
@@ -67,6 +87,13 @@ def _show_provenance(walls: list[dict[str, Any]]) -> None:
         show(f"\n{wall['name']}")
         for key, value in wall["provenance"].items():
             show(f"  {key}: {value}")
+        if columns := wall.get("cross_sections"):
+            show("\nFree paths and stopping power, by energy above the vacuum level:")
+            headings = ["energy/eV", "elastic/nm", "transport/nm", "inelastic/nm", "stopping/(eV/nm)"]
+            rows = zip(*columns.values(), strict=True)
+            show_table(
+                headings, (["none" if cell is None else f"{cell:.4g}" for cell in row] for row in rows)
+            )
 
 
 def _show_sources(walls: list[dict[str, Any]]) -> None:

@@ -12,14 +12,14 @@ from raysee.emission._lookup import ELASTIC, FAST, SLOW, Walls, channel_span, co
 class BinnedSpectra(NamedTuple):
     """One electron's daughters, by the table's own angle, parent energy and (but `elastic`) bin."""
 
-    elastic: Array  # probability of the parent's own energy
-    mass: Array  # probability of an inelastic daughter in the bin
-    moment: Array  # that probability times the daughter's mean energy
+    elastic: Array  # mean number with the parent's own energy
+    mass: Array  # mean number of inelastic ones in the bin
+    moment: Array  # that number times their mean energy
 
 
 def binned_spectra(walls: Walls, wall: int, parents: Array, edges: Array) -> BinnedSpectra:
-    """The edges must run from zero to the fastest parent or beyond."""
-    shape = (walls.shares.shape[2], len(parents), len(edges) - 1)
+    """The edges must run from zero to the fastest parent or beyond. Energy is interpolated linearly."""
+    shape = (walls.yields.shape[2], len(parents), len(edges) - 1)
     spectra = BinnedSpectra(np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
     _fill(walls, wall, np.array(parents, float), np.array(edges, float), spectra)
     return spectra
@@ -27,10 +27,10 @@ def binned_spectra(walls: Walls, wall: int, parents: Array, edges: Array) -> Bin
 
 @inlined_kernel
 def _spread(
-    quantiles: Array, span: tuple[float, float], share: float, edges: Array, mass: Array, moment: Array
+    quantiles: Array, span: tuple[float, float], count: float, edges: Array, mass: Array, moment: Array
 ) -> None:
-    """Add a channel that holds `share` of the daughters, spread evenly between each two quantiles."""
-    each, place, last = share / (len(quantiles) - 1), 0, len(mass) - 1
+    """Add a channel that holds `count` daughters, spread evenly between each two quantiles."""
+    each, place, last = count / (len(quantiles) - 1), 0, len(mass) - 1
     for step in range(len(quantiles) - 1):
         low = span[0] + quantiles[step] * (span[1] - span[0])
         high = span[0] + quantiles[step + 1] * (span[1] - span[0])
@@ -56,11 +56,16 @@ def _fill(walls: Walls, wall: int, parents: Array, edges: Array, spectra: Binned
             mass, moment = spectra.mass[column, parent], spectra.moment[column, parent]
             for row in range(lower, lower + 2):
                 weight = 1 - part if row == lower else part
-                shares, quantiles = walls.shares[wall, row, column], walls.quantiles[wall, row, column]
-                spectra.elastic[column, parent] += weight * shares[ELASTIC]
+                yields, quantiles = walls.yields[wall, row, column], walls.quantiles[wall, row, column]
+                spectra.elastic[column, parent] += weight * yields[ELASTIC]
                 for channel in (SLOW, FAST):
-                    share = weight * shares[channel]
-                    if share > 0:
+                    amount = weight * yields[channel]
+                    if amount > 0:
                         _spread(
-                            quantiles[channel], channel_span(site.energy, channel), share, edges, mass, moment
+                            quantiles[channel],
+                            channel_span(site.energy, channel),
+                            amount,
+                            edges,
+                            mass,
+                            moment,
                         )

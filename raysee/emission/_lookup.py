@@ -1,7 +1,8 @@
 """Tables packed for kernels, and the kernels that interpolate and sample them.
 
-The total yield follows a monotone cubic (PCHIP) through the nodes, tabulated once on a finer grid. The
-spectrum between nodes is a mixture of the four around, each stretched to the parent's energy.
+Between nodes a wall emits a mixture of what the four around emit, each stretched to the parent's energy. A
+mixture conserves whatever its nodes do. Its total is then scaled to a monotone cubic (PCHIP) through the
+nodes, which is tabulated once on a finer grid, as far as that creates neither energy nor elastic electrons.
 """
 
 from collections.abc import Sequence
@@ -53,7 +54,7 @@ class Walls(NamedTuple):
     angle: Axes  # as minus the cosine, which rises
     absorb_below: Array
     total: Array  # on the fine grid
-    shares: Array  # of the channels, on the table's own grid
+    yields: Array  # of the channels, on the table's own grid
     quantiles: Array
 
 
@@ -71,10 +72,7 @@ class Site(NamedTuple):
 def pack(tables: Sequence[Tabulated]) -> Walls:
     energies = [_subdivide(table.energy, _FINE_ENERGIES) for table in tables]
     angles = [_subdivide(table.angle, _FINE_ANGLES) for table in tables]
-    totals = [
-        _smooth(table.angle, _smooth(table.energy, table.yields.sum(axis=-1), energy).T, angle).T
-        for table, energy, angle in zip(tables, energies, angles, strict=True)
-    ]
+    totals = list(map(_fine_total, tables, energies, angles))
     keys = np.arange(_GUIDE + 1) / _GUIDE
     cosines = [-np.cos(np.radians(angle)) for angle in angles]
     return Walls(
@@ -82,7 +80,7 @@ def pack(tables: Sequence[Tabulated]) -> Walls:
         angle=_axes(cosines, [t.angle for t in tables], [keys - 1] * len(tables)),
         absorb_below=np.array([table.energy[0] * (table.below == "absorb") for table in tables]),
         total=_stack(totals),
-        shares=_stack([_shares(table.yields) for table in tables]),
+        yields=_stack([table.yields for table in tables]),
         quantiles=_stack([np.minimum(table.quantiles, np.float32(_JUST_BELOW_ONE)) for table in tables]),
     )
 
@@ -93,11 +91,35 @@ def _subdivide(nodes: Array, wanted: int) -> Array:
     return np.asarray(np.interp(np.arange(intervals * steps + 1) / steps, np.arange(len(nodes)), nodes))
 
 
+def _fine_total(table: Tabulated, energy: Array, angle: Array) -> Array:
+    total = table.yields.sum(axis=-1)
+    cubic = _smooth(table.angle, _smooth(table.energy, total, energy).T, angle).T
+    place = np.trapezoid(table.quantiles, dx=1 / (QUANTILES - 1)) * table.yields[..., :ELASTIC]
+    mixed = on_grid(np.dstack([table.yields, place]), (table.energy, table.angle), (energy, angle))
+    slow, fast, elastic, slow_place, fast_place = np.moveaxis(mixed, -1, 0)
+    split = SPLIT_EV / np.maximum(energy, SPLIT_EV)[:, None]
+    returned = split * (slow_place + fast) + (1 - split) * fast_place + elastic  # share of the energy
+    # The root leaves room for the interpolation between fine nodes.
+    most = (slow + fast + elastic) / np.sqrt(np.clip(returned, 1e-12, 1))
+    return np.where(returned <= 1 + 1e-9, np.minimum(cubic, most), cubic)
+
+
 def _smooth(nodes: Array, values: Array, fine: Array) -> Array:
     from scipy.interpolate import PchipInterpolator
 
     with np.errstate(over="ignore"):  # slopes near zero
         return np.asarray(np.maximum(PchipInterpolator(nodes, values)(fine), 0.0))
+
+
+def on_grid(values: Array, nodes: tuple[Array, Array], wanted: tuple[Array, Array]) -> Array:
+    """Linear interpolation along the first two axes, which holds the values at the ends."""
+    for axis, (old, new) in enumerate(zip(nodes, wanted, strict=True)):
+        place = np.interp(new, old, np.arange(len(old)))
+        lower = place.astype(int)
+        part = (place - lower).reshape(-1, *[1] * (values.ndim - axis - 1))
+        upper = np.minimum(lower + 1, len(old) - 1)
+        values = (1 - part) * values.take(lower, axis) + part * values.take(upper, axis)
+    return values
 
 
 def _axes(fine: list[Array], coarse: list[Array], guide_values: list[Array]) -> Axes:
@@ -106,21 +128,6 @@ def _axes(fine: list[Array], coarse: list[Array], guide_values: list[Array]) -> 
     return Axes(
         _stack(fine), intervals, intervals // [len(c) - 1 for c in coarse], _stack(guides).astype(np.int32)
     )
-
-
-def _shares(yields: Array) -> Array:
-    """Where nothing is emitted, the shares are those of the nearest energy at which something is."""
-    yields = yields.copy()
-    rows = np.arange(len(yields))
-    for column in np.moveaxis(yields, 1, 0):
-        emitting = np.flatnonzero(column.any(axis=-1))
-        if len(emitting):
-            column[:] = column[
-                emitting[np.rint(np.interp(rows, emitting, np.arange(len(emitting)))).astype(int)]
-            ]
-        else:
-            column[:, SLOW] = 1.0
-    return np.asarray(yields / yields.sum(axis=-1, keepdims=True))
 
 
 def _stack(arrays: Sequence[Array]) -> Array:
@@ -167,6 +174,12 @@ def mean_daughters(walls: Walls, site: Site) -> float:
 
 
 @inlined_kernel
+def node_total(walls: Walls, wall: int, row: int, column: int) -> float:
+    yields = walls.yields[wall, row, column]
+    return float(yields[SLOW] + yields[FAST] + yields[ELASTIC])
+
+
+@inlined_kernel
 def coarse_interval(axes: Axes, wall: int, index: int, part: float) -> tuple[int, float]:
     """The table's own interval around a place on the fine axis, and how far into it that lies."""
     steps = axes.steps[wall]
@@ -187,9 +200,14 @@ def _fill_channel_yields(walls: Walls, wall: int, energy: Array, cosine: Array, 
         site = locate(walls, wall, energy[point], cosine[point])
         row, row_part = coarse_interval(walls.energy, wall, site.row, site.row_part)
         column, column_part = coarse_interval(walls.angle, wall, site.column, site.column_part)
+        mixed = 1e-300
         for channel in range(3):
-            share = _bilinear(walls.shares[wall, :, :, channel], row, row_part, column, column_part)
-            out[point, channel] = share * mean_daughters(walls, site)
+            out[point, channel] = _bilinear(
+                walls.yields[wall, :, :, channel], row, row_part, column, column_part
+            )
+            mixed += out[point, channel]
+        for channel in range(3):
+            out[point, channel] = out[point, channel] / mixed * mean_daughters(walls, site)
 
 
 def channel_yields(walls: Walls, wall: int, energy: ArrayLike, cosine: ArrayLike) -> Array:

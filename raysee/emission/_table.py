@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,9 @@ from raysee._core.types import Array, PathLike
 from raysee.emission import _lookup
 from raysee.emission._lookup import ELASTIC, FAST, QUANTILES, SPLIT_EV
 from raysee.emission._storage import read_fields, write_fields
+
+if TYPE_CHECKING:
+    from raysee.materials._material import Material
 
 _DIFFUSE_NODES = 4096
 
@@ -33,6 +36,7 @@ class EmissionTable:
         quantiles: by energy, angle, channel (slow, fast) and 65 evenly spaced probabilities.
         below: what meets a daughter slower than `energy[0]`: it is absorbed, or the first row holds.
         provenance: how the table was made. It is stored with the table and copied into results.
+        solid: the simulated material, or its name, where the table came from one. It is not stored.
     """
 
     name: str
@@ -42,6 +46,7 @@ class EmissionTable:
     quantiles: Array
     below: Literal["absorb", "hold"] = "absorb"
     provenance: Mapping[str, str | float] = field(default_factory=dict)
+    solid: Material | str | None = None
 
     def __post_init__(self) -> None:
         for name, dtype in (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.emission._lookup import FAST, SLOW, SPLIT_EV
+from raysee.emission._lookup import FAST, SLOW, SPLIT_EV, on_grid
 from raysee.emission._table import EmissionTable
 from raysee.walls._curve import Curve, Filling, curve_table
 from raysee.walls._daughters import Daughters
@@ -38,17 +38,6 @@ def coating(
     rules = {"angle_law": "none", "assumed": "", **provenance}
     table = curve_table(name, curves, Filling(angle_law="none", below=below), Daughters(), rules)
     return _with_spectra(table, spectra)
-
-
-def on_grid(values: Array, nodes: tuple[Array, Array], wanted: tuple[Array, Array]) -> Array:
-    """Linear interpolation along the first two axes, which holds the values at the ends."""
-    for axis, (old, new) in enumerate(zip(nodes, wanted, strict=True)):
-        place = np.interp(new, old, np.arange(len(old)))
-        lower = place.astype(int)
-        part = (place - lower).reshape(-1, *[1] * (values.ndim - axis - 1))
-        upper = np.minimum(lower + 1, len(old) - 1)
-        values = (1 - part) * values.take(lower, axis) + part * values.take(upper, axis)
-    return values
 
 
 def _with_spectra(table: EmissionTable, spectra: Spectra) -> EmissionTable:

@@ -97,7 +97,7 @@ class Fit:
         """The fit as a "python", "c" or "fortran" function of (E, alpha), or as "latex" for amsmath."""
         require_choice("language", language.lower(), LANGUAGES)
         fits = [self, self.mean_energy] if self.mean_energy else [self]
-        functions = [Function(fit.quantity, fit.remarks, fit._formula, fit.parameters) for fit in fits]
+        functions = [Function(fit.quantity, fit.remarks, fit._formula, fit.parameters) for fit in fits]  # noqa: SLF001
         return LANGUAGES[language.lower()].source_code(functions)
 
     def table(self) -> EmissionTable:

@@ -68,7 +68,7 @@ class Archive:
                     self._best[formula.size] = Candidate(formula, rms(self.points.misses(formula)))
 
     def absorb(self, other: "Archive") -> None:
-        for size, candidate in other._best.items():
+        for size, candidate in other._best.items():  # noqa: SLF001 (its own class)
             if candidate.fitted_error < self._to_beat(candidate.formula):
                 self._best[size] = candidate
 

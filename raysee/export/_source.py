@@ -14,10 +14,10 @@ from raysee._core.errors import RayseeError, require_choice
 from raysee._core.netcdf import read_netcdf
 from raysee._core.types import Array, Progress, no_progress
 from raysee._core.values import DIFFUSE, Values
-from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV
+from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV, on_grid
 from raysee.emission._spectra import PROBABILITIES
 from raysee.emission._table import EmissionTable
-from raysee.export._coating import Spectra, coating, on_grid
+from raysee.export._coating import Spectra, coating
 from raysee.export._traced import one_case, traced_spectra
 from raysee.walls._curve import BELOW_RULES
 from raysee.walls._load import WallLike, load_wall

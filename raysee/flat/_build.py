@@ -15,7 +15,7 @@ from raysee._core.files import user_cache, writable
 from raysee._core.jit import source_digest
 from raysee._core.threads import thread_count
 from raysee._core.types import Array, PathLike, Progress, no_progress
-from raysee._core.values import DIFFUSE, Values, whole_number
+from raysee._core.values import DIFFUSE, Values
 from raysee._core.version import __version__
 from raysee.emission._spectra import node_from_histogram
 from raysee.emission._table import EmissionTable, load_table
@@ -26,6 +26,7 @@ from raysee.flat._run import BATCH, Point, Simulation
 from raysee.flat._tally import SCORES, SlabTally, added
 from raysee.materials._load import load_material
 from raysee.materials._material import Material
+from raysee.scattering._electron import require_in_range
 
 PRECISION = 0.0095
 PEAK_PRECISION = 0.004  # at normal incidence within _PEAK_EV, where a flat maximum must be found
@@ -42,7 +43,7 @@ def material_table(
     material = load_material(path)
     cached = user_cache() / "tables" / f"{_fingerprint(material)}.nc"
     with contextlib.suppress(RayseeError):  # absent or damaged
-        return replace(load_table(cached), name=material.name)
+        return replace(load_table(cached), name=material.name, solid=material)
     table = build_table(material, threads=threads, progress=progress)
     with contextlib.suppress(RayseeError):
         if writable(cached.parent):
@@ -76,7 +77,7 @@ def build_table(
     simulation = Simulation(
         model, spectrum_edges(energies[-1]), _run.thickness_nm(thickness), seed, thread_count(threads)
     )
-    count = BATCH if primaries is None else whole_number("number of primaries", primaries, least=1)
+    count = BATCH if primaries is None else values.primaries(primaries, least=1)
     points = [Point(e, a, count) for e in energies.tolist() for a in angles.tolist()]
     tallies = _run.run_points(simulation, points, partial(progress, f"Simulating {material.name}"))
     if primaries is None:
@@ -89,6 +90,7 @@ def build_table(
         yields=yields.reshape(len(energies), len(angles), -1),
         quantiles=quantiles.reshape(len(energies), len(angles), *quantiles.shape[1:]),
         below="hold",
+        solid=material,
         provenance=_provenance(material, simulation, points, tallies),
     )
 
@@ -98,7 +100,7 @@ def _grid(model: Model, energy: Values | None, angle: Values) -> tuple[Array, Ar
     if energy is None:
         return model.energies, angles
     wanted = values.energies(energy)
-    _run.require_in_range(wanted)
+    require_in_range(wanted)
     energies = _with_nodes(model.energies, wanted.tolist())
     return energies[energies <= max(wanted.max(), energies[1])], angles
 

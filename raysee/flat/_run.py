@@ -22,7 +22,7 @@ from raysee.flat._tally import (
     added,
     empty_tally,
 )
-from raysee.scattering._electron import HIGHEST_EV, empty_stack
+from raysee.scattering._electron import empty_stack
 
 BATCH = 32 * REPLICATES
 _THINNEST_NM = 0.1
@@ -43,14 +43,6 @@ class Simulation(NamedTuple):
     thickness: float
     seed: int
     threads: int
-
-
-def require_in_range(energies: Array) -> None:
-    if energies.max() > HIGHEST_EV:
-        raise RayseeError(
-            f"An energy of {energies.max():g} eV is outside the range of the flat models, "
-            f"0–{HIGHEST_EV:g} eV. Stay within it."
-        )
 
 
 def thickness_nm(thickness: float | str | None) -> float:

@@ -16,6 +16,7 @@ from raysee.flat import _run
 from raysee.flat._models import prepare
 from raysee.flat._tally import SCORES, SlabTally
 from raysee.materials._load import load_material
+from raysee.scattering._electron import require_in_range
 
 PRIMARIES = 20_000
 _CURVE = (10, 20, 50, 75, 100, 150, 200, 300, 400, 500, 600, 700, 850, 1000)
@@ -55,8 +56,9 @@ def simulate_flat(
         RayseeError: the material is unknown or its file is wrong, or a value is out of range.
     """
     beams = {"energy": values.energies(_CURVE if energy is None else energy), "angle": values.angles(angle)}
-    _run.require_in_range(beams["energy"])
-    count, seed = whole_number("number of primaries", primaries, least=1), whole_number("seed", seed, least=0)
+    require_in_range(beams["energy"])
+    count, seed = values.primaries(primaries, least=1), whole_number("seed", seed, least=0)
+    values.require_run_size(len(beams["energy"]) * len(beams["angle"]), count)
     slab, threads, solid = _run.thickness_nm(thickness), thread_count(threads), load_material(material)
     simulation = _run.Simulation(prepare(solid), spectrum_edges(beams["energy"].max()), slab, seed, threads)
     points = [_run.Point(e, a, count) for e in beams["energy"].tolist() for a in beams["angle"].tolist()]

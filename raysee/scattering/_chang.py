@@ -66,6 +66,30 @@ def chang_tables(material: Material) -> ChangTables:
     )
 
 
+def mean_rates(material: Material, energies: Array) -> list[Array]:
+    """Per nm, by energy above the vacuum: elastic, transport and inelastic collisions; energy lost."""
+    tables, tail = chang_tables(material), tail_probabilities(_QUANTILES)
+    rates, kinetic = (
+        np.diff(tables.rates, axis=0, prepend=0),
+        ROW_ENERGIES + tables.fermi + tables.work_function,
+    )
+    above_fermi, floor = kinetic - tables.fermi, tables.work_function
+    conduction = tables.fermi + floor * np.log(above_fermi / floor) / np.maximum(
+        1 - floor / above_fermi, 1e-12
+    )
+    bindings = tables.bindings[:, None]
+    shells = bindings + np.trapezoid(tables.shell_losses, tail) * (kinetic - bindings)
+    losses = np.vstack([np.full_like(kinetic, tables.plasmon), conduction, shells])
+    turn = np.trapezoid(2 * tables.half_sines**2, tail)
+    by_row = (
+        rates[ELASTIC],
+        rates[ELASTIC] * turn,
+        rates[PLASMON:].sum(axis=0),
+        (rates[PLASMON:] * losses).sum(axis=0),
+    )
+    return [np.interp(energies, ROW_ENERGIES, column) for column in by_row]
+
+
 def _shell_losses(energy: Array, shell: Shell) -> Array:
     place = np.linspace(0, 1, 1000) ** 3
     energy = np.maximum(energy, 1.001 * shell.binding)[:, None]

@@ -22,6 +22,7 @@ D_STATE_RATE_PER_NM = 0.09
 
 _VALENCE_BELOW_EV = 50.0
 _QUANTILES = 257
+_LOSSES = np.sqrt(LOSS_EDGES[:-1] * LOSS_EDGES[1:])
 _REACH_IN_SPREADS = 2.5, 4.5  # an electron's own, and that of its slowest secondary
 
 
@@ -51,6 +52,12 @@ def collision_rates(material: Material, energies: Array) -> Rates:
         gain[:, None] * penn.rates,
         penn.half_sines,
     )
+
+
+def mean_rates(material: Material, energies: Array) -> list[Array]:
+    """Per nm, by energy above the vacuum: elastic, transport and inelastic collisions; energy lost."""
+    rates = collision_rates(material, energies + material.work_function)
+    return [rates.elastic[:, -1], rates.transport, rates.inelastic.sum(axis=1), rates.inelastic @ _LOSSES]
 
 
 @lru_cache(maxsize=8)
@@ -98,10 +105,9 @@ def _reach(rates: Rates) -> Array:
 
 def _summed_over_life(rates: Rates, per_flight: Array) -> Array:
     """The mean sum of a quantity over the flights between inelastic collisions, from each energy down."""
-    losses = np.sqrt(LOSS_EDGES[:-1] * LOSS_EDGES[1:])
     sums = np.zeros(len(ROW_ENERGIES))
     for row, rate in enumerate(rates.inelastic):
-        chances, after = rate / rate.sum(), ROW_ENERGIES[row] - losses
+        chances, after = rate / rate.sum(), ROW_ENERGIES[row] - _LOSSES
         later = chances @ np.interp(after, ROW_ENERGIES, sums, left=0)
         stays = chances @ np.interp(after, ROW_ENERGIES, np.arange(len(sums)) == row, left=0)
         sums[row] = (per_flight[row] + later) / (1 - stays)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raysee._core.errors import RayseeError
 from raysee._core.jit import inlined_kernel
 from raysee._core.types import Array
 
@@ -17,6 +18,14 @@ class Electron(NamedTuple):
 
     energy: float  # in eV above the vacuum level
     cosine: float
+
+
+def require_in_range(energies: Array) -> None:
+    if energies.max() > HIGHEST_EV:
+        raise RayseeError(
+            f"An energy of {energies.max():g} eV is outside the range of the flat models, "
+            f"0–{HIGHEST_EV:g} eV. Stay within it."
+        )
 
 
 def empty_stack(columns: int) -> Array:

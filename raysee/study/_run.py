@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from raysee._core.types import Progress
+from raysee._core.warnings import collected_warnings
 from raysee.study._grid import Grid
 from raysee.study._record import Record
 from raysee.study._settings import WallsByName
 from raysee.study._store import Store
 from raysee.study._study import Case, Study
 from raysee.study._tasks import record_key, tasks_for
-from raysee.study._warnings import collected_warnings
 from raysee.study._work import Outcome, Task
 
 Runner: TypeAlias = Callable[[Sequence[Task], WallsByName, Callable[[Task, Outcome], None]], None]

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from raysee._core.errors import RayseeError, errors_about, require_choice
 from raysee._core.types import Progress
-from raysee._core.values import number, whole_number
+from raysee._core.values import number, primaries, whole_number
 from raysee.emission._table import EmissionTable
 from raysee.study._axes import Axis, number_axis, plain_axis, text
 from raysee.study._beams import Beams
@@ -24,7 +24,7 @@ WallsByName: TypeAlias = Mapping[str, EmissionTable]
 _PART = "parts."
 _WORDS = {"method": METHODS, "boundary": BOUNDARIES, "floor": FLOORS}
 _NUMBERS: dict[str, Callable[[Any], Any]] = {
-    "primaries": partial(whole_number, "number of primaries", least=2),
+    "primaries": partial(primaries, least=2),
     "precision": partial(number, "precision"),
     "seed": partial(whole_number, "seed", least=0),
 }

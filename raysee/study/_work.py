@@ -10,6 +10,7 @@ import xarray as xr
 
 from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Progress, no_progress
+from raysee._core.warnings import collected_warnings
 from raysee.checks._advice import mistakes
 from raysee.geometry._surface import Surface
 from raysee.study._beams import Beams
@@ -17,7 +18,6 @@ from raysee.study._geometry import Geometry
 from raysee.study._record import Record
 from raysee.study._settings import CaseSettings, WallsByName
 from raysee.study._study import Case
-from raysee.study._warnings import collected_warnings
 from raysee.trace._maps import trace_maps
 from raysee.trace._parts import require_parts
 from raysee.trace._result import trace_job

@@ -60,6 +60,7 @@ def plan_job(
     own = {name: load_wall(wall, threads=threads, progress=progress) for name, wall in (parts or {}).items()}
     tables = [table, *own.values()]
     energies = _default_energies(tables) if energy is None else values.energies(energy)
+    values.require_run_size(len(energies) * len(angles) * len(azimuths), count)
     for each in tables:
         each.total_yield(energies)  # refuses an energy outside the table
         if each.yields.max() > _HIGHEST_YIELD:
@@ -74,7 +75,7 @@ def _effort(primaries: float | str | None, precision: float | None) -> tuple[int
     if primaries is not None and precision is not None:
         raise RayseeError("Give either a number of primaries or a precision, not both.")
     if primaries is not None:
-        return values.whole_number("number of primaries", primaries, least=2), None
+        return values.primaries(primaries, least=2), None
     precision = values.number("precision", _DEFAULT_PRECISION if precision is None else precision)
     if not _FINEST_PRECISION <= precision < 1:
         raise RayseeError(

@@ -10,7 +10,10 @@ from raysee._core.jit import inlined_kernel
 from raysee._core.types import Array
 from raysee.emission._table import EmissionTable
 from raysee.geometry._surface import Surface
+from raysee.trace.scene._probes import from_all_round
 from raysee.trace.scene._scene import Scene
+
+_STRAY_SHARE = 0.005  # of a beam: a glimpse of the floor does not make it the wall
 
 
 class PartWalls(NamedTuple):
@@ -41,3 +44,14 @@ def part_walls(scene: Scene, table: EmissionTable, parts: Mapping[str, EmissionT
 @inlined_kernel
 def wall_at(wall_of: Array, triangle: int) -> int:
     return int(wall_of[triangle]) if triangle >= 0 and len(wall_of) else 0
+
+
+def reference_wall(scene: Scene, parts: PartWalls) -> EmissionTable:
+    """The flat wall to compare with: the main one if a beam can see any of it, and else the most seen."""
+    if len(parts.tables) == 1:
+        return parts.tables[0]
+    seen = np.zeros(len(parts.tables), int)
+    for landings in (from_all_round(scene, 0.0), from_all_round(scene)):
+        seen += np.bincount(parts.wall_of[landings.triangles[landings.struck]], minlength=len(seen))
+        seen[0] += landings.on_floor.sum() * (scene.floor == "solid")
+    return parts.tables[0 if seen[0] > _STRAY_SHARE * seen.sum() else int(seen.argmax())]

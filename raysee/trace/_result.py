@@ -10,13 +10,14 @@ import xarray as xr
 from raysee._core.errors import warn
 from raysee._core.types import Array, Progress, no_progress
 from raysee._core.values import DIFFUSE
+from raysee.emission._table import EmissionTable
 from raysee.emission._tally import REPLICATES, labelled, result_from_sums
 from raysee.trace import _columns as columns
 from raysee.trace._bank import MOST_FLIGHTS
 from raysee.trace._cascade import Cascade
 from raysee.trace._job import Job
 from raysee.trace._loop import Method
-from raysee.trace._parts import part_walls
+from raysee.trace._parts import part_walls, reference_wall
 from raysee.trace._rounds import BeamSums, Tracer
 from raysee.trace._sources import GRAZING, Beam
 from raysee.trace.scene._scene import Scene
@@ -42,9 +43,13 @@ def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_prog
 
     result = _gather(job, runs)
     result["stderr"].values = np.maximum(result["stderr"].values, _ROUNDING * result["total_yield"].values)
-    result["flat_yield"] = result["stderr"].dims, _flat_yield(job)[..., None].repeat(len(job.azimuth), -1)
+    flat = reference_wall(scene, parts)
+    result["flat_yield"] = (
+        result["stderr"].dims,
+        _flat_yield(flat, job)[..., None].repeat(len(job.azimuth), -1),
+    )
     lost, primaries = sum(run.lost for run in runs), sum(int(run.primaries.sum()) for run in runs)
-    result.attrs |= _provenance(scene, job)
+    result.attrs |= _provenance(scene, job) | {"flat_material": flat.name}
     result.attrs |= {"rays": sum(run.rays for run in runs), "lost": lost, "trace_seconds": seconds}
     if lost:
         warn(
@@ -82,9 +87,9 @@ def _gather(job: Job, runs: list[BeamSums]) -> xr.Dataset:
     )
 
 
-def _flat_yield(job: Job) -> Array:
+def _flat_yield(table: EmissionTable, job: Job) -> Array:
     angle = job.angle if job.angle[0] == DIFFUSE else np.minimum(job.angle, GRAZING)
-    return job.table.total_yield(job.energy[:, None], angle)
+    return table.total_yield(job.energy[:, None], angle)
 
 
 def _provenance(scene: Scene, job: Job) -> dict[str, str | float]:

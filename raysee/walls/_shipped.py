@@ -1,5 +1,6 @@
 """The tables that come with raysee, one file an element and model."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from raysee._core.errors import RayseeError, suggestion
@@ -46,4 +47,4 @@ def shipped_wall(symbol: str, model: str) -> EmissionTable:
         raise RayseeError(f"Unknown model {model!r} of {symbol}. {suggestion(f'{symbol}:{model}', known)}")
     if f"{symbol}:{model}" == _chang2018_fit.NAME:
         return _chang2018_fit.chang2018_fit_wall()
-    return load_table(_FOLDER / f"{symbol}-{model}.nc")
+    return replace(load_table(_FOLDER / f"{symbol}-{model}.nc"), solid=f"{symbol}:{model}")

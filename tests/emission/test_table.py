@@ -38,7 +38,8 @@ def test_daughters_follow_the_spectrum_that_the_table_was_made_from():
     expected = np.diff(below + elastic * (edges > 400))
     assert stats.chisquare(np.histogram(draw(400.0, 0, 8000), edges)[0], 8000 * expected).pvalue > 0.001
     stay, mass, _ = binned_spectra(WALL._packed, 0, np.array([400.0]), edges)
-    assert np.allclose(mass[0, 0] + stay[0, 0] * (edges[1:] > 400), expected, atol=1e-3)
+    shares = (mass[0, 0] + stay[0, 0] * (edges[1:] > 400)) / WALL.yields[9, 0].sum()
+    assert np.allclose(shares, expected, atol=1e-3)
 
 
 def test_yields_pass_through_the_nodes_without_a_kink():

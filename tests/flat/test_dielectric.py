@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import integrate
 from scipy.special import spherical_jn, spherical_yn
 
+import raysee
 from raysee._core.random import stream
 from raysee.emission._tally import spectrum_edges
 from raysee.flat import _run
@@ -140,3 +141,13 @@ def test_dropping_deep_electrons_does_not_bias_the_yields(symbol, energy):
         yields(0.2, 32_000),
     )
     assert abs(ours - everything) < 3 * (noise + our_noise) ** 0.5 < everything - short
+
+
+def test_the_public_cross_sections_are_the_published_ones(cli):
+    """Tanuma, Powell and Penn (2011) count from the Fermi level. Bethe's law gives Al 7.2 to 8.4 eV/nm."""
+    [wall] = cli("materials", "W", "--energy", "987.8,4910.3", "--json").json["materials"]
+    assert wall["cross_sections"]["inelastic_free_path"] == pytest.approx([1.39, 4.72], rel=0.15)
+    aluminium = raysee.cross_sections("Al", energy=5000)
+    assert 7.2 < aluminium.stopping_power.item() < 8.4
+    assert aluminium.elastic_free_path < aluminium.transport_free_path
+    assert cli("materials", "vaughan:Cu", "--energy", 100).status == 2

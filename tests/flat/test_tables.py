@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapes
 
 import raysee
+from raysee.emission._tally import error_name
 from raysee.flat import _build
 from raysee.materials._load import elements
 
@@ -128,3 +130,32 @@ def test_tungsten_peaks_where_it_is_measured_to():
     total = raysee.load_wall("W").total_yield(energy)
     assert 1.2 < total.max() < 1.6
     assert 400 <= energy[total.argmax()] <= 800
+
+
+@pytest.mark.parametrize("name", [*SHIPPED, "W:chang2018"])
+def test_a_shipped_table_makes_no_energy_between_its_nodes(name):
+    wall, random = raysee.load_wall(name), np.random.default_rng(0)
+    energy = np.exp(random.uniform(np.log(0.5), np.log(wall.energy[-1]), 60))
+    angle = 90 - 10 ** random.uniform(-2, np.log10(90), 60)
+    assert wall.channel_yields(energy[:, None], angle)[..., 2].max() <= 1
+    flat = raysee.effective_yield(shapes.sheet(), wall, energy=energy, angle=angle[:12], primaries=64)
+    assert ((flat.total_yield * flat.mean_energy).fillna(0) <= flat.energy * (1 + 1e-6)).all()
+
+
+def test_a_table_between_a_mirror_and_an_emitter_is_a_mixture_of_the_two():
+    """The released tables had just such nodes at 89° and 90°."""
+    yields = np.tile([[2.0, 0.5, 0.1], [2.0, 0.5, 0.1], [0, 0, 1]], (2, 1, 1))
+    quantiles = np.tile(np.linspace(0, 1, 65), (2, 3, 2, 1))
+    wall = raysee.EmissionTable(
+        name="", energy=[1000, 2000], angle=[0, 89, 90], yields=yields, quantiles=quantiles
+    )
+    slow, fast, elastic = wall.channel_yields(1750, np.linspace(89, 90, 400)).T
+    assert (25 * slow + 900 * fast + 1750 * elastic).max() <= 1750 * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("angle", [88.8, 89.6, 89.93])
+def test_every_channel_is_the_simulations_at_grazing_incidence(angle):
+    result = raysee.simulate_flat("W", energy=[17, 1750], angle=angle, primaries=10_000, seed=2).squeeze()
+    slow, fast, elastic = raysee.load_wall("W").channel_yields(result.energy, angle).T
+    for name, value in (("elastic_yield", elastic), ("total_yield", slow + fast + elastic)):
+        assert (abs(result[name] - value) <= np.maximum(0.03, 4 * result[error_name(name)])).all()

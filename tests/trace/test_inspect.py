@@ -1,10 +1,14 @@
 """`raysee inspect`, and the warnings that it shares with `raysee yield`."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import trimesh
 from PIL import Image
 
+import raysee
 from raysee import RayseeWarning, effective_yield, inspect_surface, load_surface, load_wall, make_surface
 from raysee.checks._range import range_nm
 
@@ -106,3 +110,31 @@ def test_the_command_refuses_a_truncated_file(cli, tmp_path):
     outcome = cli("inspect", "a.stl")
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert "announces 24 triangles" in outcome.err
+
+
+def test_mirror_sides_are_warned_of_with_the_size_of_their_bias():
+    wires = raysee.make_surface(
+        "nanowires", radius=1, height=20, pitch=6, tilt=30, placement="random", count=8
+    )
+    options = {"energy": 300, "angle": 30, "azimuth": [0, 180], "primaries": 40_000}
+    periodic = raysee.effective_yield(wires, **options).total_yield.squeeze()
+    with pytest.warns(raysee.RayseeWarning, match="mirror sides") as heard:
+        cropped = raysee.effective_yield(replace(wires, cell=(2, 46, 2, 46)), **options).total_yield.squeeze()
+    [(doubt, azimuth)] = re.findall(r"([-+]\d+)% at 30° and azimuth (\d+)°", str(heard[0].message))
+    bias = 100 * (cropped / periodic - 1)
+    assert (azimuth, abs(bias[0]) < 3) == ("180", True)
+    assert bias[1] / 2 < int(doubt) < 2 * bias[1]
+
+
+def test_the_flat_wall_to_compare_with_is_one_that_the_surface_is_made_of():
+    wires, options = (
+        raysee.make_surface("nanowires", radius="1um", pitch="6um", height="20um"),
+        {"energy": 300, "primaries": 4000},
+    )
+    by_parts = raysee.effective_yield(wires, parts={"wires": "C", "substrate": "C"}, **options)
+    whole = raysee.effective_yield(wires, "C", **options)
+    assert by_parts.flat_yield == whole.flat_yield
+    one, other = raysee.summarize(by_parts), raysee.summarize(whole)
+    assert abs(one.reduction - other.reduction) < 4 * one.reduction_stderr
+    on_tungsten = raysee.effective_yield(wires, parts={"wires": "C"}, **options)
+    assert on_tungsten.flat_material == "W:dielectric"

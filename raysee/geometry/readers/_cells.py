@@ -24,7 +24,7 @@ _FACES = {
 _WITHOUT_AREA = ("vertex", "line")
 
 
-class Block(NamedTuple):
+class CellBlock(NamedTuple):
     """Cells of one of meshio's types and one part."""
 
     kind: str
@@ -38,7 +38,7 @@ class _Faces(NamedTuple):
     of_volume: bool
 
 
-def surface_of_cells(points: Array, blocks: list[Block]) -> Mesh:
+def surface_of_cells(points: Array, blocks: list[CellBlock]) -> Mesh:
     require_finite(points)
     vertices, numbers = welded(points)
     by_size: dict[int, list[_Faces]] = defaultdict(list)
@@ -56,11 +56,11 @@ def surface_of_cells(points: Array, blocks: list[Block]) -> Mesh:
     return Mesh(vertices, triangles).named([block.name for block in blocks], np.concatenate(owners)[sources])
 
 
-def _shape(block: Block) -> str:
+def _shape(block: CellBlock) -> str:
     return block.kind.rstrip("0123456789")
 
 
-def _faces(block: Block) -> list[list[int]]:
+def _faces(block: CellBlock) -> list[list[int]]:
     if _shape(block) in _WITHOUT_AREA:
         return []
     if _shape(block) == "polygon":
@@ -81,7 +81,7 @@ def _exposed(groups: list[_Faces]) -> tuple[Array, Array]:
     return corners[exposed], np.repeat([group.owner for group in groups], counts)[exposed]
 
 
-def _warn_of_losses(blocks: list[Block], numbers: Array, by_size: dict[int, list[_Faces]]) -> None:
+def _warn_of_losses(blocks: list[CellBlock], numbers: Array, by_size: dict[int, list[_Faces]]) -> None:
     """Lines along the edges of faces are mere tags. Those that stand free may be meant as struts."""
     on_face = np.zeros(len(numbers), bool)
     for group in (group for groups in by_size.values() for group in groups):

@@ -13,7 +13,7 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.files import read_text
 from raysee._core.types import Array
-from raysee.geometry.readers._cells import Block, surface_of_cells
+from raysee.geometry.readers._cells import CellBlock, surface_of_cells
 from raysee.geometry.readers._mesh import Mesh
 from raysee.geometry.readers._polydata import read_polydata
 from raysee.geometry.readers._text import first_bytes, is_text
@@ -94,7 +94,7 @@ def _surface(mesh: meshio.Mesh) -> Mesh:
     tags = mesh.cell_data.get("gmsh:physical", [np.zeros(len(block), int) for block in mesh.cells])
     names = {tuple(np.ravel(key)[::-1].tolist()): name for name, key in mesh.field_data.items()}
     blocks = [
-        Block(block.type, _some(block.data, own == tag), names.get((block.dim, tag), str(tag or "")))
+        CellBlock(block.type, _some(block.data, own == tag), names.get((block.dim, tag), str(tag or "")))
         for block, own in zip(mesh.cells, tags, strict=True)
         for tag in np.unique(own).tolist()
     ]

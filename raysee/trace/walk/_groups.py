@@ -30,7 +30,8 @@ class Groups(NamedTuple):
     walls: Walls
     energy: Array  # of the primaries
     yields: Array  # by fine angle, tally column (secondary, backscatter, elastic) and group
-    stay: Array  # by the table's own angle and group: the share of elastic daughters
+    node_total: Array  # by the table's own angle and group
+    stay: Array  # likewise: the share of elastic daughters
     transfer: Array  # by the table's own angle, daughter's node and parent's group: the share that goes there
     branching: Array  # by the number of earlier hits: how many ways a walk goes on, on average
     direct: Array  # by fine angle, tally column and primary: the energies of electrons from a single hit
@@ -43,7 +44,7 @@ def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
     inelastic = any(table.yields[..., [SLOW, FAST]].any() for table in tables)
     nodes = every_node[: np.searchsorted(every_node, energy.max(), side="right") + 1 if inelastic else 0]
     groups = np.concatenate([energy, nodes])
-    yields, stay, transfer, branching, direct = zip(
+    yields, node_total, stay, transfer, branching, direct = zip(
         *(
             (
                 _yields(walls, wall, groups),
@@ -55,7 +56,7 @@ def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
         ),
         strict=True,
     )
-    matrices = (np.array(each, np.float32, order="C") for each in (yields, stay, transfer))
+    matrices = (np.array(each, np.float32, order="C") for each in (yields, node_total, stay, transfer))
     return Groups(walls, np.array(energy), *matrices, np.array(branching), np.array(direct))  # type: ignore[call-arg]
 
 
@@ -92,14 +93,13 @@ def _yields(walls: Walls, wall: int, energy: Array) -> Array:
     )
 
 
-def _transfer(walls: Walls, wall: int, groups: Array, nodes: Array) -> tuple[Array, Array]:
-    """`Groups.stay` and `Groups.transfer` for one wall."""
-    if not len(nodes):
-        stay = np.ones((walls.shares.shape[2], len(groups)))
-        return stay, np.zeros((len(stay), 0, len(groups)))
-    stay, mass, moment = binned_spectra(walls, wall, groups, nodes)
-    shares = _node_shares(nodes, mass, moment)
-    return stay, np.where(shares > 1e-12, shares, 0.0).transpose(0, 2, 1)
+def _transfer(walls: Walls, wall: int, groups: Array, nodes: Array) -> tuple[Array, Array, Array]:
+    """`Groups.node_total`, `Groups.stay` and `Groups.transfer` for one wall."""
+    stay, mass, moment = binned_spectra(walls, wall, groups, nodes if len(nodes) else np.array([0, np.inf]))
+    total = stay + mass.sum(axis=-1)
+    shares = _node_shares(nodes, mass, moment) if len(nodes) else mass[..., :0]
+    shares, stay = shares / np.maximum(total, 1e-300)[..., None], stay / np.maximum(total, 1e-300)
+    return total, stay, np.where(shares > 1e-12, shares, 0.0).transpose(0, 2, 1)
 
 
 def _node_shares(nodes: Array, mass: Array, moment: Array) -> Array:
@@ -133,7 +133,7 @@ def _branching(walls: Walls, wall: int, nodes: Array) -> Array:
     if not walls.total[wall].any():
         return np.zeros(_AGES)
     column = walls.angle.intervals[wall] // walls.angle.steps[wall] // 2
-    stay, transfer = (part[column] for part in _transfer(walls, wall, nodes, nodes))
+    _, stay, transfer = (part[column] for part in _transfer(walls, wall, nodes, nodes))
     matrix = (np.diag(stay) + transfer) * total
     population = (matrix * (nodes >= min(SPLIT_EV, nodes[-1]))).sum(axis=1)
     gains = [1.0]
@@ -155,5 +155,8 @@ def _direct(walls: Walls, wall: int, energy: Array) -> Array:
     place = np.minimum(np.arange(len(cosines)), walls.angle.intervals[wall]) / walls.angle.steps[wall]
     lower = np.minimum(place.astype(int), len(counts) - 2)
     part = (place - lower)[:, None, None]
-    total = channel_yields(walls, wall, energy, cosines).sum(axis=-1)
-    return np.asarray(((1 - part) * counts[lower] + part * counts[lower + 1]) * total[:, None])
+    mixed = (1 - part) * counts[lower] + part * counts[lower + 1]
+    daughters = np.maximum(mixed[:, columns.SPECTRUM :].sum(axis=1), 1e-300)
+    return np.asarray(
+        mixed * (channel_yields(walls, wall, energy, cosines).sum(axis=-1) / daughters)[:, None]
+    )

@@ -15,6 +15,7 @@ from raysee.emission._lookup import (
     coarse_interval,
     locate,
     mean_daughters,
+    node_total,
 )
 from raysee.emission._tally import BINS_BELOW_SPLIT
 from raysee.trace import _columns as columns
@@ -24,6 +25,7 @@ from raysee.trace.walk._groups import Groups
 from raysee.trace.walk._paths import Paths
 
 _SPECTRA_A_WALK = 3
+_TINY = np.float32(1e-30)
 
 WeightedEnergy: TypeAlias = tuple[float, float]
 
@@ -35,6 +37,7 @@ class WalkTally(NamedTuple):
     single_hits: Array  # by replicate, wall and fine angle: the weight of walks that left after one hit
     score: Array  # by column (secondary, backscatter, elastic) and group
     product: Array  # by group
+    gain: Array  # by group
     route: Array  # a walk's steps, last first
     random: Array  # for spectra alone, so that yields do not depend on how many energies there are
 
@@ -46,6 +49,7 @@ def walk_tally(groups: Groups, replicates: int, random: Array) -> WalkTally:
         single_hits=np.zeros((replicates, walls, angles)),
         score=np.empty((3, size), np.float32),
         product=np.empty(size, np.float32),
+        gain=np.empty(size, np.float32),
         route=np.empty(MOST_FLIGHTS + 1, np.int32),
         random=random,
     )
@@ -95,11 +99,16 @@ def _last_hit(groups: Groups, wall: int, cosine: float, score: Array, size: int)
 
 @inlined_kernel
 def _earlier_hit(groups: Groups, wall: int, cosine: float, tally: WalkTally, size: int, u: float) -> None:
-    """score ← T(cosine) · score, for the first `size` groups."""
+    """score ← T(cosine) · score, for the first `size` groups. `u` picks one of the two nearest angles."""
     angle, fine_part = angle_interval(groups.walls, wall, cosine)
     own, own_part = coarse_interval(groups.walls.angle, wall, angle, fine_part)
-    own += u < own_part
     low, high, part = groups.yields[wall, angle], groups.yields[wall, angle + 1], np.float32(fine_part)
+    before, after = groups.node_total[wall, own], groups.node_total[wall, own + 1]
+    own += u < own_part
+    drawn, gain = groups.node_total[wall, own], tally.gain
+    for group in range(size):
+        total = _lerp(low[0], high[0], part, group) + _lerp(low[1], high[1], part, group)
+        gain[group] = total * (drawn[group] / (_lerp(before, after, np.float32(own_part), group) + _TINY))
     stay, transfer, product, primaries = (
         groups.stay[wall, own],
         groups.transfer[wall, own],
@@ -116,9 +125,7 @@ def _earlier_hit(groups: Groups, wall: int, cosine: float, tally: WalkTally, siz
                 for group in range(size):
                     product[group] += worth * shares[group]
         for group in range(size):
-            score[group] = product[group] * (
-                _lerp(low[0], high[0], part, group) + _lerp(low[1], high[1], part, group)
-            )
+            score[group] = product[group] * gain[group]
     for primary in range(primaries):
         tally.score[columns.ELASTIC, primary] *= _lerp(
             low[columns.ELASTIC], high[columns.ELASTIC], part, primary
@@ -150,7 +157,9 @@ def _scatter_pair(
     """
     site = locate(walls, hit["wall"], fast[0], hit["cosine"])
     node, daughters = nearby_node(walls, site, random), fast[1] * mean_daughters(walls, site)
-    slowed = walls.shares[site.wall, node[0], node[1], SLOW]
+    slowed = walls.yields[site.wall, node[0], node[1], SLOW] / (
+        node_total(walls, site.wall, node[0], node[1]) + 1e-300
+    )
     fast = (
         energy_at_node(walls, site, node, slowed + (1 - slowed) * uniform(random), uniform(random)),
         daughters * (1 - slowed),

@@ -22,6 +22,7 @@ class Landings(NamedTuple):
 
     points: Array
     normals: Array  # of length one, on the side of the vacuum
+    triangles: Array  # of the scene, or -1
     on_floor: Array
     crossed_a_side: Array
 
@@ -57,14 +58,16 @@ def extent(scene: Scene, axis: int) -> float:
     return float(2 * _half_cell(scene)[axis])
 
 
-def beam(scene: Scene, angle: float, azimuth: float | Array) -> Landings:
+def first_hits(scene: Scene, angle: float, azimuth: float | Array) -> Landings:
     """Follow primaries across the sides of the cell to their first hit."""
     polar, azimuth = np.radians(angle), np.radians(np.broadcast_to(azimuth, RAYS))
     down = np.full(RAYS, -np.cos(polar))
     directions = np.column_stack([np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), down])
     half = _half_cell(scene)
     points = np.column_stack([_even_points() * half[:2], np.full(RAYS, half[2] + _OUTSIDE)])
-    landings = Landings(points, np.zeros((RAYS, 3)), np.zeros(RAYS, bool), np.zeros(RAYS, bool))
+    landings = Landings(
+        points, np.zeros((RAYS, 3)), np.full(RAYS, -1), np.zeros(RAYS, bool), np.zeros(RAYS, bool)
+    )
     flying = np.arange(RAYS)
     for _ in range(1 if scene.boundary == "open" else _MOST_CROSSINGS):
         if len(flying):
@@ -84,6 +87,7 @@ def _fly(scene: Scene, landings: Landings, directions: Array, flying: Array) -> 
     normals = hits.normal[struck].astype(float)
     normals *= -np.sign((normals * heading[struck]).sum(axis=1, keepdims=True))
     landings.normals[flying[struck]] = normals / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)[:, None]
+    landings.triangles[flying[struck]] = hits.triangle[struck]
     landings.on_floor[flying] = ~struck & (face == 2)
 
     crosses = ~struck & (face < 2)
@@ -93,12 +97,16 @@ def _fly(scene: Scene, landings: Landings, directions: Array, flying: Array) -> 
     return np.asarray(crossing)
 
 
+def from_all_round(scene: Scene, angle: float = 45.0) -> Landings:
+    return first_hits(scene, angle, np.arange(RAYS) * 137.5)
+
+
 def thicknesses(scene: Scene) -> Array:
     """The solid behind each point that a slanting beam from all round strikes, in the surface's unit.
 
     It is infinite behind a sheet, and where the solid stands on a solid floor.
     """
-    landings = beam(scene, 45, np.arange(RAYS) * 137.5)
+    landings = from_all_round(scene)
     points, inward = landings.points[landings.struck], -landings.normals[landings.struck]
     if not len(points):
         return np.empty(0)
