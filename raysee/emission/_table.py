@@ -34,6 +34,8 @@ class EmissionTable:
     Attributes:
         yields: mean number of daughters, by energy, angle and channel.
         quantiles: by energy, angle, channel (slow, fast) and 65 evenly spaced probabilities.
+        directions: by energy, angle, channel and law, the share of daughters that leave by each direction
+            law. None is a cosine wall.
         below: what meets a daughter slower than `energy[0]`: it is absorbed, or the first row holds.
         provenance: how the table was made. It is stored with the table and copied into results.
         solid: the simulated material, or its name, where the table came from one. It is not stored.
@@ -44,6 +46,7 @@ class EmissionTable:
     angle: Array
     yields: Array
     quantiles: Array
+    directions: Array | None = None
     below: Literal["absorb", "hold"] = "absorb"
     provenance: Mapping[str, str | float] = field(default_factory=dict)
     solid: Material | str | None = None
