@@ -19,16 +19,28 @@ def stream(*key: object) -> Array:
 
 
 @inlined_kernel
-def unit_fraction(bits: np.uint64) -> float:
-    """64 bits as a number strictly between 0 and 1."""
-    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+def random_bits(state: Array) -> np.uint64:
+    """The next 64 bits of a stream. Where a few digits will do, `fraction` cuts several numbers from them."""
+    state[0] += _STEP
+    bits = state[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
+    return bits ^ (bits >> np.uint64(31))  # type: ignore[no-any-return]
+
+
+@inlined_kernel
+def field(bits: np.uint64, first: int, count: int) -> np.uint64:
+    """`count` of the bits, from the `first` upward."""
+    return (bits >> np.uint64(first)) & np.uint64((1 << count) - 1)
+
+
+@inlined_kernel
+def fraction(bits: np.uint64, first: int, count: int) -> float:
+    """Those bits as a number strictly between 0 and 1."""
+    return (float(np.int64(field(bits, first, count))) + 0.5) * (1 / (1 << count))
 
 
 @inlined_kernel
 def uniform(state: Array) -> float:
     """The next number of a stream, strictly between 0 and 1."""
-    state[0] += _STEP
-    bits = state[0]
-    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
-    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
-    return unit_fraction(bits ^ (bits >> np.uint64(31)))
+    return fraction(random_bits(state), 12, 52)

@@ -1,5 +1,6 @@
 """Three-vectors as tuples, which kernels keep in registers."""
 
+import math
 from typing import TypeAlias
 
 import numpy as np
@@ -54,3 +55,17 @@ def cosine_direction(normal: Vector, u: float, v: float) -> Vector:
     z, turn = 2 * u - 1, np.float32(2 * np.pi * (v - 0.5))
     radius = np.sqrt(1 - z * z)
     return unit((normal[0] + radius * np.cos(turn), normal[1] + radius * np.sin(turn), normal[2] + z))
+
+
+@inlined_kernel
+def turned(axis: Vector, along: float, x: float, y: float) -> Vector:
+    """The vector with these parts along a unit `axis` and across it. No axis is singular."""
+    sign = math.copysign(1.0, axis[2])
+    lateral = x * axis[0] + y * axis[1]
+    pull = along - lateral / (1 + abs(axis[2]))
+    return x + pull * axis[0], y + pull * axis[1], along * axis[2] - sign * lateral
+
+
+@inlined_kernel
+def mirrored(direction: Vector, normal: Vector) -> Vector:
+    return moved(direction, normal, -2 * dot(direction, normal))

@@ -15,7 +15,6 @@ from raysee._core.values import DIFFUSE
 from raysee.emission._tally import REPLICATES
 from raysee.flat._models import Model
 from raysee.flat._tally import (
-    DEPTH,
     DIFFUSE_COSINE,
     Incidence,
     SlabTally,
@@ -97,5 +96,5 @@ def _run_batch(simulation: Simulation, batch: Point) -> SlabTally:
         empty_tally(simulation.edges),
     )
     state = stream(simulation.seed, batch.energy, batch.angle, batch.first)
-    simulation.model.transport(simulation.model.tables, beam, tally, empty_stack(DEPTH + 1), state)
+    simulation.model.transport(simulation.model.tables, beam, tally, empty_stack(1), state)
     return tally

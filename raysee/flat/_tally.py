@@ -13,9 +13,6 @@ from raysee.emission._tally import EXIT_EDGES, REPLICATES
 from raysee.scattering._electron import Electron
 
 DIFFUSE_COSINE = -1.0
-DEPTH = 2
-"""The column of the stack that holds an electron's depth, in nm."""
-
 SCORES = ("secondary_yield", "backscatter_yield", "elastic_yield", "transmitted", "mean_energy")
 _SECONDARY, _BACKSCATTER, _ELASTIC, _TRANSMITTED, _ENERGY = range(len(SCORES))
 _EXIT_BINS = len(EXIT_EDGES) - 1
@@ -49,25 +46,27 @@ def added(one: SlabTally, other: SlabTally) -> SlabTally:
 
 
 @inlined_kernel
-def incidence_cosine(beam: Incidence, state: Array) -> float:
-    return math.sqrt(uniform(state)) if beam.cosine == DIFFUSE_COSINE else beam.cosine
+def primary(beam: Incidence, state: Array) -> Electron:
+    """It travels down and towards +x. An electron's place is its depth, in nm."""
+    cosine = math.sqrt(uniform(state)) if beam.cosine == DIFFUSE_COSINE else beam.cosine
+    return Electron(beam.energy, (math.sqrt(1 - cosine * cosine), 0.0, -cosine), 1.0, (0.0,))
 
 
 @inlined_kernel
-def count_exit(tally: SlabTally, replicate: int, beam: Incidence, electron: Electron) -> None:
-    """Score an electron that has reached the vacuum, on either side. A positive cosine points inward."""
-    scores, energy = tally.scores[replicate], electron.energy
-    if electron.cosine > 0:
-        scores[_TRANSMITTED] += 1
+def count_exit(tally: SlabTally, replicate: int, beam: Incidence, electron: Electron, mirrored: bool) -> None:
+    """Score an electron that has reached the vacuum, on either side. One that is `mirrored` never got in."""
+    scores, (energy, direction, weight, _) = tally.scores[replicate], electron
+    if direction[2] < 0:
+        scores[_TRANSMITTED] += weight
         return
-    scores[_SECONDARY if energy < SPLIT_EV else _BACKSCATTER] += 1
-    scores[_ENERGY] += energy
-    right_angles = math.acos(min(-electron.cosine, 1.0)) / (math.pi / 2)
-    tally.exits[replicate, min(int(right_angles * _EXIT_BINS), _EXIT_BINS - 1)] += 1
+    scores[_SECONDARY if energy < SPLIT_EV else _BACKSCATTER] += weight
+    scores[_ENERGY] += weight * energy
+    right_angles = math.acos(min(direction[2], 1.0)) / (math.pi / 2)
+    tally.exits[replicate, min(int(right_angles * _EXIT_BINS), _EXIT_BINS - 1)] += weight
     if energy == beam.energy:
-        scores[_ELASTIC] += 1
+        scores[_ELASTIC] += weight
         return
     place = 0
     while place < len(tally.edges) - 2 and tally.edges[place + 1] <= energy:
         place += 1
-    tally.spectrum[replicate, place] += 1
+    tally.spectrum[replicate, place] += weight

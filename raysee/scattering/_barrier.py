@@ -4,6 +4,9 @@ import math
 from typing import NamedTuple
 
 from raysee._core.jit import inlined_kernel
+from raysee._core.random import uniform
+from raysee._core.types import Array
+from raysee._core.vectors import Vector, dot, mirrored, moved, scaled
 from raysee.materials._units import HARTREE_EV
 
 
@@ -30,5 +33,22 @@ def crossing(energy: float, cosine: float, gain: float, softness: float) -> tupl
     if normal + gain <= 0:
         return 0.0, cosine
     before, after = math.sqrt(normal), math.sqrt(normal + gain)
-    amplitude = math.sinh(softness * (before - after)) / math.sinh(softness * (before + after))
+    slower, faster = (
+        math.exp(-2 * softness * min(before, after)),
+        math.exp(-2 * softness * max(before, after)),
+    )
+    amplitude = (slower - faster) / (1 - slower * faster)
     return 1 - amplitude * amplitude, math.copysign(after / math.sqrt(energy + gain), cosine)
+
+
+@inlined_kernel
+def cross_barrier(
+    energy: float, direction: Vector, normal: Vector, gain: float, softness: float, state: Array
+) -> tuple[bool, Vector]:
+    """Whether an electron of this kinetic energy gets across, and its direction, refracted or reflected."""
+    cosine = dot(direction, normal)
+    chance, beyond = crossing(energy, cosine, gain, softness)
+    if chance == 0 or uniform(state) >= chance:
+        return False, mirrored(direction, normal)
+    shrink = math.sqrt(energy / (energy + gain))
+    return True, moved(scaled(direction, shrink), normal, beyond - shrink * cosine)

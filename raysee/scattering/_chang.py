@@ -14,10 +14,11 @@ from raysee.scattering import _chang_formulas as formulas
 from raysee.scattering._chang_formulas import streitwolf_energy
 from raysee.scattering._electron import Electron
 from raysee.scattering._sampling import (
+    AZIMUTH_BITS,
     ROW_ENERGIES,
-    azimuth_cosine,
-    deflect,
+    deflected,
     draw,
+    draw_azimuth,
     draw_row,
     tail_probabilities,
     tail_quantiles,
@@ -110,8 +111,9 @@ def binary_collision(
         binding = min(tables.bindings[process - _FIRST_SHELL], energy)
         places = tables.shell_losses[process - _FIRST_SHELL, draw_row(electron.energy, state)]
         loss = binding + draw(places, uniform(state)) * (energy - binding)
-    share, azimuth = min(loss / energy, 1.0), azimuth_cosine(uniform(state))
+    share, azimuth, (_, axis, weight, place) = min(loss / energy, 1.0), draw_azimuth(state), electron
+    opposite = azimuth ^ np.uint64(1 << (AZIMUTH_BITS - 1))
     return (
-        Electron(electron.energy - loss, deflect(electron.cosine, math.sqrt(1 - share), azimuth)),
-        Electron(loss - binding - threshold, deflect(electron.cosine, math.sqrt(share), -azimuth)),
+        Electron(electron.energy - loss, deflected(axis, math.sqrt(1 - share), azimuth), weight, place),
+        Electron(loss - binding - threshold, deflected(axis, math.sqrt(share), opposite), weight, place),
     )

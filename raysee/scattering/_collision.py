@@ -1,15 +1,19 @@
-"""One collision of the dielectric model, drawn from its tables."""
+"""Free paths and collisions of the dielectric model, drawn from its tables."""
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from raysee._core.jit import inlined_kernel
-from raysee._core.random import uniform
+from raysee._core.random import field, fraction, random_bits
 from raysee._core.types import Array
+from raysee._core.vectors import Vector, moved, scaled
 from raysee.scattering._barrier import Barrier
 from raysee.scattering._electron import Electron, push
 from raysee.scattering._penn import LOSS_EDGES
-from raysee.scattering._sampling import azimuth_cosine, deflect, draw, draw_cosine, interpolate, row_position
+from raysee.scattering._roulette import Roulette, russian_roulette
+from raysee.scattering._sampling import AZIMUTH_BITS, deflected, draw, draw_cosine, free_paths, interpolate
 from raysee.scattering._secondaries import Bands, Transfer, relax_hole, shell_secondary, valence_secondary
 
 
@@ -18,26 +22,32 @@ class DielectricTables(NamedTuple):
 
     bands: Bands
     barrier: Barrier
+    roulette: Roulette
     free_path: Array  # in nm, between collisions of either kind
     elastic_share: Array
-    reach: Array  # in nm: farther than this from a surface, an electron is dropped
     elastic_half_sines: Array
     losses: Array  # quantiles of the position among `LOSS_EDGES`
     inelastic_half_sines: Array  # by loss bin
 
 
-@inlined_kernel
-def within_reach(tables: DielectricTables, energy: float, clearance: float) -> bool:
-    """Whether an electron `clearance` nm from the nearest surface, or any that it frees, might leave."""
-    return bool(energy > 0 and clearance < tables.reach[int(row_position(energy))])
+# One draw of 64 bits decides a whole step: its length, its kind, and an elastic collision's two angles.
 
 
 @inlined_kernel
-def _transfer(bands: Bands, electron: Electron, slowed: Electron, polar: float) -> Transfer:
-    kinetic, loss = electron.energy + bands.work_function + bands.fermi, electron.energy - slowed.energy
-    before, after = math.sqrt(kinetic), math.sqrt(kinetic - loss)
-    momentum = math.sqrt((before - after) ** 2 + 2 * before * after * (1 - polar))
-    return Transfer(loss, momentum, (before * electron.cosine - after * slowed.cosine) / momentum)
+def step_length(tables: DielectricTables, row: int, bits: np.uint64) -> float:
+    """In nm."""
+    return float(tables.free_path[row] * free_paths(fraction(bits, 44, 20)))
+
+
+@inlined_kernel
+def ends_elastically(tables: DielectricTables, row: int, bits: np.uint64) -> bool:
+    return bool(fraction(bits, 28, 16) < tables.elastic_share[row])
+
+
+@inlined_kernel
+def scatter_elastically(tables: DielectricTables, row: int, direction: Vector, bits: np.uint64) -> Vector:
+    cosine = draw_cosine(tables.elastic_half_sines[row], fraction(bits, AZIMUTH_BITS, 20))
+    return deflected(direction, cosine, field(bits, 0, AZIMUTH_BITS))
 
 
 @inlined_kernel
@@ -50,16 +60,26 @@ def collide(
     size: int,
     state: Array,
 ) -> int:
-    """Push all that an inelastic collision leaves above the vacuum level, and return the stack's size."""
-    bands, position = tables.bands, draw(tables.losses[row], uniform(state))
+    """Push all that an inelastic collision leaves above the vacuum level, and return the stack's size.
+
+    `clearance` is the distance in nm to the nearest surface, or less.
+    """
+    bands, bits = tables.bands, random_bits(state)
+    position = draw(tables.losses[row], fraction(bits, 32, 32))
     loss = min(interpolate(LOSS_EDGES, position), electron.energy + bands.work_function)
-    polar = draw_cosine(tables.inelastic_half_sines[row, int(position)], uniform(state))
-    slowed = Electron(electron.energy - loss, deflect(electron.cosine, polar, azimuth_cosine(uniform(state))))
-    size = push(stack, size, slowed)
-    if not within_reach(tables, loss - bands.work_function, clearance):
+    loss_bin = np.uint64(np.int64(position))
+    cosine = draw_cosine(tables.inelastic_half_sines[row, loss_bin], fraction(bits, AZIMUTH_BITS, 24))
+    direction = deflected(electron.direction, cosine, field(bits, 0, AZIMUTH_BITS))
+    size = push(stack, size, Electron(electron.energy - loss, direction, electron.weight, electron.place))
+    if loss <= bands.work_function:
         return size
-    transfer, binding = _transfer(bands, electron, slowed, polar), bands.bindings[int(position)]
+    weight = russian_roulette(tables.roulette, loss - bands.work_function, electron.weight, clearance, state)
+    if weight == 0:
+        return size
+    kinetic = electron.energy + bands.work_function + bands.fermi
+    momentum = moved(scaled(electron.direction, math.sqrt(kinetic)), direction, -math.sqrt(kinetic - loss))
+    transfer, binding = Transfer(loss, momentum, weight, electron.place), bands.bindings[loss_bin]
     if not 0 < binding < loss:
         return push(stack, size, valence_secondary(bands, transfer, state))
     size = push(stack, size, shell_secondary(bands, binding, transfer, state))
-    return relax_hole(bands, binding, stack, size, state)
+    return relax_hole(bands, binding, transfer, stack, size, state)

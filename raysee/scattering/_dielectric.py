@@ -13,6 +13,7 @@ from raysee.scattering._barrier import surface_barrier
 from raysee.scattering._collision import DielectricTables
 from raysee.scattering._mott import HALF_SINES, mott_cross_sections
 from raysee.scattering._penn import LOSS_EDGES, penn_collisions
+from raysee.scattering._roulette import Roulette
 from raysee.scattering._sampling import ROW_ENERGIES, tail_quantiles
 from raysee.scattering._secondaries import Bands
 
@@ -23,7 +24,7 @@ D_STATE_RATE_PER_NM = 0.09
 _VALENCE_BELOW_EV = 50.0
 _QUANTILES = 257
 _LOSSES = np.sqrt(LOSS_EDGES[:-1] * LOSS_EDGES[1:])
-_REACH_IN_SPREADS = 2.5, 4.5  # an electron's own, and that of its slowest secondary
+_SAFE_SPREADS, _HALVING_SPREADS = 0.5, 0.9
 
 
 class Rates(NamedTuple):
@@ -70,7 +71,7 @@ def dielectric_tables(material: Material) -> DielectricTables:
         barrier=surface_barrier(fermi_energy(material), material.work_function),
         free_path=1 / total,
         elastic_share=rates.elastic[:, -1] / total,
-        reach=_reach(rates),
+        roulette=_roulette(rates),
         elastic_half_sines=tail_quantiles(HALF_SINES, rates.elastic, _QUANTILES),
         losses=tail_quantiles(np.arange(len(LOSS_EDGES)), by_loss, _QUANTILES),
         inelastic_half_sines=rates.inelastic_half_sines,
@@ -91,16 +92,17 @@ def _bands(material: Material) -> Bands:
     )
 
 
-def _reach(rates: Rates) -> Array:
-    """How far an electron and its secondaries can carry. It never falls as the energy rises.
+def _roulette(rates: Rates) -> Roulette:
+    """In units of how far an electron and its secondaries spread, which never falls as the energy rises."""
+    spread = np.maximum.accumulate(spreads(rates))
+    return Roulette(_SAFE_SPREADS * spread, 1 / (_HALVING_SPREADS * spread))
 
-    The spread is the root mean square change of depth, by diffusion, before sinking below the vacuum level.
-    """
+
+def spreads(rates: Rates) -> Array:
+    """In nm, by row: the root mean square change of depth before sinking below the vacuum level."""
     flight = 1 / rates.inelastic.sum(axis=1)
     persistence = 1 / (rates.transport + 1 / _summed_over_life(rates, flight))
-    spread = np.maximum.accumulate(np.sqrt(_summed_over_life(rates, 2 / 3 * flight * persistence)))
-    own, slowest = _REACH_IN_SPREADS
-    return np.asarray(own * spread + slowest * spread[0])
+    return np.asarray(np.sqrt(_summed_over_life(rates, 2 / 3 * flight * persistence)))
 
 
 def _summed_over_life(rates: Rates, per_flight: Array) -> Array:

@@ -1,12 +1,13 @@
 """An electron as a collision sees it, and the stack on which a collision leaves its products."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from raysee._core.errors import RayseeError
 from raysee._core.jit import inlined_kernel
 from raysee._core.types import Array
+from raysee._core.vectors import Vector
 
 HIGHEST_EV = 5000.0
 MOST_ELECTRONS = int(HIGHEST_EV) + 16
@@ -14,10 +15,14 @@ MOST_ELECTRONS = int(HIGHEST_EV) + 16
 
 
 class Electron(NamedTuple):
-    """The cosine is to an axis of the caller's choice: a slab's normal, or the parent's own direction."""
-
     energy: float  # in eV above the vacuum level
-    cosine: float
+    direction: Vector
+    weight: float  # how many electrons it stands for
+    place: Any  # a tuple of numbers that means nothing to a collision; its products inherit it
+
+
+PLACE = 5
+"""The first of the stack's columns that hold the place."""
 
 
 def require_in_range(energies: Array) -> None:
@@ -28,13 +33,22 @@ def require_in_range(energies: Array) -> None:
         )
 
 
-def empty_stack(columns: int) -> Array:
-    """A row starts with an Electron. The caller keeps the electron's place in the other columns."""
-    return np.empty((MOST_ELECTRONS, columns))
+def empty_stack(place_size: int) -> Array:
+    return np.empty((MOST_ELECTRONS, PLACE + place_size))
 
 
 @inlined_kernel
 def push(stack: Array, size: int, electron: Electron) -> int:
     """Keep an electron for later if it lies above the vacuum level, and return the stack's new size."""
-    stack[size, 0], stack[size, 1] = electron
+    row = stack[np.uint64(size)]
+    row[0], row[4] = electron.energy, electron.weight
+    row[1], row[2], row[3] = electron.direction
+    for index in range(len(electron.place)):
+        row[PLACE + index] = electron.place[index]
     return size + (electron.energy > 0)
+
+
+@inlined_kernel
+def electron_in(row: Array, place: Any) -> Electron:
+    """The electron in a row of the stack, whose place the caller has read."""
+    return Electron(row[0], (row[1], row[2], row[3]), row[4], place)

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from raysee._core.jit import inlined_kernel
-from raysee._core.random import uniform
+from raysee._core.random import field, fraction, random_bits, uniform
 from raysee._core.types import Array
+from raysee._core.vectors import Vector, turned
 
 _OFFSET_EV, _ROW_BITS, _OCTAVES = 4.0, 3, 11
 _FIRST_BITS = int(np.float64(_OFFSET_EV).view(np.int64))
@@ -16,8 +17,10 @@ _OCTAVE, _STEP = np.divmod(np.arange((_OCTAVES << _ROW_BITS) + 1), 1 << _ROW_BIT
 ROW_ENERGIES = _OFFSET_EV * 2.0**_OCTAVE * (1 + _STEP / (1 << _ROW_BITS)) - _OFFSET_EV
 """In eV above the vacuum level. Even steps in each octave let a float's own bits find its row."""
 
-_AZIMUTHS = 256
-_AZIMUTH_COSINES = np.cos(np.pi * (np.arange(_AZIMUTHS) + 0.5) / _AZIMUTHS)
+AZIMUTH_BITS, _MANTISSA_BITS = 8, 10
+_TURNS = 2 * np.pi * (np.arange(1 << AZIMUTH_BITS) + 0.5) / (1 << AZIMUTH_BITS)
+_AZIMUTHS = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]).ravel()
+_MANTISSA_LOGS = np.log1p((np.arange(1 << _MANTISSA_BITS) + 0.5) / (1 << _MANTISSA_BITS)).astype(np.float32)
 
 
 @inlined_kernel
@@ -29,7 +32,7 @@ def row_position(energy: float) -> float:
 @inlined_kernel
 def draw_row(energy: float, state: Array) -> int:
     """One of the two rows around an energy, so that on average the tables are interpolated."""
-    return int(row_position(energy) + uniform(state))
+    return np.uint64(np.int64(row_position(energy) + uniform(state)))  # type: ignore[return-value]
 
 
 def tail_probabilities(count: int) -> Array:
@@ -57,6 +60,21 @@ def draw(quantiles: Array, u: float) -> float:
 
 
 @inlined_kernel
+def free_paths(u: float) -> float:
+    """-log(u) to 0.0005, from the exponent of `u` and a table of its leading digits."""
+    bits = np.float64(u).view(np.int64)
+    digits = np.uint64((bits >> (52 - _MANTISSA_BITS)) & ((1 << _MANTISSA_BITS) - 1))
+    return float((1023 - (bits >> 52)) * math.log(2.0) - _MANTISSA_LOGS[digits])
+
+
+@inlined_kernel
+def deflected(direction: Vector, cosine: float, azimuth: np.uint64) -> Vector:
+    """`direction`, turned by an angle with this cosine. The azimuth is `AZIMUTH_BITS` random bits."""
+    sine, index = math.sqrt(abs(1 - cosine * cosine)), azimuth + azimuth
+    return turned(direction, cosine, sine * _AZIMUTHS[index], sine * _AZIMUTHS[index + np.uint64(1)])
+
+
+@inlined_kernel
 def draw_cosine(half_sines: Array, u: float) -> float:
     """The cosine of a scattering angle θ, from quantiles of sin(θ/2)."""
     half_sine = draw(half_sines, u)
@@ -64,11 +82,11 @@ def draw_cosine(half_sines: Array, u: float) -> float:
 
 
 @inlined_kernel
-def azimuth_cosine(u: float) -> float:
-    return float(_AZIMUTH_COSINES[np.uint64(np.int64(u * _AZIMUTHS))])
+def draw_azimuth(state: Array) -> np.uint64:
+    return field(random_bits(state), 0, AZIMUTH_BITS)
 
 
 @inlined_kernel
-def deflect(cosine: float, polar: float, azimuth: float) -> float:
-    """The direction cosine after a turn, given the cosines of its two angles. No direction is singular."""
-    return cosine * polar + math.sqrt(abs((1 - cosine * cosine) * (1 - polar * polar))) * azimuth
+def isotropic(state: Array) -> Vector:
+    bits = random_bits(state)
+    return deflected((0.0, 0.0, 1.0), 2 * fraction(bits, 32, 32) - 1, field(bits, 0, AZIMUTH_BITS))

@@ -4,13 +4,14 @@ Energies are in eV above the vacuum level. Momenta are square roots of kinetic e
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from raysee._core.jit import inlined_kernel
-from raysee._core.random import uniform
+from raysee._core.random import field, fraction, random_bits, uniform
 from raysee._core.types import Array
+from raysee._core.vectors import Vector, dot, scaled, unit
 from raysee.scattering._electron import Electron, push
-from raysee.scattering._sampling import azimuth_cosine, deflect, draw
+from raysee.scattering._sampling import AZIMUTH_BITS, deflected, draw, isotropic
 
 
 class Bands(NamedTuple):
@@ -23,11 +24,12 @@ class Bands(NamedTuple):
 
 
 class Transfer(NamedTuple):
-    """What a collision hands over."""
+    """What a collision hands over. The weight and the place are those that its products get."""
 
     loss: float
-    momentum: float
-    cosine: float  # of the momentum's direction
+    momentum: Vector
+    weight: float
+    place: Any
 
 
 @inlined_kernel
@@ -35,43 +37,49 @@ def joint_density_energy(fermi: float, loss: float, state: Array) -> float:
     """Where in the band an electron starts that absorbs `loss`: the density is √(E (E + loss))."""
     lowest = max(fermi - loss, 0.0)
     while True:
-        start = lowest + (fermi - lowest) * uniform(state)
-        if uniform(state) ** 2 * fermi * (fermi + loss) <= start * (start + loss):
+        bits = random_bits(state)
+        start = lowest + (fermi - lowest) * fraction(bits, 0, 32)
+        if fraction(bits, 32, 32) ** 2 * fermi * (fermi + loss) <= start * (start + loss):
             return start
 
 
 @inlined_kernel
-def _plasmon_decay(bands: Bands, loss: float, state: Array) -> Electron:
+def _plasmon_decay(bands: Bands, loss: float, transfer: Transfer, state: Array) -> Electron:
     """One valence electron takes all the energy. The lattice takes momentum, so it goes anywhere."""
-    kinetic = joint_density_energy(bands.fermi, loss, state) + loss
-    return Electron(kinetic - bands.fermi - bands.work_function, 2 * uniform(state) - 1)
+    energy = joint_density_energy(bands.fermi, loss, state) + loss - bands.fermi - bands.work_function
+    return Electron(energy, isotropic(state), transfer.weight, transfer.place)
 
 
 @inlined_kernel
 def valence_secondary(bands: Bands, transfer: Transfer, state: Array) -> Electron:
     """An electron of the Fermi sea that can take both the energy and the momentum, or else a plasmon's."""
-    loss, momentum = transfer.loss, transfer.momentum
-    along = (loss - momentum * momentum) / (2 * momentum)
-    if along * along >= bands.fermi:
-        return _plasmon_decay(bands, loss, state)
+    loss, squared = transfer.loss, dot(transfer.momentum, transfer.momentum)
+    if (loss - squared) ** 2 >= 4 * squared * bands.fermi:
+        return _plasmon_decay(bands, loss, transfer, state)
+    inverse, bits = 1 / math.sqrt(squared), random_bits(state)
+    along = (loss - squared) / 2 * inverse
     lowest = max(along * along, bands.fermi - loss)
-    kinetic = lowest + (bands.fermi - lowest) * uniform(state) + loss
-    cosine = deflect(transfer.cosine, (along + momentum) / math.sqrt(kinetic), azimuth_cosine(uniform(state)))
-    return Electron(kinetic - bands.fermi - bands.work_function, cosine)
+    kinetic = lowest + (bands.fermi - lowest) * fraction(bits, 32, 32) + loss
+    cosine = (along + squared * inverse) / math.sqrt(kinetic)
+    direction = deflected(scaled(transfer.momentum, inverse), cosine, field(bits, 0, AZIMUTH_BITS))
+    return Electron(kinetic - bands.fermi - bands.work_function, direction, transfer.weight, transfer.place)
 
 
 @inlined_kernel
 def shell_secondary(bands: Bands, binding: float, transfer: Transfer, state: Array) -> Electron:
     """A close collision sends it along the momentum, and a distant one anywhere."""
-    cosine = transfer.cosine if transfer.momentum**2 > binding else 2 * uniform(state) - 1
-    return Electron(transfer.loss - binding - bands.work_function, cosine)
+    is_close = dot(transfer.momentum, transfer.momentum) > binding
+    direction = unit(transfer.momentum) if is_close else isotropic(state)
+    return Electron(transfer.loss - binding - bands.work_function, direction, transfer.weight, transfer.place)
 
 
 @inlined_kernel
-def relax_hole(bands: Bands, binding: float, stack: Array, size: int, state: Array) -> int:
+def relax_hole(
+    bands: Bands, binding: float, transfer: Transfer, stack: Array, size: int, state: Array
+) -> int:
     """Hand a hole's energy to valence electrons, as an Auger electron would that slowed on the spot."""
     while binding > bands.work_function:
         loss = min(draw(bands.valence_losses, uniform(state)), binding)
-        size = push(stack, size, _plasmon_decay(bands, loss, state))
+        size = push(stack, size, _plasmon_decay(bands, loss, transfer, state))
         binding -= loss
     return size

@@ -101,12 +101,14 @@ def test_crossing_keeps_the_parallel_momentum_and_is_the_same_both_ways(energy, 
 
 @given(st.floats(0.01, 5000), st.floats(-1, 1), st.integers(0, 10**6))
 def test_no_collision_makes_energy(tungsten, energy, cosine, seed):
-    stack, state, work_function = empty_stack(2), stream(seed), tungsten.tables.bands.work_function
+    stack, state, work_function = empty_stack(1), stream(seed), tungsten.tables.bands.work_function
+    electron = Electron(energy, ((1 - cosine**2) ** 0.5, 0.0, cosine), 1.0, (7.0,))
     for row in int(row_position(energy)) + np.arange(40) % 2:
         with np.errstate(over="ignore"):
-            size = collide(tungsten.tables, row, Electron(energy, cosine), 0.5, stack, 0, state)
+            size = collide(tungsten.tables, row, electron, 0.5, stack, 0, state)
         assert (stack[:size, 0] + work_function).sum() <= energy + work_function + 1e-9
-        assert (np.abs(stack[:size, 1]) <= 1 + 1e-9).all()
+        assert np.linalg.norm(stack[:size, 1:4], axis=1) == pytest.approx(1)
+        assert (stack[:size, -1] == 7).all()
 
 
 @given(st.floats(5, 500), st.floats(-0.99, 0.99), st.integers(0, 10**6))
@@ -114,31 +116,32 @@ def test_a_binary_collision_starts_inside_the_fermi_sphere(tungsten, loss, place
     """Take the loss and the momentum off the secondary again."""
     bands = tungsten.tables.bands
     along = place * bands.fermi**0.5
-    momentum = (along**2 + loss) ** 0.5 - along
+    momentum = ((along**2 + loss) ** 0.5 - along) * np.array([0.36, 0.48, -0.8])
     with np.errstate(over="ignore"):
-        secondary = valence_secondary(bands, Transfer(loss, momentum, 1.0), stream(seed))
+        secondary = valence_secondary(bands, Transfer(loss, tuple(momentum), 1.0, ()), stream(seed))
     kinetic = secondary.energy + bands.work_function + bands.fermi
-    before = kinetic - 2 * kinetic**0.5 * secondary.cosine * momentum + momentum**2
+    before = ((kinetic**0.5 * np.array(secondary.direction) - momentum) ** 2).sum()
     assert before == pytest.approx(kinetic - loss, abs=1e-6)
     assert 0 <= before <= bands.fermi + 1e-6 <= kinetic + 1e-6
 
 
 @pytest.mark.parametrize(("symbol", "energy"), [("W", 1000.0), ("Al", 3000.0)])
-def test_dropping_deep_electrons_does_not_bias_the_yields(symbol, energy):
-    """A fifth of the reach is too little, which shows that the test can see a bias."""
+def test_roulette_does_not_bias_the_yields(symbol, energy):
+    """Dropping electrons at the depth where roulette starts shows that the test can see a bias."""
     model = prepare(load_material(symbol))
 
     def yields(scale, primaries):
-        scaled = model._replace(tables=model.tables._replace(reach=model.tables.reach * scale))
+        roulette = model.tables.roulette._replace(halvings=model.tables.roulette.halvings * scale)
+        scaled = model._replace(tables=model.tables._replace(roulette=roulette))
         run = _run.Simulation(scaled, spectrum_edges(energy), np.inf, 0, 1)
         scores = _run.run_points(run, [_run.Point(energy, 0.0, primaries)], lambda done: None)[0].scores
         total = scores[:, :2].sum(axis=1) * len(scores) / primaries
         return total.mean(), total.var(ddof=1) / len(total)
 
     (everything, noise), (ours, our_noise), (short, _) = (
-        yields(np.inf, 16_000),
-        yields(1, 32_000),
-        yields(0.2, 32_000),
+        yields(0, 16_000),
+        yields(1, 64_000),
+        yields(1e3, 32_000),
     )
     assert abs(ours - everything) < 3 * (noise + our_noise) ** 0.5 < everything - short
 

@@ -23,9 +23,11 @@ def test_an_energy_finds_its_row(energy):
 
 @given(cosines, cosines)
 def test_a_turn_keeps_the_addition_theorem_of_legendre_polynomials(cosine, polar):
-    turned = np.array(
-        [_sampling.deflect(cosine, polar, _sampling.azimuth_cosine(u)) for u in np.arange(256) / 256]
-    )
+    axis = (0.6 * (1 - cosine**2) ** 0.5, 0.8 * (1 - cosine**2) ** 0.5, cosine)
+    directions = np.array([_sampling.deflected(axis, polar, np.uint64(turn)) for turn in range(256)])
+    assert directions @ axis == pytest.approx(polar, abs=1e-12)
+    assert np.linalg.norm(directions, axis=1) == pytest.approx(1)
+    turned = directions[:, 2]
     second = np.polynomial.Legendre.basis(2)
     assert np.abs(turned).max() <= 1 + 1e-12
     assert turned.mean() == pytest.approx(cosine * polar, abs=1e-9)
@@ -56,3 +58,10 @@ def test_a_plasmon_lifts_an_electron_by_the_joint_density_of_states(loss):
     energy = np.linspace(max(fermi - loss, 0), fermi, 500)
     below = integrate.cumulative_trapezoid(np.sqrt(energy * (energy + loss)), energy, initial=0)
     assert stats.kstest(starts, lambda x: np.interp(x, energy, below / below[-1])).pvalue > 0.01
+
+
+def test_free_paths_are_exponential():
+    u = (np.arange(1 << 16) + 0.5) / (1 << 16)
+    paths = np.array([_sampling.free_paths(each) for each in u])
+    assert np.abs(paths + np.log(u)).max() < 5e-4
+    assert paths.mean() == pytest.approx(1, abs=1e-4)
