@@ -1,7 +1,8 @@
 """A local search that carries on from Operon's formulas, counting size as the user does.
 
 Operon stalls at formulas that are good but for one missing or wasteful term. Here one part of a formula at
-a time is dropped, swapped or added to, and its constants are fitted again.
+a time is dropped, swapped or added to, and its constants are fitted again. The search is written
+here because Operon cannot be given formulas to vary by our measure of size, nor told to refuse poles.
 """
 
 import ast
@@ -106,7 +107,10 @@ class Archive:
         return bool(lowest >= 0) and is_finite_between(formula, self._energy, self._angle)
 
     def _polished(self, formula: Formula) -> Formula:
-        """Levenberg–Marquardt on the constants, in place. One pass over the tree gives the whole Jacobian."""
+        """Levenberg–Marquardt on the constants, in place.
+
+        Unlike SciPy's, it takes the whole Jacobian from one pass over the tree, and drops hopeless fits.
+        """
         tree = formula.steps[0][1]
         constants = _constants(tree)
         values, damping = np.array([node.value for node in constants], float), 1e-4

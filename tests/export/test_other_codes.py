@@ -85,11 +85,10 @@ def printed_input(wall):
 )
 def test_pyecloud_runs_from_the_file_and_the_printed_lines(module, request, wall):
     module("PyECLOUD")
-    assert (
-        0.05
-        < build_up(module, printed_input(request.getfixturevalue(wall) if wall == "traced" else wall))
-        < 3
-    )
+    lines = printed_input(request.getfixturevalue(wall) if wall == "traced" else wall)
+    table = loadmat("wall.mat")
+    highest = (np.exp(0.5) * table["sey_true"] + table["sey_elast"]).max()  # at grazing incidence
+    assert 0.1 < build_up(module, lines) < highest
 
 
 def test_in_a_build_up_a_constant_wall_emits_its_yield(module):
@@ -111,7 +110,7 @@ def test_pyecloud_takes_a_furman_pivi_fit_at_every_angle(module, request, wall):
     energy, angle = np.geomspace(20, 1000, 9)[:, None], np.array([0, 30, 60])
     assert sum(law(energy, np.cos(np.radians(angle)))) == pytest.approx(fit(energy, angle))
     spectrum = "\n".join(line.strip() for line in printed_input(wall).splitlines()[4:])
-    assert 0.02 < build_up(module, lines + spectrum) < 3
+    assert 0.1 < build_up(module, lines + spectrum) < 3
 
 
 def test_eemilib_reads_the_traced_yields(module, traced, expected):
