@@ -17,13 +17,20 @@ METRES = {
     "m": 1.0,
 }
 _OTHER_SPELLINGS = {
-    **dict.fromkeys(["µm", "μm", "micron", "microns", "micrometer", "micrometre"], "um"),
-    **dict.fromkeys(["å", "angstrom"], "A"),
+    **{name: name for name in ("nm", "um")},  # in capitals too
+    **dict.fromkeys(["µm", "μm", "micron", "mum", "\ufffdm"], "um"),
+    **dict.fromkeys(["å", "angstrom", "ångström", "ångstrom"], "A"),
     **{prefix + word: short + "m" for word in ("meter", "metre")
-       for prefix, short in (("", ""), ("centi", "c"), ("milli", "m"), ("nano", "n"))},
+       for prefix, short in (("", ""), ("centi", "c"), ("milli", "m"), ("micro", "u"), ("nano", "n"),
+                             ("pico", "p"))},
     "inch": "in",
+    "inches": "in",
     "foot": "ft",
+    "feet": "ft",
 }  # fmt: skip
+_OTHER_SPELLINGS |= {f"{word}s": name for word, name in _OTHER_SPELLINGS.items() if len(word) > 4}
+LENGTH_UNIT = rf"(?<![^\W\d_])(?:(?i:{'|'.join(_OTHER_SPELLINGS)})|{'|'.join(METRES)})(?![^\W\d_])"
+"""A pattern for any spelling of a unit, as a word of its own."""
 
 
 def unit_name(unit: str) -> str:
@@ -38,7 +45,7 @@ def split_length(what: str, length: float | str) -> tuple[float, str | None]:
     """The number and the unit, if any, of a length such as "50nm"."""
     if not isinstance(length, str):
         return number(what, length), None
-    match = re.fullmatch(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*([^\W\d]*)\s*", length)
+    match = re.fullmatch(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*([^\s\d,.]*)\s*", length)
     if not match:
         raise RayseeError(f"The {what} must be a length such as 50nm or 2.5um, not {length!r}.")
     return number(what, match[1]), unit_name(match[2]) if match[2] else None

@@ -80,9 +80,15 @@ def _origins(facts: dict[str, Any]) -> dict[str, str]:
     if parts := [f"{name} ({count:,})" for name, count in facts["parts"].items()]:
         more = f" and {len(parts) - _MOST_PARTS_SHOWN:,} more" if len(parts) > _MOST_PARTS_SHOWN else ""
         rows["parts"] = ", ".join(parts[:_MOST_PARTS_SHOWN]) + more
-    for step in ("pixel_size", "voxel_size"):
-        if step in read:
-            rows[step.replace("_", " ")] = f"{_product(read[step])} {facts['unit'] or ''}".strip()
+    rows |= {key.replace("_", " "): read[key] for key in ("read_as", "crop") if key in read}
+    if "without" in read:
+        rows["left out"] = ", ".join(read["without"])
+    for key in ("pixel_size", "scan_size", "voxel_size", "height_scale", "rms_height"):
+        if key in read:
+            lengths = read[key] if isinstance(read[key], list) else [read[key]]
+            rows[key.replace("_", " ")] = f"{_product(lengths)} {facts['unit'] or ''}".strip()
+    if read.get("filled_pixels"):
+        rows["filled"] = f"{read['filled_pixels']:,} pixels without data"
     if "threshold" in read:
         rows["threshold"] = f"{read['threshold']:g}, which makes {read['solid_fraction']:.1%} solid"
     dropped = {kind: read.get(f"{kind}_triangles") for kind in ("degenerate", "duplicate")}

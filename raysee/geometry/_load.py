@@ -1,6 +1,7 @@
 """From whatever a user has to a Surface."""
 
 import os
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,8 @@ from raysee.geometry.readers import _formats
 from raysee.geometry.readers._mesh import Mesh, tidied
 from raysee.geometry.readers._scan import Lengths, Scan, ScanOptions, lengths_in
 from raysee.geometry.readers._up import axis_name, turned_points
+from raysee.geometry.readers.meshes._cells import Cells, surface_of_cells
+from raysee.geometry.readers.meshes._strays import require_parts, warn_of_strays, without_parts
 
 if TYPE_CHECKING:
     import trimesh
@@ -35,6 +38,12 @@ def load_surface(
     invert: bool = False,
     smooth: float | None = None,
     crop: str | None = None,
+    channel: str | int | None = None,
+    no_data: float | str | None = None,
+    align_rows: bool = False,
+    shape: str | Sequence[int] | None = None,
+    dtype: str | None = None,
+    without: str | Sequence[str] | None = None,
 ) -> Surface:
     """Read a mesh, a height map or a stack of voxels. docs/surface-files.md describes the formats.
 
@@ -55,36 +64,59 @@ def load_surface(
         invert: low values are the solid voxels, or the high ground.
         smooth: the standard deviation of a Gaussian blur, in pixels or voxels. The default is 0, but 1
             for segmented voxels, whose steps it evens out while every voxel stays solid or empty.
-        crop: the columns, rows and slices of a scan to keep, such as "0:200,0:200,50:".
+        crop: the columns, rows and slices of a scan to keep, such as "0:200,0:200,50:". By default
+            a CT sample that is masked, or stands in air, is cropped to the box within it.
+        channel: of a height map's file, by name or by number from 1. The default is its first of heights.
+        no_data: the value that marks a height map's unmeasured pixels, such as 0.
+        align_rows: take the median step between neighbouring scan lines out of a height map.
+        shape: "columns,rows,slices" of raw voxels, or "columns,rows" of a bare list of heights.
+        dtype: of raw data, such as "uint16", "float32", or ">u2" for big-endian.
+        without: the named parts of a mesh to leave out, such as "airbox" or "air,lid". "enclosure" stands
+            for the triangles on its bounding box.
 
     Raises:
         RayseeError: the source cannot be read, or an option does not apply to it.
     """
     unit, up = None if unit is None else unit_name(unit), axis_name(up)
-    options = ScanOptions(pixel_size, height_scale, level, voxel_size, threshold, invert, smooth, crop)
+    options = ScanOptions(
+        pixel_size, height_scale, level, voxel_size, threshold, invert, smooth, crop, channel, no_data,
+        align_rows, shape, dtype,
+    )  # fmt: skip
     if isinstance(source, Surface):
         with errors_about(source.name):
             options.refuse("a finished surface")
+            if without:
+                source = _surface_without(source, without)
         surface = _adjusted(source, unit, up)
     else:
-        surface = _read(source, unit, up, options)
+        surface = _read(source, unit, up, options, without or (), has_cell=cell is not None)
     return surface if cell is None else replace(surface, cell=_cell(surface, cell))
 
 
-def _read(source: Any, unit: str | None, up: str, options: ScanOptions) -> Surface:
+def _read(
+    source: Any,
+    unit: str | None,
+    up: str,
+    options: ScanOptions,
+    without: str | Sequence[str],
+    *,
+    has_cell: bool,
+) -> Surface:
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     if path and not os.path.isdir(path):  # noqa: PTH112, for Path.is_dir raises on some bad names
         existing_file(path)
     name = path.absolute().name if path else type(source).__name__
     with errors_about(str(path or name)), np.errstate(all="ignore"):  # `tidied` refuses what overflows
-        content = _formats.read(path) if path else _in_memory(source)
+        content = _formats.read(path, options) if path else _in_memory(source)
         if isinstance(content, Scan):
-            mesh = _meshed(content, unit, up, options)
+            if without:
+                raise RayseeError("--without does not apply to a scan, which has no parts. Leave it out.")
+            mesh = tidied(_meshed(content, unit, up, options))
         else:
             options.refuse("a mesh")
-            mesh = replace(content, vertices=turned_points(content.vertices, up), unit=unit or content.unit)
-        del content
-        mesh = tidied(mesh)
+            mesh = _placed(content, unit, up, without)
+            del content
+            warn_of_strays(mesh, name, has_cell=has_cell)
     return Surface(
         _read_only(mesh.vertices.astype(float, copy=False)),
         _read_only(mesh.faces),
@@ -100,14 +132,14 @@ def _read(source: Any, unit: str | None, up: str, options: ScanOptions) -> Surfa
 def _in_memory(source: Any) -> Mesh | Scan:
     if isinstance(source, np.ndarray):
         return Scan(source)
-    from raysee.geometry.readers._trimesh import from_trimesh
+    from raysee.geometry.readers.meshes._trimesh import from_trimesh
 
     return from_trimesh(source)
 
 
 def _meshed(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> Mesh:
-    from raysee.geometry.readers._heights import mesh_heights
-    from raysee.geometry.readers._voxels import mesh_voxels
+    from raysee.geometry.readers.heights._heights import mesh_heights
+    from raysee.geometry.readers.voxels._voxels import mesh_voxels
 
     shape, kind = scan.values.shape, scan.values.dtype
     if len(shape) not in (2, 3) or min(shape) < 2 or kind.kind not in "biuf":
@@ -115,7 +147,34 @@ def _meshed(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> Mesh
             "a scan is a 2-D array of heights or a 3-D array of voxels, with at least 2 real numbers "
             f"along each axis. This one has the shape {shape} and the type {kind}."
         )
-    return (mesh_heights if len(shape) == 2 else mesh_voxels)(scan, unit, up, options)
+    mesh = (mesh_heights if len(shape) == 2 else mesh_voxels)(scan, unit, up, options)
+    return replace(mesh, facts={**mesh.facts, "read_as": "; ".join(scan.notes)}) if scan.notes else mesh
+
+
+def _placed(content: Mesh | Cells, unit: str | None, up: str, without: str | Sequence[str]) -> Mesh:
+    known = [block.name for block in content.blocks] if isinstance(content, Cells) else content.part_names
+    names = _part_names(without, known)
+    mesh = surface_of_cells(content, names) if isinstance(content, Cells) else content
+    mesh = tidied(replace(mesh, vertices=turned_points(mesh.vertices, up), unit=unit or mesh.unit))
+    return replace(without_parts(mesh, names), facts={**mesh.facts, "without": names}) if names else mesh
+
+
+def _part_names(without: str | Sequence[str], known: Collection[str]) -> list[str]:
+    """A name may itself hold a comma."""
+    items = [without] if isinstance(without, str | int) else without
+    names = [
+        name.strip() for item in map(str, items) for name in ([item] if item in known else item.split(","))
+    ]
+    require_parts(names, known)
+    return names
+
+
+def _surface_without(surface: Surface, without: str | Sequence[str]) -> Surface:
+    whole = Mesh(surface.vertices, surface.faces, part_names=surface.part_names, parts=surface.parts)
+    rest = without_parts(whole, _part_names(without, surface.part_names))
+    return replace(
+        surface, vertices=rest.vertices, faces=rest.faces, part_names=rest.part_names, parts=rest.parts
+    )
 
 
 def _adjusted(surface: Surface, unit: str | None, up: str) -> Surface:

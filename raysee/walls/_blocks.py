@@ -14,7 +14,7 @@ from raysee._core.errors import RayseeError
 _SEPARATORS = ("\t", ";", "|", " ", ",")
 _HASH = r"#(?!N/A|VALUE!|DIV/0!|REF!|NUM!|NAME\?)"  # a spreadsheet's error is no comment
 _COMMENT = re.compile(rf"""[\s"']*({_HASH}|%|!|//)[#%!/]*""")
-_TRAILING_COMMENT = re.compile(rf"(?<=[\d\s])({_HASH}|(?<=\s)!|//).*")
+_TRAILING_COMMENT = re.compile(rf"(?<=[\d\s])({_HASH}|(?<=\s)!|//|(?<=\s)%(?=\s*[^\W\d])).*")
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d{3})*([.,]\d+|\.)?|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _MAYBE_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 _SPACED = re.compile(r"[1-9]\d{0,2}(['’\s]\d{3})+([.,]\d+)?")
@@ -26,6 +26,7 @@ class Line(NamedTuple):
     number: int
     text: str  # without its comment mark
     commented: bool
+    remark: str = ""  # a comment after the numbers
 
 
 @dataclass
@@ -36,6 +37,8 @@ class Block:
     heading: list[Line] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # words beside the rows, and under the last block
+    in_percent: set[int] = field(default_factory=set)  # the columns whose cells end in %
 
 
 def read_blocks(name: str, text: str) -> list[Block]:
@@ -51,21 +54,36 @@ def read_blocks(name: str, text: str) -> list[Block]:
         if not line.commented and layout.is_data(line, rows[line.number], started=bool(blocks[0].rows)):
             blocks[-1].rows.append(layout.values(line, rows[line.number]))
             blocks[-1].lines.append(line.number)
+            _note_words(blocks[-1], line, rows[line.number])
         elif blocks[-1].rows:
             blocks.append(Block(separator, [line]))
         else:
             blocks[-1].heading.append(line)
+    if len(blocks) > 1 and not blocks[-1].rows:
+        blocks[-2].remarks += [line.text for line in blocks[-1].heading]
     return [block for block in blocks if block.rows]
 
 
+def _note_words(block: Block, line: Line, cells: list[str]) -> None:
+    first = next(
+        (i for i, cell in enumerate(cells) if not (is_number(cell) or _is_missing(cell))), len(cells)
+    )
+    block.remarks += filter(None, [line.remark, " ".join(cells[first:])])
+    if "%" in line.text:
+        raw = _cells(line.text, block.separator)
+        block.in_percent |= {i for i, cell in enumerate(raw) if "%" in cell and is_number(cells[i])}
+
+
 def split(text: str, separator: str) -> list[str]:
+    return [_tidy(cell) for cell in _cells(text, separator)]
+
+
+def _cells(text: str, separator: str) -> list[str]:
     if separator == " ":
-        cells = text.split()
-    elif '"' in text:
-        cells = next(csv.reader([text[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True))
-    else:
-        cells = text.split(separator)
-    return [_tidy(cell) for cell in cells]
+        return re.sub(r"(?<=\d) +(?=%|eV\b)", "", text).split()
+    if '"' in text:
+        return next(csv.reader([text[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True))
+    return text.split(separator)
 
 
 def is_number(cell: str) -> bool:
@@ -81,14 +99,16 @@ def could_be_angles(values: Sequence[float]) -> bool:
 def _line(number: int, text: str) -> Line:
     if mark := _COMMENT.match(text):
         return Line(number, text[mark.end() :], True)
-    return Line(number, _TRAILING_COMMENT.sub("", text) if text.lstrip()[:1].isdigit() else text, False)
+    if text.lstrip()[:1].isdigit() and (remark := _TRAILING_COMMENT.search(text)):
+        return Line(number, text[: remark.start()], False, remark[0])
+    return Line(number, text, False)
 
 
 def _tidy(cell: str) -> str:
     if is_number(cell):
         return cell
     cell = cell.strip().strip("\"'").strip().replace("−", "-")
-    if cell.endswith("eV") and is_number(bare := cell[:-2].strip()):
+    if is_number(bare := cell.removesuffix("eV").removesuffix("%").strip()):
         return bare
     return re.sub(r"['’\s]", "", cell) if _SPACED.fullmatch(cell) else cell
 
@@ -140,9 +160,12 @@ class _Layout:
 
     def values(self, line: Line, row: list[str]) -> list[float]:
         values = [math.nan] * (self.columns[-1] + 1)
+        has_ended = (
+            not any(row[self.key : self.key + 2]) and sum(map(is_number, row)) >= 2
+        )  # the next goes on
         for column in self.columns:
             cell = row[column] if column < len(row) else ""
-            if column == self.key or not _is_missing(cell):
+            if (column == self.key and not has_ended) or not _is_missing(cell):
                 values[column] = self._number(line, cell)
         return values
 

@@ -1,48 +1,85 @@
-"""Which reader a file needs."""
+"""Which reader a file needs: by its content where that tells, and else by its suffix."""
 
+import re
 from importlib import import_module
 from pathlib import Path
 
 from raysee._core.errors import RayseeError
+from raysee._core.files import decode
+from raysee._core.workbooks import WORKBOOK_SUFFIXES
 from raysee.geometry.readers._mesh import Mesh
-from raysee.geometry.readers._scan import Scan
+from raysee.geometry.readers._scan import IMAGE_SUFFIXES, Scan, ScanOptions
+from raysee.geometry.readers._text import first_bytes, is_text
+from raysee.geometry.readers.meshes._cells import Cells
 
-IMAGE_SUFFIXES = (".tif", ".tiff", ".png", ".bmp", ".jpg", ".jpeg", ".pgm")
+_MAGIC = {
+    "meshes._cad": rb"\W*ISO-10303-21;|glTF[\x01\x02]\0",
+    "voxels._volumes": rb"NRRD000|.{128}DICM",
+    "_images": rb"II[*+]\0|MM\0[*+]|\x89PNG",
+    "meshes._vtk_xml": rb"\W*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<VTKFile",
+}
 _SUFFIXES = {
-    "_stl": (".stl",),
-    "_obj": (".obj",),
-    "_ply": (".ply",),
-    "_off": (".off",),
-    "_3mf": (".3mf",),
-    "_meshio": (".msh", ".vtk", ".vtu"),
-    "_matrix": (".txt", ".csv", ".tsv", ".dat", ".asc", ".xyz"),
+    "meshes._stl": (".stl",),
+    "meshes._obj": (".obj",),
+    "meshes._ply": (".ply",),
+    "meshes._off": (".off",),
+    "meshes._3mf": (".3mf",),
+    "meshes._cad": (".step", ".iges", ".igs", ".glb", ".gltf"),
+    "meshes._vtk_legacy": (".vtk",),
+    "meshes._vtk_xml": (".vtu", ".vtp", ".vti"),
+    "meshes._meshio": (
+        ".msh", ".nas", ".bdf", ".fem", ".inp", ".mesh", ".meshb", ".med", ".xdmf", ".xmf", ".vol", ".su2",
+        ".ugrid", ".avs", ".tec", ".f3grid", ".mdpa", ".post", ".dato", ".node", ".ele", ".e", ".exo", ".ex2",
+        ".cgns", ".h5m", ".hmf", ".xml", ".wkt",
+    ),
+    "heights._matrix": (".txt", ".csv", ".tsv", ".dat", ".asc", ".xyz", *WORKBOOK_SUFFIXES),
     "_npy": (".npy",),
     "_images": IMAGE_SUFFIXES,
-}
-_MENDS = {
-    "CAD solids are not triangles yet. Export the part as STL or 3MF": (
-        ".step", ".stp", ".iges", ".igs", ".brep", ".sldprt", ".ipt", ".f3d", ".fcstd", ".x_t", ".3dm",
-    ),
-    "an instrument's own format is not read. Export it from Gwyddion as an ASCII data matrix": (
-        ".gwy", ".spm", ".ibw", ".sxm", ".nid", ".x3p", ".sur", ".opd", ".vk4",
-    ),
-    "VTK's XML PolyData is not read. Save it from ParaView as .vtk, .ply or .stl": (".vtp",),
-    "an archive is not read. Unpack it first": (".zip", ".gz", ".7z", ".xz", ".bz2", ".npz"),
+    "voxels._volumes": (".dcm", ".dicom", ".ima", ".nrrd", ".nhdr", ".mha", ".mhd", ".nii"),
+    "voxels._raw": (".raw", ".bin"),
 }  # fmt: skip
+_INSTRUMENT = "heights._instruments"
+_TAKE_OPTIONS = ("heights._matrix", _INSTRUMENT, "_images", "voxels._raw")
+_MENDS = {
+    "a CAD program's own format is not read. Export the part as STEP, STL or 3MF": (
+        ".brep", ".sldprt", ".ipt", ".f3d", ".fcstd", ".x_t", ".3dm",
+    ),
+    "an archive is not read. Unpack it first": (".gz", ".7z", ".xz", ".bz2", ".tar"),
+}  # fmt: skip
+_INSTRUMENT_TEXT = re.compile(r"Wyko ASCII|^a(ISO|BCR)-|^#? *File Format *= *ASCII|^WSxM", re.MULTILINE)
+_MESH_TEXT = re.compile(r"^(BEGIN BULK|GRID[ ,*] *\d|\s*ZONE\b)", re.MULTILINE)
 
 
-def read(path: Path) -> Mesh | Scan:
-    module = "_images" if path.is_dir() else _module(path.suffix.lower())
-    content: Mesh | Scan = import_module(f"raysee.geometry.readers.{module}").read(path)
+def read(path: Path, options: ScanOptions) -> Mesh | Cells | Scan:
+    name = _reader_of_folder(path) if path.is_dir() else _reader_of_file(path, options)
+    reader = import_module(f"raysee.geometry.readers.{name}").read
+    content: Mesh | Cells | Scan = reader(path, options) if name in _TAKE_OPTIONS else reader(path)
     return content
 
 
-def _module(suffix: str) -> str:
-    for module, suffixes in _SUFFIXES.items():
-        if suffix in suffixes:
-            return module
+def _reader_of_folder(folder: Path) -> str:
+    files = (
+        path for path in folder.iterdir() if path.is_file() and path.suffix.lower() not in IMAGE_SUFFIXES
+    )
+    return "voxels._volumes" if any(first_bytes(path, 132)[128:] == b"DICM" for path in files) else "_images"
+
+
+def _reader_of_file(path: Path, options: ScanOptions) -> str:
+    head, suffix = first_bytes(path), path.suffix.lower()
+    for name, magic in _MAGIC.items():
+        if re.match(magic, head, re.DOTALL):
+            return name
+    if path.name.lower().endswith(".nii.gz"):
+        return "voxels._volumes"
+    if options.dtype is not None:
+        return "voxels._raw"
     for mend, suffixes in _MENDS.items():
         if suffix in suffixes:
             raise RayseeError(f"{mend}.")
-    known = " ".join(suffix for suffixes in _SUFFIXES.values() for suffix in suffixes)
-    raise RayseeError(f"the format is unknown. A surface's file name ends in one of {known}.")
+    name = next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), _INSTRUMENT)
+    if name != "heights._matrix" or suffix in WORKBOOK_SUFFIXES:
+        return name
+    has_scales = options.pixel_size is not None and options.height_scale is not None
+    if not is_text(head) or (_INSTRUMENT_TEXT.search(decode(head)) and not has_scales):
+        return _INSTRUMENT
+    return "meshes._meshio" if suffix == ".dat" and _MESH_TEXT.search(decode(head)) else name

@@ -1,5 +1,6 @@
 """A scan as it comes from a file, and the options that say how to make a surface of it."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
@@ -9,11 +10,12 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.lengths import length_in, split_length
 from raysee._core.types import Array
-from raysee._core.values import number
+from raysee._core.values import number, whole_number
 
 Lengths: TypeAlias = float | str | Sequence[float | str]
 """One length or several: 2.5, "50nm", "50nm,80nm" or ("50nm", "80nm")."""
 
+IMAGE_SUFFIXES = (".tif", ".tiff", ".png", ".bmp", ".jpg", ".jpeg", ".pgm")
 _WIDEST_BLUR = 50
 
 
@@ -25,6 +27,8 @@ class Scan:
     spacing: Lengths | None = None
     height_scale: str | None = None
     is_picture: bool = False
+    notes: tuple[str, ...] = ()  # which channel, columns and units were used
+    unread: str = ""  # a line of the file that names a unit, and was not understood
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,11 @@ class ScanOptions:
     invert: bool = False
     smooth: float | None = None
     crop: str | None = None
+    channel: str | int | None = None
+    no_data: float | str | None = None
+    align_rows: bool = False
+    shape: str | Sequence[int] | None = None
+    dtype: str | None = None
 
     def given(self) -> dict[str, Any]:
         values = {option.name: getattr(self, option.name) for option in fields(self)}
@@ -49,6 +58,29 @@ class ScanOptions:
         for name in self.given():
             if name not in but:
                 raise RayseeError(f"--{name.replace('_', '-')} does not apply to {kind}. Leave it out.")
+
+
+def chosen_channel(names: Sequence[str], channel: str | int) -> int:
+    """The index of the channel with this name, or with this number, counted from 1."""
+    wanted = str(channel).strip().casefold()
+    found = [index for index, name in enumerate(names) if name.strip().casefold() == wanted]
+    found = found or [index for index in range(len(names)) if str(index + 1) == wanted]
+    if len(found) != 1:
+        fault = "several channels are" if found else "no channel is"
+        raise RayseeError(f"{fault} called {channel!r}. Give a name or a number: {channel_list(names)}.")
+    return found[0]
+
+
+def channel_list(names: Sequence[str]) -> str:
+    return ", ".join(f"{index} {name}".strip() for index, name in enumerate(names[:30], start=1))
+
+
+def array_shape(shape: str | Sequence[int]) -> tuple[int, ...]:
+    """From "columns,rows" or "columns,rows,slices" to numpy's order."""
+    sizes = re.split("[,x×]", shape) if isinstance(shape, str) else np.ravel(shape).tolist()
+    if len(sizes) not in (2, 3):
+        raise RayseeError(f"the shape must be COLUMNS,ROWS or COLUMNS,ROWS,SLICES, not {shape!r}.")
+    return tuple(whole_number("size in the shape", size, least=2) for size in reversed(sizes))
 
 
 def listed(lengths: Lengths) -> list[float | str]:
@@ -89,6 +121,11 @@ def cropped(values: Array, crop: str | None) -> Array:
         example = ",".join(f"0:{size}" for size in values.shape[::-1])
         raise RayseeError(f"the crop needs {values.ndim} ranges, such as {example}, not {crop!r}.")
     return values[tuple(map(_span, reversed(ranges), values.shape))]
+
+
+def crop_starts(crop: str | None) -> list[int]:
+    """Where a sound crop of voxels begins, by slice, row and column."""
+    return [int(span.partition(":")[0].strip() or 0) for span in reversed(str(crop or ":,:,:").split(","))]
 
 
 def _span(text: str, size: int) -> slice:

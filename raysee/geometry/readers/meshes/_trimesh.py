@@ -7,6 +7,7 @@ import numpy as np
 
 from raysee._core.errors import RayseeError
 from raysee._core.lengths import unit_name
+from raysee.geometry._limits import require_triangles
 from raysee.geometry.readers._mesh import Mesh, joined
 
 
@@ -17,6 +18,8 @@ def from_trimesh(source: object) -> Mesh:
         return Mesh(np.asarray(source.vertices), np.asarray(source.faces), _unit(source))
     if not isinstance(source, trimesh.Scene):
         raise RayseeError("this is no surface. Give a path, a Surface, a trimesh.Trimesh or a numpy array.")
+    placed = (source.geometry[source.graph[node][1]] for node in source.graph.nodes_geometry)
+    require_triangles(sum(len(getattr(body, "faces", ())) for body in placed))
     pieces = []
     for node in source.graph.nodes_geometry:
         transform, name = source.graph[node]
@@ -28,8 +31,8 @@ def from_trimesh(source: object) -> Mesh:
 
 
 def _unit(source: Any) -> str | None:
-    """trimesh writes units in the plural, and allows any word."""
+    """trimesh allows any word."""
     try:
-        return unit_name(str(source.units).replace("inches", "in").replace("feet", "ft").removesuffix("s"))
+        return unit_name(str(source.units))
     except RayseeError:
         return None

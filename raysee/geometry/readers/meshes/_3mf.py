@@ -1,10 +1,14 @@
-"""3MF: the objects that its build places, with their unit, components and beam lattices."""
+"""3MF: the objects that its build places, with their unit, components and beam lattices.
+
+It is parsed here because trimesh passes over beam lattices, which is how printed foams are stored.
+"""
 
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -16,8 +20,8 @@ from raysee._core.errors import RayseeError
 from raysee._core.lengths import unit_name
 from raysee._core.types import Array
 from raysee.geometry._limits import require_triangles, require_unpacked_bytes
-from raysee.geometry.readers._beams import Attributes, Lattice, lattice_mesh
 from raysee.geometry.readers._mesh import Mesh, joined, require_finite, require_indices
+from raysee.geometry.readers.meshes._beams import Attributes, Lattice, lattice_mesh
 
 _NOT_MODELLED = {
     "booleanshape": "boolean operations",
@@ -26,7 +30,7 @@ _NOT_MODELLED = {
 }
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, NotImplementedError, RuntimeError)
 _FAULTY_VALUE = (LookupError, ValueError, OverflowError)
-_DEEPEST, _MOST_PLACEMENTS = 64, 1_000_000
+_MOST_PLACEMENTS = 1_000_000
 
 
 class _Placement(NamedTuple):
@@ -159,27 +163,37 @@ def read(path: Path) -> Mesh:
 
 def _built(package: _Package) -> Mesh:
     root = package.root()
-    placed = list(islice(_placed(package, root.build, np.eye(4), "", _DEEPEST), _MOST_PLACEMENTS + 1))
-    if len(placed) > _MOST_PLACEMENTS:
-        raise RayseeError(f"it places more than the limit of {_MOST_PLACEMENTS:,} objects. Export fewer.")
-    require_triangles(sum(len(package.mesh(file, object_id)[1]) for _, (file, object_id, _) in placed))
-    pieces = []
-    for name, (file, object_id, transform) in placed:
+    _require_size(package, root.build)
+    pieces, waiting = [], [("", placement) for placement in reversed(root.build)]
+    while waiting:  # an object without a name takes that of its assembly
+        name, (file, object_id, transform) = waiting.pop()
+        body = package.object(file, object_id)
         vertices, faces = package.mesh(file, object_id)
-        pieces.append((name, vertices @ transform[:3, :3] + transform[3, :3], faces))
+        pieces.append((body.name or name, vertices @ transform[:3, :3] + transform[3, :3], faces))
+        inner = (part._replace(transform=part.transform @ transform) for part in reversed(body.components))
+        waiting += [(body.name or name, part) for part in inner]
     return replace(joined(pieces), unit=root.unit)
 
 
-def _placed(
-    package: _Package, placements: list[_Placement], outer: Array, name: str, depth: int
-) -> Iterator[tuple[str, _Placement]]:
-    """Every placed object with its whole transform. One without a name takes that of its assembly."""
-    if depth < 0:
-        raise RayseeError("its components contain themselves. Export it again.")
-    for file, object_id, transform in placements:
-        body, whole = package.object(file, object_id), transform @ outer
-        yield body.name or name, _Placement(file, object_id, whole)
-        yield from _placed(package, body.components, whole, body.name or name, depth - 1)
+def _require_size(package: _Package, build: list[_Placement]) -> None:
+    """Count what the build would place, without placing it: a few nested objects can make billions."""
+    contents: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    waiting = [placement[:2] for placement in build]
+    while waiting:
+        if (key := waiting.pop()) not in contents:
+            contents[key] = [part[:2] for part in package.object(*key).components]
+            waiting += contents[key]
+    try:
+        outermost_first = list(TopologicalSorter(contents).static_order())[::-1]
+    except CycleError:
+        raise RayseeError("its components contain themselves. Export it again.") from None
+    copies, placed = Counter(placement[:2] for placement in build), 0
+    for key in outermost_first:
+        if (placed := placed + copies[key]) > _MOST_PLACEMENTS:
+            raise RayseeError(f"it places more than the limit of {_MOST_PLACEMENTS:,} objects. Export fewer.")
+        for part in contents[key]:
+            copies[part] += copies[key]
+    require_triangles(sum(count * len(package.mesh(*key)[1]) for key, count in copies.items()))
 
 
 def _local(attributes: Attributes) -> Attributes:

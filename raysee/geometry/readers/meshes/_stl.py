@@ -1,4 +1,7 @@
-"""STL, binary and ASCII."""
+"""STL, binary and ASCII.
+
+It is parsed here because trimesh and meshio lose or refuse a binary file with trailing bytes.
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +14,6 @@ from raysee._core.files import read_text
 from raysee._core.types import Array
 from raysee.geometry._limits import require_triangles
 from raysee.geometry.readers._mesh import Mesh, welded
-from raysee.geometry.readers._polygons import triangulated
 from raysee.geometry.readers._text import (
     UNIT_MARK,
     first_bytes,
@@ -21,6 +23,7 @@ from raysee.geometry.readers._text import (
     require_rows,
     truncated,
 )
+from raysee.geometry.readers.meshes._polygons import triangulated
 
 _TITLE_BYTES, _HEADER_BYTES = 80, 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])

@@ -5,21 +5,38 @@ the cell, and no electron can get into the solid.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter, maximum_filter
-from skimage.filters import threshold_otsu
 from skimage.measure import marching_cubes
 
 from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array
 from raysee._core.values import number
-from raysee.geometry._limits import require_triangles, require_voxels
+from raysee.geometry._limits import MAX_TRIANGLES, require_triangles, require_voxels
 from raysee.geometry.readers._mesh import Mesh
-from raysee.geometry.readers._scan import Scan, ScanOptions, blur_width, cropped, spacing_in, stated_unit
-from raysee.geometry.readers._up import turned_grid
+from raysee.geometry.readers._scan import (
+    Scan,
+    ScanOptions,
+    blur_width,
+    crop_starts,
+    cropped,
+    spacing_in,
+    stated_unit,
+)
+from raysee.geometry.readers._up import axis_before_turn, turned_grid
+from raysee.geometry.readers.voxels._sample import (
+    Box,
+    find_in_air,
+    find_mask,
+    has_two_classes,
+    is_mask,
+    otsu,
+    survey,
+)
 
-_OPTIONS = ("voxel_size", "threshold", "invert", "smooth", "crop")
+_OPTIONS = ("voxel_size", "threshold", "invert", "smooth", "crop", "shape", "dtype")
 _MOST_LABELS = 8  # a stack with no more values than this has been segmented
 _OFF_THE_SURFACE = 1e-4  # of the contrast: keeps vertices off the voxels' centres, where they would merge
 
@@ -31,8 +48,10 @@ def mesh_voxels(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> 
     size = scan.spacing if options.voxel_size is None else options.voxel_size
     unit = unit or stated_unit(size, scan.spacing)
     spacing = spacing_in(unit, "voxel size", 1 if size is None else size, 3)
-    depth, threshold = _depth_in_solid(values.astype(np.uint8) if values.dtype == bool else values, options)
-    facts = {
+    values, found = _sample(values.view(np.uint8) if values.dtype == bool else values, up, options)
+    _refuse_early(values, options)
+    depth, threshold = _depth_in_solid(values, options)
+    facts = found | {
         "voxel_size": spacing.tolist(),
         "threshold": threshold,
         "solid_fraction": float((depth > 0).mean()),
@@ -41,6 +60,71 @@ def mesh_voxels(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> 
     vertices, faces = _isosurface(depth)
     width, length, _ = (spacing * depth.shape).tolist()
     return Mesh(vertices * spacing, faces, unit, cell=(0, width, 0, length), facts=options.given() | facts)
+
+
+def _sample(values: Array, up: str, options: ScanOptions) -> tuple[Array, dict[str, Any]]:
+    """The sample without its mask and the air beside it. A user's own columns or rows are kept."""
+    may_crop = not str(options.crop or ":,:").replace(" ", "").rpartition(",")[0].strip(":,")
+    shape, starts, surroundings = values.shape, np.zeros(3, int), []
+
+    def keep(box: Box) -> Array:
+        starts[:] += [span.start for span in box]
+        return values[box]
+
+    if masked := find_mask(values):
+        mask, sample = masked
+        if may_crop:
+            values = keep(sample.box)
+            surroundings.append(sample.surroundings)
+        else:
+            warn(f"The crop holds voxels that are masked with {mask:g}. They count as void: crop them away.")
+        if (outside := is_mask(values, mask)).any():
+            inside = survey(values)[~survey(outside)]
+            void = np.median(inside[(inside >= otsu(inside)) == options.invert])
+            values = np.where(outside, values.dtype.type(void), values)
+    axis = "zyx".index(axis_before_turn("z", up)[-1])
+    is_finite = np.isfinite(survey(values)).all()
+    if (
+        may_crop
+        and is_finite
+        and (in_air := find_in_air(values, axis, _given_threshold(options), options.invert))
+    ):
+        if in_air.is_lone_body:
+            warn(
+                "The scan shows one body with air about it, and all of that is the cell. If the wall is only "
+                "its top, give --crop to keep a part within it."
+            )
+        else:
+            values = keep(in_air.box)
+            surroundings.append(in_air.surroundings)
+    if values.shape == shape:
+        return values, {}
+    starts += crop_starts(options.crop)
+    crop = ",".join(f"{a}:{a + size}" for a, size in zip(starts[::-1], values.shape[::-1], strict=True))
+    warn(
+        f"The sample {' and '.join(surroundings)}. It was cropped to the box within it, {crop}, and "
+        "thresholded there. Give --crop to choose another."
+    )
+    return values, {"crop": crop}
+
+
+def _refuse_early(values: Array, options: ScanOptions) -> None:
+    """Estimate the triangles from a few slices, to spare the memory where they are far too many."""
+    if 6 * values.size < MAX_TRIANGLES or options.smooth:
+        return
+    pairs = np.array(
+        [values[at : at + 2, :512, :512] for at in np.linspace(0, len(values) - 2, 8, dtype=int)]
+    )
+    if np.isfinite(pairs).all() and pairs.min() < pairs.max():
+        solid = pairs >= (_given_threshold(options) or otsu(pairs))
+        estimate = 2 * values.size * sum(np.diff(solid, axis=axis).mean() for axis in (1, 2, 3))
+        if estimate > 1.2 * MAX_TRIANGLES:
+            require_triangles(float(f"{estimate:.2g}"))
+
+
+def _given_threshold(options: ScanOptions) -> float | None:
+    given = options.threshold
+    return None if given is None or str(given).lower() == "otsu" else number("threshold", given)
 
 
 def _depth_in_solid(values: Array, options: ScanOptions) -> tuple[Array, float]:
@@ -53,7 +137,7 @@ def _depth_in_solid(values: Array, options: ScanOptions) -> tuple[Array, float]:
     if low == high:
         raise RayseeError(f"every voxel has the value {low:g}, so there is no surface.")
     labels = _labels(values)
-    threshold = _threshold(values, labels, options.threshold)
+    threshold = _threshold(values, labels, _given_threshold(options))
     if not low < threshold <= high:
         raise RayseeError(
             f"a threshold of {threshold:g} leaves no surface: the voxels run from {low:g} to {high:g}."
@@ -81,10 +165,10 @@ def _labels(values: Array) -> Array | None:
     return labels
 
 
-def _threshold(values: Array, labels: Array | None, given: float | str | None) -> float:
+def _threshold(values: Array, labels: Array | None, given: float | None) -> float:
     """The least value of a solid voxel."""
-    if given is not None and str(given).lower() != "otsu":
-        return number("threshold", given)
+    if given is not None:
+        return given
     if labels is not None:
         if len(labels) > 2:
             warn(
@@ -92,15 +176,9 @@ def _threshold(values: Array, labels: Array | None, given: float | str | None) -
                 f"{labels[0]:g} was taken as void. Give --threshold to divide them otherwise."
             )
         return float(labels[1])
-    return _otsu(values)
-
-
-def _otsu(values: Array) -> float:
-    """Midway between the means of Otsu's two classes, which is well defined even with a gap between them."""
-    counts, edges = np.histogram(values, np.linspace(float(values.min()), float(values.max()), 1025))
-    is_high = values >= edges[threshold_otsu(hist=counts) + 1]
-    middle = sum(float(values.mean(where=chosen, dtype=float)) for chosen in (is_high, ~is_high)) / 2
-    return math.ceil(middle) if values.dtype.kind in "iu" else middle
+    if not has_two_classes(survey(values)):
+        warn("The grey levels fall into no two classes, so the threshold is in doubt. Give --threshold.")
+    return otsu(values)
 
 
 def _without_steps(solid: Array, width: float) -> Array:

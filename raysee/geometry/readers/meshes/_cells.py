@@ -1,6 +1,7 @@
 """The surface of a finite-element mesh: the faces that no two cells share, and sheets that stand alone."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array
 from raysee.geometry.readers._mesh import Mesh, first_equal_rows, require_finite, require_indices, welded
-from raysee.geometry.readers._polygons import triangulated
+from raysee.geometry.readers.meshes._polygons import triangulated
 
 # The corners of each face, in VTK's numbering. Cells of a higher order begin with the same corners.
 _FACES = {
@@ -32,28 +33,55 @@ class CellBlock(NamedTuple):
     name: str
 
 
+class Cells(NamedTuple):
+    """A finite-element mesh. A cell that is in several parts stands in several blocks."""
+
+    points: Array
+    blocks: list[CellBlock]
+
+
 class _Faces(NamedTuple):
     corners: Array
     owner: int
     of_volume: bool
 
 
-def surface_of_cells(points: Array, blocks: list[CellBlock]) -> Mesh:
+def surface_of_cells(cells: Cells, without: Collection[str] = ()) -> Mesh:
+    """Parts are left out before the faces are found, which lays bare those that they covered."""
+    points = cells.points
     require_finite(points)
     vertices, numbers = welded(points)
+    for block in cells.blocks:
+        require_indices(block.nodes, len(points))
+    blocks = _distinct(cells.blocks, numbers, without)
     by_size: dict[int, list[_Faces]] = defaultdict(list)
     for owner, block in enumerate(blocks):
-        require_indices(block.nodes, len(points))
         faces = _faces(block)
         for face in faces:
             by_size[len(face)].append(_Faces(numbers[block.nodes[:, face]], owner, len(faces) > 1))
     if not by_size:
-        raise RayseeError("it has only points or lines, which have no area. Mesh its surfaces or volumes.")
+        raise RayseeError(
+            "there are no triangles: it has only points or lines. Mesh its surfaces or volumes."
+        )
     _warn_of_losses(blocks, numbers, by_size)
     polygons, owners = zip(*map(_exposed, by_size.values()), strict=True)
     sizes = np.repeat(list(by_size), list(map(len, polygons)))
     triangles, sources = triangulated(vertices, np.concatenate([each.ravel() for each in polygons]), sizes)
     return Mesh(vertices, triangles).named([block.name for block in blocks], np.concatenate(owners)[sources])
+
+
+def _distinct(blocks: list[CellBlock], numbers: Array, without: Collection[str]) -> list[CellBlock]:
+    """Each cell once, in its first part, and none that is in a part left out. Twins would hide each other."""
+    kinds: dict[tuple[str, int], list[CellBlock]] = defaultdict(list)
+    for block in sorted(blocks, key=lambda block: block.name not in without):
+        kinds[block.kind, block.nodes.shape[1]].append(block)
+    distinct = []
+    for alike in kinds.values():
+        corners = np.sort(numbers[np.concatenate([block.nodes for block in alike])], axis=1)
+        is_first = first_equal_rows(corners) == np.arange(len(corners))
+        shares = np.split(is_first, np.cumsum([len(block.nodes) for block in alike[:-1]], dtype=int))
+        distinct += [block._replace(nodes=block.nodes[own]) for block, own in zip(alike, shares, strict=True)]
+    return [block for block in distinct if len(block.nodes) and block.name not in without]
 
 
 def _shape(block: CellBlock) -> str:
@@ -64,10 +92,13 @@ def _faces(block: CellBlock) -> list[list[int]]:
     if _shape(block) in _WITHOUT_AREA:
         return []
     if _shape(block) == "polygon":
-        return [list(range(block.nodes.shape[1]))]
+        return [list(range(block.nodes.shape[1]))] if block.nodes.shape[1] > 2 else []
     if _shape(block) not in _FACES:
         raise RayseeError(f"its {block.kind} cells are not read. Export its surface as triangles.")
-    return [[int(corner) for corner in face] for face in _FACES[_shape(block)]]
+    faces = [[int(corner) for corner in face] for face in _FACES[_shape(block)]]
+    if max(map(max, faces)) >= block.nodes.shape[1]:
+        raise RayseeError(f"some of its {block.kind} cells lack corners. Export the mesh again.")
+    return faces
 
 
 def _exposed(groups: list[_Faces]) -> tuple[Array, Array]:

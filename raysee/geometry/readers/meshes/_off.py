@@ -1,4 +1,7 @@
-"""OFF, the Object File Format, with or without colours and normals."""
+"""OFF, the Object File Format, with or without colours and normals.
+
+It is parsed here because trimesh fans concave polygons out into false area, and meshio takes only triangles.
+"""
 
 import re
 from pathlib import Path
@@ -6,8 +9,8 @@ from pathlib import Path
 from raysee._core.errors import RayseeError
 from raysee._core.files import read_text
 from raysee.geometry.readers._mesh import Mesh
-from raysee.geometry.readers._polygons import triangulated
 from raysee.geometry.readers._text import integers, marked_unit, number_rows, points, require_rows, truncated
+from raysee.geometry.readers.meshes._polygons import triangulated
 
 _HEADER = re.compile(
     r"\s*(?:(?:ST)?C?N?OFF)?\s*(\d{1,18})\s+(\d{1,18})(?:[^\S\n]+\d+)?[^\S\n]*$", re.I | re.M

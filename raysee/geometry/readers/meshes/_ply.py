@@ -1,4 +1,7 @@
-"""PLY, ASCII and binary of either byte order."""
+"""PLY, ASCII and binary of either byte order.
+
+It is parsed here because trimesh fans concave polygons out into false area, and meshio fails on common files.
+"""
 
 import re
 from collections.abc import Iterator
@@ -12,8 +15,8 @@ from raysee._core.errors import RayseeError
 from raysee._core.files import decode
 from raysee._core.types import Array
 from raysee.geometry.readers._mesh import Mesh
-from raysee.geometry.readers._polygons import from_strips, triangulated
 from raysee.geometry.readers._text import Rows, integers, marked_unit, number_rows, require_rows, truncated
+from raysee.geometry.readers.meshes._polygons import from_strips, triangulated
 
 _TYPES = {
     name: code

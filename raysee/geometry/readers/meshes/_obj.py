@@ -1,4 +1,7 @@
-"""Wavefront OBJ. Materials, normals and textures play no part, so the .mtl file is never opened."""
+"""Wavefront OBJ. Materials, normals and textures play no part, so the .mtl file is never opened.
+
+It is parsed here because trimesh fans concave polygons out into false area, and meshio fails on common files.
+"""
 
 import re
 from collections import Counter
@@ -12,8 +15,8 @@ from raysee._core.errors import RayseeError, warn
 from raysee._core.files import read_text
 from raysee._core.types import Array
 from raysee.geometry.readers._mesh import Mesh
-from raysee.geometry.readers._polygons import triangulated
 from raysee.geometry.readers._text import integers, marked_unit, number_rows, points, require_rows
+from raysee.geometry.readers.meshes._polygons import triangulated
 
 _APPEARANCE = {"vt", "vn", "vp", "s", "mg", "mtllib", "maplib", "usemap", "lod", "bevel", "c_interp"}
 _APPEARANCE |= {"d_interp", "shadow_obj", "trace_obj", "ctech", "stech"}

@@ -1,0 +1,172 @@
+"""Gmsh, NASTRAN, Abaqus and other finite-element meshes, through meshio.
+
+meshio passes over what it does not know without a word, so each format is first searched for such things.
+"""
+
+import io
+import re
+import tempfile
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+
+import meshio
+import numpy as np
+
+from raysee._core.errors import RayseeError, warn
+from raysee._core.files import read_text
+from raysee._core.types import Array
+from raysee.geometry.readers._text import first_bytes, is_text
+from raysee.geometry.readers.meshes._cells import CellBlock, Cells
+
+_COUNTS = re.compile(rb"\n(?:\$Nodes\n|\$Elements\n)(\d{1,30}(?: \d{1,30})?)\s")
+_NASTRAN_ELEMENT = re.compile(r"^C(?:TRIA|TRAX|QUAD|SHEAR|TETRA|PYRA|PENTA|HEXA)", re.MULTILINE)
+_TAGS = (
+    "gmsh:physical",
+    "nastran:ref",
+    "medit:ref",
+    "netgen:index",
+    "su2:tag",
+    "avsucd:material",
+    "tetgen:ref",
+)
+_PASSED_OVER = {
+    "nastran": {
+        "an INCLUDE": r"^INCLUDE",
+        "points in a coordinate system of their own": (
+            r"^GRID(?: {4}.{8} {0,7}[1-9]\d* *(?<=^.{24})"
+            r"|\* {3}.{16} {0,15}[1-9]\d* *(?<=^.{40})|\*? *,[^,\n]*, *[1-9])"
+        ),
+    },
+    "abaqus": {
+        "an *INCLUDE": r"^\*INCLUDE",
+        "several *NODE sections": r"(?s)^\*NODE *[,\n].*^\*NODE *[,\n]",
+        "moved or repeated instances": r"^\*INSTANCE.*\n *[-+.\d]|(?s:^\*INSTANCE.*^\*INSTANCE)",
+        "generated or transformed nodes": r"^\*(?:NGEN|NFILL|NCOPY|NMAP|ELGEN|ELCOPY)|^\*SYSTEM.*\n *[-+.\d]",
+    },
+    "tecplot": {"several zones": r"(?s)^\s*ZONE\b.*^\s*ZONE\b"},
+}  # fmt: skip
+
+
+def read(path: Path) -> Cells:
+    suffix, head = path.suffix.lower(), first_bytes(path)
+    if suffix == ".msh" and not head.lstrip().startswith(b"("):  # as Fluent's files do
+        data = _plain(read_text(path)).encode() if is_text(head) else path.read_bytes()
+        return _cells(_read_gmsh(data))
+    kind = meshio.extension_to_filetypes[suffix][0].removesuffix("-xml")
+    if suffix == ".dat" and not re.search(rb"(?m)^\s*ZONE\b", head):
+        kind = "nastran"
+    if kind not in _PASSED_OVER:
+        return _cells(_parsed(kind, path))
+    text = _plain(read_text(path))
+    for what, pattern in _PASSED_OVER[kind].items():
+        if re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
+            raise RayseeError(f"it has {what}, which meshio does not read. Export one flat mesh, or STL.")
+    return _cells(_read_nastran(text.upper()) if kind == "nastran" else _parsed_copy(kind, text.encode()))
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[ \t]+\n", "\n", text.strip(" \t\n\0")) + "\n"
+
+
+def _read_nastran(text: str) -> meshio.Mesh:
+    if not re.search(r"(?m)^GRID", text):
+        raise RayseeError("it has no GRID cards, so it is no NASTRAN mesh. Export the mesh again.")
+    if "BEGIN BULK" not in text:  # a bare list of cards
+        text = f"BEGIN BULK\n{text}ENDDATA\n"
+    if "\nENDDATA" not in text:
+        raise RayseeError("the file is truncated: it ends before ENDDATA. Export or copy it again.")
+    cards = (line if "," in line or not line else line.expandtabs(8).ljust(80) for line in text.split("\n"))
+    mesh = _parsed_copy("nastran", "\n".join(cards).encode("ascii", "replace"))
+    found = sum(len(block) for block in mesh.cells if block.dim > 1)
+    if lost := len(_NASTRAN_ELEMENT.findall(text.partition("\nENDDATA")[0])) - found:
+        raise RayseeError(
+            f"meshio does not read {lost:,} of its elements. Export it in small fields, or as STL."
+        )
+    return mesh
+
+
+def _read_gmsh(data: bytes) -> meshio.Mesh:
+    for counts in _COUNTS.finditer(data):  # meshio allocates whatever a header announces
+        if (announced := max(map(int, counts[1].split()[:2]))) > len(data):
+            raise RayseeError(
+                f"a header announces {announced:,} points or cells, but the file has {len(data):,} bytes. "
+                "It is truncated or damaged: export or copy it again."
+            )
+    if b"$MeshFormat" not in data[:4096]:
+        raise RayseeError("it has no $MeshFormat, so Gmsh did not write it. Export it as Gmsh, VTK or STL.")
+    mesh, end, rest = data.partition(b"$EndElements")
+    if not end:
+        raise RayseeError("the file is truncated: it ends before $EndElements. Export or copy it again.")
+    if b"\n$Elements" in rest:
+        raise RayseeError("it holds several meshes, one after the other. Merge them in Gmsh, and save again.")
+    data = mesh + end + b"\n"  # what follows are fields and periodic links
+    if b"$PartitionedEntities" not in data:
+        try:
+            return _parsed_copy("gmsh", data)
+        except RayseeError as error:
+            if "gmsh:physical" not in str(error):
+                raise
+    if b"$PhysicalNames" in data:
+        warn("The mesh is partitioned, or only partly in physical groups, so it is read without their names.")
+    groups = rb"(?s)\$((?:Partitioned)?Entities|PhysicalNames).*?\$End\1\n"
+    return _parsed_copy("gmsh", re.sub(groups, b"", data))
+
+
+def _parsed_copy(kind: str, data: bytes) -> meshio.Mesh:
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder) / "mesh").write_bytes(data)
+        return _parsed(kind, copy)
+
+
+def _parsed(kind: str, path: Path) -> meshio.Mesh:
+    """meshio reads only from a file, raises errors of every kind, and only prints that it left cells out."""
+    with redirect_stderr(io.StringIO()) as remarks, redirect_stdout(remarks):
+        try:
+            mesh = getattr(meshio, kind).read(str(path))
+        except ImportError as error:
+            raise RayseeError(f"this format needs a further package: pip install {error.name}") from error
+        except Exception as error:
+            cause = " ".join(str(error).split())[:200] or type(error).__name__
+            raise RayseeError(
+                f"meshio cannot read it as {kind} ({cause}). If it opens in the program that wrote it, "
+                "export its surface as STL."
+            ) from error
+    if re.search("(?i)cannot handle|skipping|unsupported", remark := " ".join(remarks.getvalue().split())):
+        raise RayseeError(
+            f"it has cells that are not read ({remark[:200]}). Export its surface as triangles."
+        )
+    return mesh
+
+
+def _cells(mesh: meshio.Mesh) -> Cells:
+    points = np.asarray(mesh.points, float)
+    if points.ndim != 2 or not 2 <= points.shape[1] <= 3:
+        raise RayseeError("it has no points in space. Export the mesh again.")
+    blocks = []
+    for index, block in enumerate(mesh.cells):
+        if isinstance(block.data, list):
+            raise RayseeError("it has polyhedral cells, which are not read. Export its surface as triangles.")
+        nodes, groups = block.data.astype(np.int64), _groups(mesh, index)
+        blocks += [CellBlock(block.type, nodes[members], name) for name, members in groups]
+    return Cells(np.pad(points, [(0, 0), (0, 3 - points.shape[1])]), blocks)
+
+
+def _groups(mesh: meshio.Mesh, index: int) -> list[tuple[str, Array]]:
+    """The names and members of the groups in one block. They may overlap, and together they hold all."""
+    block = mesh.cells[index]
+    sets = [
+        (name, np.asarray(members[index], np.int64))
+        for name, members in mesh.cell_sets.items()
+        if ":" not in name and len(members) == len(mesh.cells) and isinstance(members[index], np.ndarray)
+    ]
+    sets = [(name, members) for name, members in sets if members.size and members.max() < len(block)]
+    tags = next(
+        (mesh.cell_data[key][index] for key in _TAGS if key in mesh.cell_data), np.zeros(len(block), int)
+    )
+    names = {tuple(np.ravel(key)[::-1].tolist()): name for name, key in mesh.field_data.items()}
+    tagged = [
+        (names.get((block.dim, tag), str(tag or "")), np.flatnonzero(tags == tag))
+        for tag in np.unique(tags).tolist()
+    ]
+    named = [group for group in tagged if group[0]]
+    return named + [group for group in sets if group[0] not in dict(named)] + [g for g in tagged if not g[0]]

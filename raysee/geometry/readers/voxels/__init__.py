@@ -1,0 +1,1 @@
+"""Stacks of voxels: from CT files, and on to triangles."""

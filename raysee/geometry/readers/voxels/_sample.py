@@ -1,0 +1,150 @@
+"""Finding the sample in a CT scan, which may be masked to a circle, or stand in air.
+
+All is judged on a thinned copy, so that it costs little however large the scan.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt, label
+from skimage.filters import threshold_otsu
+from skimage.morphology import convex_hull_image
+
+from raysee._core.types import Array
+
+_SURVEY = 200  # voxels along an axis, at most
+_TWO_CLASSES = 0.68  # of the variance lies between them. Splitting mere noise gives 2/π.
+_LEAST_ROOM = 0.04  # of the frame: less than this around a sample is not worth a crop
+_SMALLEST = 8  # voxels across
+
+Box = tuple[slice, ...]
+
+
+class Sample(NamedTuple):
+    box: Box
+    surroundings: str
+    is_lone_body: bool = False  # such as one ball, which may be the very structure that is meant
+
+
+def otsu(values: Array) -> float:
+    """Midway between the means of Otsu's two classes, which is well defined even with a gap between them."""
+    counts, edges = np.histogram(values, np.linspace(float(values.min()), float(values.max()), 1025))
+    is_high = values >= edges[threshold_otsu(hist=counts) + 1]
+    middle = sum(float(values.mean(where=chosen, dtype=float)) for chosen in (is_high, ~is_high)) / 2
+    return math.ceil(middle) if values.dtype.kind in "iu" else middle
+
+
+def survey(values: Array) -> Array:
+    return np.array(values[tuple(slice(None, None, stride) for stride in _strides(values))])
+
+
+def has_two_classes(values: Array) -> bool:
+    if not values.size or not np.isfinite(values).all() or values.min() == values.max():
+        return False
+    high = values >= otsu(values)
+    if high.all() or not high.any():
+        return False
+    contrast = values.mean(where=high, dtype=float) - values.mean(where=~high, dtype=float)
+    return bool(high.mean() * (1 - high.mean()) * contrast**2 > _TWO_CLASSES * values.var(dtype=float))
+
+
+def is_mask(values: Array, mask: float) -> Array:
+    masked: Array = np.isnan(values) if math.isnan(mask) else values == mask
+    return masked
+
+
+def find_mask(values: Array) -> tuple[float, Sample] | None:
+    """The one value that fills the corners of every slice, or whole slices, and hardly occurs within."""
+    few = survey(values)
+    mask = float(few[0, 0, 0] if few[0, 0, 0] == few[0, -1, -1] else few[-1, -1, -1])
+    masked = is_mask(few, mask)
+    if masked.mean() < 0.01 or not has_two_classes(few[~masked]):
+        return None
+    slices = np.flatnonzero(masked.mean(axis=(1, 2)) < masked.mean(axis=(1, 2)).min() + 0.1)
+    seen = convex_hull_image(~masked[slices].all(axis=0), offset_coordinates=False)
+    if len(slices) < len(few) / 2 or not seen.any() or masked[slices][:, seen].mean() > 0.03:
+        return None
+    box = (slice(slices[0], slices[-1] + 1), *_largest_rectangle(seen))
+    if not has_two_classes(few[box][~masked[box]]) or _is_mere_rim(few[box], mask):
+        return None
+    return mask, Sample(_in_full(box, values), f"is masked with {mask:g}")
+
+
+def _is_mere_rim(values: Array, mask: float) -> bool:
+    """Whether the class next to `mask` is only the blurred edge of a body in air that was clipped to it."""
+    values = values[~is_mask(values, mask)]
+    high = values >= otsu(values)
+    near = values[high if mask > values.max() else ~high].astype(float)
+    return bool(abs(near.mean() - mask) < 2.5 * near.std() and len(near) < 0.2 * len(values))
+
+
+def find_in_air(values: Array, axis: int, threshold: float | None, invert: bool) -> Sample | None:
+    """The sample as seen along `axis`, if the air beside it is far wider than the gaps within it."""
+    few = np.moveaxis(survey(values), axis, 0)
+    if min(few.shape[1:]) < 2 * _SMALLEST or few.min() == few.max():
+        return None
+    solid = (few >= (otsu(few) if threshold is None else threshold)) != invert
+    shadow = _shadow(solid)
+    if shadow.sum() < _SMALLEST**2 or (outline := convex_hull_image(shadow)).mean() > 1 - _LEAST_ROOM:
+        return None
+    clearance = distance_transform_edt(~shadow)
+    corners = np.sort(clearance[[0, 0, -1, -1], [0, -1, 0, -1]])
+    if corners[-2] < 2 * clearance[outline].max() + 2:
+        return None
+    across = _largest_rectangle(distance_transform_edt(outline) > 1.5)  # the rim is blurred into the air
+    inner = few[:, across[0], across[1]]
+    if min(inner.shape[1:]) < _SMALLEST:
+        return None
+    if threshold is None and has_two_classes(inner):  # the pores may be filled, and denser than the air
+        solid = (few >= otsu(inner)) != invert
+    levels = np.flatnonzero(_patches(solid[:, across[0], across[1]]).any(axis=(1, 2)))
+    if not levels.size:
+        return None
+    box = list(across)
+    box.insert(axis, slice(max(levels[0] - 3, 0), levels[-1] + 4))
+    crossings = np.count_nonzero(np.diff(solid, axis=2), axis=2)
+    is_lone_body = (crossings > 2).sum() < 0.02 * (crossings > 0).sum()
+    return Sample(_in_full(tuple(box), values), "stands in air", bool(is_lone_body))
+
+
+def _patches(solid: Array) -> Array:
+    """Where two by two voxels of a slice are solid, which noise seldom is."""
+    patches = np.zeros_like(solid)
+    patches[:, 1:, 1:] = solid[:, 1:, 1:] & solid[:, :-1, 1:] & solid[:, 1:, :-1] & solid[:, :-1, :-1]
+    return patches
+
+
+def _shadow(solid: Array) -> Array:
+    """The columns that hold solid, without specks of dust."""
+    shadow: Array = _patches(solid).max(axis=0)
+    shadow[:-1] |= shadow[1:]
+    shadow[:, :-1] |= shadow[:, 1:]
+    pieces, _ = label(shadow)
+    areas = np.bincount(pieces[shadow], minlength=1)
+    kept: Array = shadow & (areas >= 0.02 * areas.max())[pieces]
+    return kept
+
+
+def _largest_rectangle(convex: Array) -> Box:
+    first = np.where(convex.any(axis=1), convex.argmax(axis=1), convex.shape[1])
+    end = convex.shape[1] - convex[:, ::-1].argmax(axis=1)
+    lefts, rights, rows = np.maximum.outer(first, first), np.minimum.outer(end, end), np.arange(len(convex))
+    areas = np.maximum(rights - lefts, 0) * (rows - rows[:, None] + 1)
+    top, bottom = np.unravel_index(areas.argmax(), areas.shape)
+    return slice(top, bottom + 1), slice(lefts[top, bottom], rights[top, bottom])
+
+
+def _strides(values: Array) -> list[int]:
+    return [math.ceil(size / _SURVEY) for size in values.shape]
+
+
+def _in_full(box: Box, values: Array) -> Box:
+    """From the survey's indices to the scan's."""
+    return tuple(
+        slice(
+            int(span.start * stride),
+            size if span.stop * stride >= size else int((span.stop - 1) * stride + 1),
+        )
+        for span, stride, size in zip(box, _strides(values), values.shape, strict=True)
+    )

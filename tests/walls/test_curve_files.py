@@ -1,0 +1,163 @@
+"""Whatever a curve's file states is used, or the file is refused by its cause."""
+
+import sys
+
+import pytest
+
+from raysee import RayseeError, RayseeWarning, load_wall
+
+ENERGY, YIELD = [10, 100, 300, 1000], [0.7, 1.7, 2.2, 1.8]
+
+
+def rows(energy=1.0, gain=1.0, form="{},{}\n"):
+    return "".join(
+        form.format(f"{e * energy:g}", f"{y * gain:g}") for e, y in zip(ENERGY, YIELD, strict=True)
+    )
+
+
+EV, KEV, PERCENT, OTHER = rows(), rows(1e-3), rows(gain=100), rows(1.1, 0.5)
+
+
+@pytest.fixture
+def wall(tmp_path):
+    def load(text, settings=""):
+        (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+        return load_wall(f"{tmp_path / 'a.csv'}:{settings}")
+
+    return load
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"{name},SEY\n{KEV}"
+            for name in ("Beam (kV)", "E0 keV", "Ep_keV", "HV/kV", "Energy (KeV)", "U [kV]")
+        ),
+        *(
+            f"{line}\n{KEV}"
+            for line in ("# energies in keV", "# Energy unit: keV", "E,SEY\nkV,", "E,SEY\n[keV],[-]")
+        ),
+        f"# units: keV\n# sample 7\n# by the gun at 5 eV steps\nE,SEY\n{KEV}",
+        f"E,SEY\n{KEV}# E is in kiloelectronvolts\n",
+        f"Energy,SEY\nkeV,\n,as received\n{KEV}",
+        f"Energy (MeV),SEY\n{rows(1e-6)}",
+        f"Voltage (V),SEY\n{EV}",
+        f"# sputtered with Ar at 2 keV\n# Ion energy (keV): 2\nE,SEY\n{EV}",
+        *(
+            f"E,{name}\n{EV}"
+            for name in ("SEY (Cu 99.9%)", "SEY 5 % O2", "SEY (C)", "SEY (a.u.)", "low dose")
+        ),
+        *(f"E,{name}\n{EV}" for name in ("SEY after 1 mC/mm2", "Cu baked 200 °C", "SEY (20 degrees C)")),
+        *(
+            f"E,{name}\n{PERCENT}"
+            for name in ("SEY (%)", "SEY/%", "yield in percent", "Cu 99.9% [%]", "SEY %")
+        ),
+        f"# yield in %\n{PERCENT}",
+        "E,SEY\n" + rows(gain=100, form="{},{}%\n"),
+        "E;SEY (%)\n" + rows(gain=100, form="{};{} %\n"),
+        "E,I (nA),SEY,Dose (C/mm2)\n" + rows(form="{},3,{},1e-6\n"),
+        "# azimuth 45°, detector at 30°\n# baked at 80°\n" + EV,
+        "10,0.7\n100,1.7\n# next range\n300,2.2\n1000,1.8\n",
+        EV + EV,
+    ],
+)
+def test_stated_units_are_used(wall, text):
+    table = wall(text)
+    assert table.total_yield(ENERGY) == pytest.approx(YIELD)
+    assert table.provenance["known_angle"] == "0.0"
+
+
+@pytest.mark.filterwarnings("ignore:.*mentions 40°")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "E;SEY;;Note;x\n10;0.7;;Incidence angle (°);40\n100;1.7\n300;2.2\n1000;1.8\n",
+        "E,SEY,angle\n10,0.7,40\n100,1.7,\n300,2.2,\n1000,1.8,\n",
+        "E,SEY,theta (rad)\n" + rows(form="{},{},0.698132\n"),
+        "E,SEY,grazing angle\n" + rows(form="{},{},50\n"),
+        "E,SEY,note\n" + rows(form="{},{},40 deg\n"),
+        rows(form="{} {} # angle = 40\n"),
+        EV + "# angle of incidence: 40\n",
+        *(
+            f"{line}\nE,SEY\n{EV}"
+            for line in ("Copper at 40°", "# tilt: 40", "# angle = 0.698132 rad", "Angle,40")
+        ),
+        *(
+            f"# {line}\n{EV}"
+            for line in ("grazing angle 50°", "Einfallswinkel: 40", "incidence_angle_deg=40")
+        ),
+    ],
+)
+def test_stated_angles_are_used(wall, text):
+    table = wall(text)
+    assert float(table.provenance["known_angle"]) == pytest.approx(40)
+    assert table.total_yield(ENERGY, 40) == pytest.approx(YIELD)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        *(
+            (f"E,{name}\n{EV}", "is no yield")
+            for name in ("I_sample (nA)", "Current", "Q [pC]", "I (A)", "N(E)")
+        ),
+        (f"E,SEY\neV,nA\n{EV}", "is no yield"),
+        (f"# E (eV)  signal (counts)\n{rows(form='{} {}' + chr(10))}", "is no yield"),
+        *((f"{name},SEY\n{EV}", "is no energy") for name in ("Dose (C/mm2)", "time (s)", "T (K)")),
+        (f"# energy in eV\n# energy in keV\n{EV}", "eV and keV"),
+        (f"# between 30° and 60°\n{EV}", "angle=30"),
+    ],
+)
+def test_other_quantities_are_refused(wall, text, cause):
+    with pytest.raises(RayseeError, match=cause):
+        wall(text)
+
+
+@pytest.mark.parametrize("between", ["\n# baked\nE,SEY\n", "baked\n", "E,SEY baked\n", "\n", ""])
+def test_two_samples_in_turn_are_not_merged(wall, between):
+    text = f"E,SEY\n{OTHER}{between}{EV}"
+    with pytest.raises(RayseeError, match="block=1"):
+        wall(text)
+    assert wall(text, "block=2").total_yield(ENERGY) == pytest.approx(YIELD)
+    assert wall(text, "angle=60/0").total_yield(ENERGY[:3]) == pytest.approx(YIELD[:3])
+
+
+@pytest.mark.parametrize("heading", ["a,,b,\nX,Y,X,Y\n", "x1,y1,x2,y2\n", "U,a,U,b\n", ""])
+@pytest.mark.parametrize("last", [",,1000,1.8\n", "900,1,1000,1.8\n950,1,,\n"])
+def test_curves_side_by_side_have_their_own_energies(wall, heading, last):
+    text = heading + "20,0.8,10,0.7\n150,1.5,100,1.7\n400,1.3,300,2.2\n" + last
+    assert wall(text, "column=4").total_yield(ENERGY) == pytest.approx(YIELD)
+
+
+def test_a_row_that_marks_the_end_is_left_out(wall):
+    with pytest.warns(RayseeWarning, match="line 5.*left out"):
+        assert wall(EV + "1e12,0.5\n").energy[-1] == 1000
+
+
+def test_the_reading_is_shown(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("Beam (kV),SEY (%)\n" + rows(1e-3, 100))
+    shown = cli("materials", "a.csv").out
+    assert "column 1 (Beam (kV)) in kV (× 1000), yield from column 2 (SEY (%)) in %" in shown
+
+
+def test_a_workbook(tmp_path, monkeypatch):
+    book, path = pytest.importorskip("openpyxl").Workbook(), tmp_path / "a.xlsx"
+    book.active.append(["Notes on sample", 7])
+    for name in ("Cu", "Ag"):
+        sheet = book.create_sheet(name)
+        for row in [["Title"], [], [None, "E (keV)", "SEY"]]:
+            sheet.append(row)
+        for energy, total in zip(ENERGY, YIELD, strict=True):
+            sheet.append([None, energy / 1000, total])
+            sheet.cell(sheet.max_row, 3).number_format = "0%" if name == "Ag" else "0.0"
+        book.save(path)
+        assert load_wall(path if name == "Cu" else f"{path}:sheet=Ag").total_yield(ENERGY) == pytest.approx(
+            YIELD
+        )
+    with pytest.raises(RayseeError, match="sheet=Cu"):
+        load_wall(path)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(RayseeError, match="pip install openpyxl"):
+        load_wall(path)
