@@ -25,7 +25,7 @@ _THIN_FROM, _THIN_TO = 2048, 1e-4
 _A_PART = re.compile(r"elast|backsc|rediff|\bbse", re.IGNORECASE)
 
 
-class Choice(NamedTuple):
+class CurveChoice(NamedTuple):
     """The settings that say which numbers to read, as the user spelt them."""
 
     column: str | None
@@ -35,7 +35,7 @@ class Choice(NamedTuple):
     sheet: str | None
 
 
-def read_curves(path: Path, choice: Choice) -> tuple[list[Curve], str]:
+def read_curves(path: Path, choice: CurveChoice) -> tuple[list[Curve], str]:
     """One curve for each angle, and which columns, units and conversions made them."""
     if path.stat().st_size > _MOST_BYTES:
         raise RayseeError(f"{path} is larger than {_MOST_BYTES // 10**6} MB, too large for a yield curve.")
@@ -65,7 +65,7 @@ def _counted(name: str, text: str | None) -> int | None:
     return None if text is None else whole_number(name, text, least=1)
 
 
-def _text_columns(path: Path, choice: Choice) -> tuple[list[Column], list[str]]:
+def _text_columns(path: Path, choice: CurveChoice) -> tuple[list[Column], list[str]]:
     """The columns, and all the words about them."""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         text = _sheet(path, choice.sheet)
@@ -147,7 +147,7 @@ def _angle_in_words(path: Path, words: list[str]) -> float | None:
     return angles[0]
 
 
-def _with_angles(path: Path, columns: list[Column], choice: Choice) -> list[Column]:
+def _with_angles(path: Path, columns: list[Column], choice: CurveChoice) -> list[Column]:
     """The user's angles, one a column or block, or else the file's. With none, a curve is at 0°."""
     if choice.angle is not None:
         given = [number("angle", angle) for angle in choice.angle.split("/")]

@@ -7,7 +7,7 @@ import numpy as np
 from raysee._core.errors import RayseeError, warn
 from raysee.emission._table import EmissionTable
 from raysee.walls._curve import Filling, curve_table
-from raysee.walls._curve_file import Choice, read_curves
+from raysee.walls._curve_file import CurveChoice, read_curves
 from raysee.walls._daughters import Daughters
 from raysee.walls._settings import Settings
 
@@ -16,7 +16,7 @@ _MOST_NODES = 400_000
 
 def measured_wall(name: str, path: Path, text: str) -> EmissionTable:
     settings = Settings(name, text)
-    choice = Choice(*map(settings.text, Choice._fields))
+    choice = CurveChoice(*map(settings.text, CurveChoice._fields))
     filling, daughters = Filling.from_settings(settings), Daughters.from_settings(settings)
     settings.finish()
     curves, reading = read_curves(path, choice)
