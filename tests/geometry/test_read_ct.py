@@ -1,5 +1,7 @@
 """CT as it comes: round, masked, in air, and in the scanners' formats."""
 
+import locale
+
 import numpy as np
 import pytest
 import tifffile
@@ -115,7 +117,7 @@ def test_nrrd_and_metaimage(tmp_path):
 
 def test_dicom_slices_go_by_position_and_none_may_be_missing(tmp_path):
     itk = pytest.importorskip("SimpleITK")
-    writer = itk.ImageFileWriter()
+    writer, own_locale = itk.ImageFileWriter(), locale.setlocale(locale.LC_ALL)
     writer.KeepOriginalImageUIDOn()
     writer.SetImageIO("GDCMImageIO")
     for index, layer in enumerate(STACK):
@@ -126,8 +128,10 @@ def test_dicom_slices_go_by_position_and_none_may_be_missing(tmp_path):
             image.SetMetaData(tag, value)
         writer.SetFileName(str(tmp_path / f"IM{index * 3 % 8}"))
         writer.Execute(image)
+    locale.setlocale(locale.LC_ALL, own_locale)
     area = load_surface(STACK, voxel_size="2,3,4").area
     assert load_surface(tmp_path, unit="um").area == pytest.approx(area)
+    assert locale.setlocale(locale.LC_ALL) == own_locale
     (tmp_path / "IM1").unlink()
     with pytest.raises(RayseeError, match="missing or repeated between IM6 and IM4"):
         load_surface(tmp_path)

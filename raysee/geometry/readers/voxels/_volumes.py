@@ -1,5 +1,6 @@
 """DICOM, NRRD, MetaImage and NIfTI, through SimpleITK."""
 
+import locale
 import math
 import re
 from pathlib import Path
@@ -18,6 +19,7 @@ from raysee.geometry.readers._text import first_bytes
 def read(path: Path) -> Scan:
     itk = extra_library("SimpleITK", "ct", "a DICOM, NRRD, MetaImage or NIfTI file")
     itk.ProcessObject.SetGlobalWarningDisplay(False)
+    own_locale = locale.setlocale(locale.LC_ALL)
     try:
         return _read_series(itk, path) if path.is_dir() else _read_file(itk, path)
     except RuntimeError as error:
@@ -26,6 +28,8 @@ def read(path: Path) -> Scan:
             f"SimpleITK cannot read it ({' '.join(cause.split())[:200]}). Check that it is whole, and that "
             "any file of data that it names lies beside it."
         ) from error
+    finally:
+        locale.setlocale(locale.LC_ALL, own_locale)  # reading DICOM leaves the process in the ASCII locale
 
 
 def _opened(itk: Any, path: Path | str) -> Any:
