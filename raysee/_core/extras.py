@@ -6,11 +6,13 @@ from typing import Any
 
 from raysee._core.errors import RayseeError
 
+_TALKATIVE = r"(SurfaceTopography|NuMPI|openpyxl)\b"  # of MPI, of styles, of formats that a file is not
+
 
 def extra_library(module: str, extra: str, purpose: str) -> Any:
+    warnings.filterwarnings("ignore", module=_TALKATIVE)  # not `catch_warnings`: a sweep reads in threads
     try:
-        with warnings.catch_warnings(action="ignore"):  # of the library's own optional packages
-            return import_module(module)
+        return import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
         raise RayseeError(

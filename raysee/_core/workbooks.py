@@ -1,7 +1,6 @@
 """Excel workbooks as tab-separated text, so that one reader serves them and CSV."""
 
 import re
-import warnings
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ def sheet_texts(path: Path) -> dict[str, str]:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > _MOST_BYTES:
                 raise RayseeError(f"it unpacks to more than the limit of {_MOST_BYTES // 10**6} MB.")
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):  # of styles and charts
+        with path.open("rb") as file:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             texts = {sheet.title: _text(sheet) for sheet in book.worksheets}
     except (RayseeError, MemoryError):

@@ -11,6 +11,7 @@ from raysee._core.files import note_input, protecting_inputs
 from raysee._core.threads import thread_count
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
+from raysee.geometry.readers._text import source_files
 from raysee.study._cluster import connected, run_on_cluster
 from raysee.study._estimate import estimate_seconds
 from raysee.study._geometry import Stored
@@ -63,7 +64,7 @@ def sweep(
     cores = thread_count(threads)
     checked = load_study(study, temperature, cores, progress)
     for path in {case.geometry.path for case in checked.cases if isinstance(case.geometry, Stored)}:
-        for file in path.iterdir() if path.is_dir() else [path]:
+        for file in source_files(path):
             note_input(file)
     store = None if out is None else Store(out, checked, study, overwrite)
     run = Run(checked, store, progress)

@@ -118,9 +118,10 @@ def _is_missing(cell: str) -> bool:
 
 
 def _merit(lines: list[Line], separator: str) -> tuple[int, int]:
-    """How many lines the separator cuts into nothing but numbers, and how many into two numbers or more."""
+    """How many lines the separator cuts into nothing but numbers, or else into two numbers or more."""
     rows = [row for line in lines if sum(map(is_number, row := split(line.text, separator))) >= 2]
-    return sum(all(is_number(cell) or _is_missing(cell) for cell in row) for row in rows), len(rows)
+    clean = sum(all(is_number(cell) or _is_missing(cell) for cell in row) for row in rows)
+    return clean, len(rows) if clean < 2 else 0
 
 
 class _Layout:
@@ -128,6 +129,7 @@ class _Layout:
 
     def __init__(self, name: str, separator: str, rows: list[list[str]]) -> None:
         self.name, self.separator = name, separator
+        self.has_percent = any("%" in cell for row in rows[:50] for cell in row)  # then 60 may be a yield
         body = [row for row in rows if sum(map(is_number, row)) >= 2]
         if len(body) < 2:
             raise RayseeError(f"{name} holds no curve. It needs rows of an energy in eV and a yield.")
@@ -149,7 +151,8 @@ class _Layout:
             return numeric and (is_number(key) or not _NAMES_AN_ANGLE.search(line.text))
         if not is_number(key) and all(map(is_number, others)) and not _NAMES_AN_ANGLE.search(key):
             spoilt = _is_missing(key) or re.search(r"\d|^[-+]?inf|^#", key, re.IGNORECASE) is not None
-            return spoilt and not could_be_angles([self._number(line, cell) for cell in others])
+            numbers = [self._number(line, cell) for cell in others] if spoilt else []
+            return spoilt and not (could_be_angles(numbers) and (0 in numbers or not self.has_percent))
         if self.separator == " ":
             return is_number(key) and any(cell[:1].isdigit() or is_number(cell) for cell in others)
         return (

@@ -155,12 +155,12 @@ def _landing(columns: list[int], labels: list[str]) -> int:
 
 def _energy_unit(table: _Table, column: int) -> tuple[str, float]:
     """From the column's name, or else from any other line of the file."""
-    if own := words.energy_unit(table.labels[column]):
+    if (own := words.energy_unit(table.labels[column])) and not table.labels[column].startswith("log"):
         stated = {own[1]: own[0]}
-    elif words.is_foreign(table.labels[column]):
+    elif words.is_no_energy(table.labels[column]):
         raise RayseeError(
-            f"{table.name}: {table.called(column)} is no energy. A wall needs the yield against the energy "
-            "of the primaries, in eV or keV."
+            f"{table.name}: {table.called(column)} is no energy in eV. A wall needs the yield against the "
+            "energy of the primaries, in eV or keV."
         )
     elif len(stated := words.stated_energy_units(table.remarks)) > 1:
         raise RayseeError(

@@ -33,12 +33,15 @@ _ANY_ANGLE = _pattern(rf"{_VALUE}\s*{_DEGREES}|(?<![a-z]){_ANGLE_WORD}[\s=:]*{_V
 _ENERGY = _pattern(r"^\W*e(_?(p|pe|0|i|in|inc|k|kin|prim))?([^a-z]|$)|[eé]nerg|^x\d*$")
 _NOT_PRIMARY = _pattern(r"mean|emitted|err|yield|se[ey]\b")
 _ENERGY_UNIT = re.compile(
-    r"(?<![^\W\d_])(?:([kKmM]?)[eE][vV]|([kK])[vV]|(?<=[\[(/_])\s*V"
+    r"(?<![^\W\d_])(?:([kKmM]?)[eE] ?[vV]|([kK]) ?[vV]|(?<=[\[(/_])\s*V"
     r"|(?i:(kilo|mega)?(?:electron.?)?volts?))(?![^\W\d_])"
 )
 _OF_A_NUMBER = _pattern(r"\d\s*[km]?e?v\b")
 _ABOUT_ENERGIES = _pattern(
     r"[eé]nerg|\bunits?\b|\bE(?:_?[p0])?\b|\bx\b|column|voltage|[\[(/_]\s*ke?V\b|\bin ke?V"
+)
+_NOT_IN_ELECTRONVOLTS = _pattern(
+    r"[\[(/_]\s*(?:ry(?:dberg)?|ha(?:rtree)?|joules?|gev|a\.?u|e_?m(?:ax)?)\b|^l(?:og|n)"
 )
 _ELECTRONVOLTS = {"": 1.0, "k": 1e3, "K": 1e3, "kilo": 1e3, "M": 1e6, "mega": 1e6, "m": 1e-3}
 
@@ -97,6 +100,11 @@ def stated_energy_units(lines: Iterable[str]) -> dict[float, str]:
 def is_in_percent(label: str, lines: Iterable[str]) -> bool:
     """The sign of "Cu 99.9%" belongs to its number."""
     return bool(_PERCENT.search(label)) or any(map(_YIELDS_IN_PERCENT.search, lines))
+
+
+def is_no_energy(label: str) -> bool:
+    """For a column with no unit of eV: whether it is in another, or is a ratio or a logarithm."""
+    return is_foreign(label) or _NOT_IN_ELECTRONVOLTS.search(label) is not None
 
 
 def is_foreign(label: str) -> bool:

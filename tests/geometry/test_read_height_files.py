@@ -66,7 +66,11 @@ FILES = {
     + text(NM / 2),
     "cells": '"XY Calibration","0.05","µm"\n"Unit","nm"\n"Horizontal","20"\n"Vertical","16"\n\n"Height"\n'
     + text(NM, ","),
-    "keys with units": "Pixel size (um): 0.05\nZ scale [nm] = 10\nTip radius: 8 nm\n" + text(NM / 10),
+    "keys with units": "Pixel size (um): 0.05\nZ calibration [nm] = 10\nTip radius: 8 nm\n" + text(NM / 10),
+    "vague keys": f"# Resolution: 20 x 16\n# Scale: 2\n{SIZE}# Unit: nm\n" + text(NM),
+    "dashes and remarks": "x,y,z,note\n-,-,-,-\n" + points(X, Y, NM, separator=",").replace("\n", ",ok\n"),
+    "thousands": "x;y;z\n"
+    + "".join(f"{x + 1000:,.0f};{y};{z}\n" for x, y, z in zip(X.flat, Y.flat, NM.flat, strict=True)),
     "prose": "# AFM of sample 3, 50 nm/pixel, z in nm\n" + text(NM),
     "axes": with_axes(","),
     "axes, 0 in the corner": with_axes("0,"),
@@ -98,6 +102,7 @@ def test_stated_scales_are_used(read, kind):
         ("# Höhenwerte / µm\n" + MIXED, "names a unit"),
         (points(*RANDOM.random((4, 200))), "no even grid"),
         (points(NM), "--shape"),
+        (f"{SIZE}# Z unit: nm\n# Z scale: 500 nm\n{text(NM)}", "Z scale: 500 nm"),
         ("# Columns: 20\n# Rows: 16\n# pixel size: 5 nm\n" + text(NM[:9]), "truncated"),
     ],
 )

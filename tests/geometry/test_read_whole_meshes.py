@@ -102,6 +102,7 @@ def test_nastran_and_abaqus_name_their_parts(tmp_path):
         ("a.nas", "BEGIN BULK\n" + NASTRAN, "truncated"),
         ("a.inp", ABAQUS + ABAQUS, "several"),
         ("a.inp", ABAQUS + "*Instance, name=a, part=b\n 1., 0., 0.\n*End Instance\n", "instances"),
+        ("a.dat", "VARIABLES = X, Y, Z\nZONE N=3, E=1, F=FEPOINT, ET=TRIANGLE\n0 0 0\n", "ends early"),
         ("a.dat", "VARIABLES = X, Y, Z\nZONE N=3\nZONE N=3\n", "several zones"),
     ],
 )

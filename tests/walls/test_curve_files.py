@@ -105,8 +105,13 @@ def test_stated_angles_are_used(wall, text):
         ),
         (f"E,SEY\neV,nA\n{EV}", "is no yield"),
         (f"# E (eV)  signal (counts)\n{rows(form='{} {}' + chr(10))}", "is no yield"),
-        *((f"{name},SEY\n{EV}", "is no energy") for name in ("Dose (C/mm2)", "time (s)", "T (K)")),
+        *(
+            (f"{name},SEY\n{EV}", "is no energy")
+            for name in ("Dose (C/mm2)", "time (s)", "T (K)", "E/Emax", "E (Ry)", "log10(E/eV)")
+        ),
         (f"# energy in eV\n# energy in keV\n{EV}", "eV and keV"),
+        ("E,SEY (%)\nNaN,70\n100,170\n300,220\n", "'NaN' is not a number"),
+        ("E\tSEY\nabout 10\t0.7\n100\t1.7\n300\t2.2\n", "'about 10' is not a number"),
         (f"# between 30° and 60°\n{EV}", "angle=30"),
     ],
 )

@@ -5,11 +5,11 @@ from importlib import import_module
 from pathlib import Path
 
 from raysee._core.errors import RayseeError
-from raysee._core.files import decode
+from raysee._core.files import decode, note_input
 from raysee._core.workbooks import WORKBOOK_SUFFIXES
 from raysee.geometry.readers._mesh import Mesh
 from raysee.geometry.readers._scan import IMAGE_SUFFIXES, Scan, ScanOptions
-from raysee.geometry.readers._text import first_bytes, is_text
+from raysee.geometry.readers._text import first_bytes, is_text, source_files
 from raysee.geometry.readers.meshes._cells import Cells
 
 _MAGIC = {
@@ -51,6 +51,8 @@ _MESH_TEXT = re.compile(r"^(BEGIN BULK|GRID[ ,*] *\d|\s*ZONE\b)", re.MULTILINE)
 
 
 def read(path: Path, options: ScanOptions) -> Mesh | Cells | Scan:
+    for file in source_files(path):
+        note_input(file)
     name = _reader_of_folder(path) if path.is_dir() else _reader_of_file(path, options)
     reader = import_module(f"raysee.geometry.readers.{name}").read
     content: Mesh | Cells | Scan = reader(path, options) if name in _TAKE_OPTIONS else reader(path)

@@ -197,7 +197,8 @@ def _unit(text: object) -> str:
 
 
 def _read_plain(path: Path, whole: bool) -> Scan:
-    with warnings.catch_warnings(action="ignore"), Image.open(path) as image:  # of its own limit on size
+    warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # raysee has limits of its own
+    with Image.open(path) as image:
         require_triangles(2 * image.width * image.height * whole)
         values = np.array(image.convert("RGB") if image.mode in ("P", "PA", "LA", "CMYK") else image)
     return Scan(_grey(values) if values.ndim == 3 else values, is_picture=True)

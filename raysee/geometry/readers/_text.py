@@ -1,19 +1,23 @@
 """Numbers and marks in the text formats."""
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 import numpy as np
 
 from raysee._core.errors import RayseeError
 from raysee._core.files import decode
-from raysee._core.lengths import METRES
+from raysee._core.lengths import LENGTH_UNIT, METRES, unit_name
 from raysee._core.types import Array
 
 UNIT_MARK = re.compile(rf"raysee unit=({'|'.join(METRES)})\b")
+_STATED_UNIT = re.compile(rf"(?i:\bunits?\s*(?:[=:]|are|in)\s*(?:in )?)({LENGTH_UNIT})")
+_WITH_DATA_APART = (".mhd", ".nhdr", ".gltf", ".xdmf", ".xmf", ".node", ".ele")
 _OTHER_SPELLINGS = str.maketrans({",": ".", "−": "-", "D": "e", "d": "e"})
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
@@ -87,14 +91,28 @@ def truncated(announced: int, found: int, things: str) -> RayseeError:
 
 
 def marked_unit(header: str) -> str | None:
-    """The unit that raysee's own writers record."""
-    mark = UNIT_MARK.search(header)
-    return mark[1] if mark else None
+    """The unit in a mesh's title or comments, as in "raysee unit=nm" or "File units: millimeters"."""
+    mark = _STATED_UNIT.search(header)
+    return unit_name(mark[1]) if mark else None
 
 
 def first_bytes(path: Path, count: int = 4096) -> bytes:
     with path.open("rb") as file:
         return file.read(count)
+
+
+def source_files(path: Path) -> list[Path]:
+    """A file and those beside it that hold its data, or the files of a folder."""
+    if path.is_dir():
+        return [file for file in sorted(path.iterdir()) if file.is_file()]
+    if path.suffix.lower() not in _WITH_DATA_APART:
+        return [path]
+    header = unquote(decode(first_bytes(path, 1 << 24)))
+    named = {path.parent / name.strip() for name in re.findall(r'[^\n"=:<>]{1,200}\.\w{1,6}\b', header)}
+    named |= {path.with_suffix(end) for end in (".node", ".ele") if path.suffix in (".node", ".ele")}
+    if numbered := re.search(r"(?m)[=:] *(\S*)%\d*d(\S*) \d", header):  # one file a slice
+        named |= {*path.parent.glob(f"{Path(numbered[1]).name}*{numbered[2]}")}
+    return [path, *sorted(file for file in named - {path} if os.path.isfile(file))]  # noqa: PTH113 (long names)
 
 
 def is_text(data: bytes) -> bool:

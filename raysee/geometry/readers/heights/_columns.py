@@ -43,7 +43,10 @@ def from_columns(values: Array, labels: list[str], header: Header, options: Scan
     if not (cells or (is_line and rows > 4 and _is_monotonic(values[:, x]))):
         is_long = rows > _LONGEST_NARROW_MAP and (width == 3 or options.pixel_size is None)
         if is_long or {"x", "y"} <= named.keys():
-            raise RayseeError("these x, y, z points fill no even grid. Resample them, in Gwyddion for one.")
+            raise RayseeError(
+                "these x, y, z points fill no even grid. Check that each has its x and y, or resample them, "
+                "in Gwyddion for one."
+            )
         return None
     others = [column for column in others if column != y or width == 2]
     z = named.get("z", others[0])

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from raysee._core.errors import RayseeError
-from raysee._core.lengths import LENGTH_UNIT, unit_name
+from raysee._core.errors import RayseeError, warn
+from raysee._core.lengths import LENGTH_UNIT, length_in, unit_name
 
 _NUMBER = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?|\.\d+"
 _UNIT = re.compile(LENGTH_UNIT)
 _BRACKETED = re.compile(r"[\[(]\s*(?:->|in )?\s*([^\[\]()]*?)\s*[\])]")
 _AMOUNT = re.compile(rf"({_NUMBER})[\s,;\[(]*({LENGTH_UNIT})?")
-_AMOUNTS = re.compile(rf"(?:{_NUMBER})(?:[\s,;\[\]()x×*/]|{_NUMBER}|{LENGTH_UNIT}|per|pixels?|px)*+", re.I)
+_AMOUNTS = re.compile(
+    rf"(?:{_NUMBER})(?:[\s,;\[\]()x×*/]|{_NUMBER}|{LENGTH_UNIT}|per|pixels?|px|counts?|bit|LSB)*+", re.I
+)
 _IN_A_UNIT = re.compile(
     rf"\b((?:(?:x|y|z|xy|heights?|values?|data|all|lateral|lengths?|coordinates|units?)\b[\s,&]*(?:and )?)+)"
     rf"(?:are |is |given )*(?:in |[\[(]\s*)({LENGTH_UNIT})",
@@ -60,6 +62,9 @@ class Header:
     lengths: dict[str, tuple[float, str]] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)  # lines that name a unit, for nothing that is known
+    may_be_a_range: str = (
+        ""  # a "Z scale" is the height of a count, but in some programs the span of the colours
+    )
 
     def shape(self, size: int) -> tuple[int, int] | None:
         """Rows and columns. A width and a height with no unit count pixels if they make `size`."""
@@ -68,22 +73,28 @@ class Header:
         rows, columns = (self.counts.get(f"{axis}_extent", 0) for axis in "yx")
         return (rows, columns) if rows * columns == size else None
 
-    def spacing(self, rows: int, columns: int) -> list[str] | None:
+    def spacing(self, rows: int, columns: int, *, checked: bool = False) -> list[str] | None:
         """The steps along x and y. An extent covers whole pixels, as in Gwyddion."""
-        steps: dict[str, str] = {}
-        for axis, count in (("x", columns), ("y", rows)):
-            for role, parts in (
-                (f"{axis}_step", 1),
-                ("step", 1),
-                (f"{axis}_extent", count),
-                ("extent", columns),
-            ):
-                value, unit = self.lengths.get(role, (0, ""))
-                is_count = not unit and role.endswith("extent") and value == count
-                unit = unit or self.lateral_units()[axis == "y"]
-                if value and not is_count and (unit or parts == 1):
-                    steps.setdefault(axis, f"{value / parts!r}{unit}")
-        return [steps["x"], steps.get("y", steps["x"])] if "x" in steps else None
+        steps = []
+        for axis, count, unit in zip("xy", (columns, rows), self.lateral_units(), strict=True):
+            step = self._share(f"{axis}_step", unit) or self._share("step", unit)
+            whole = self._share(f"{axis}_extent", unit, count) or self._share("extent", unit, columns)
+            if step and whole:
+                ratio = length_in("m", "pixel size", step) / length_in("m", "pixel size", whole)
+                if abs(ratio - 1) > 0.05 + 1 / (count - 1):
+                    if checked and axis == "x":
+                        warn(
+                            f"The header states a step of {step}, but its size makes {whole}, which is used."
+                        )
+                    step = None
+            steps.append(step or whole)
+        return [steps[0], steps[1] or steps[0]] if steps[0] else None
+
+    def _share(self, role: str, unit: str, parts: int = 1) -> str | None:
+        """A length over `parts`. An extent with no unit of its own may only count them."""
+        value, own = self.lengths.get(role, (0, ""))
+        is_length = own or parts == 1 or (unit and value != parts)
+        return f"{value / parts!r}{own or unit}" if value and is_length else None
 
     def lateral_units(self) -> tuple[str, str]:
         """Of x and y, or empty where none is stated."""
@@ -132,6 +143,15 @@ class Header:
             if role.endswith("unit") and not is_amount and ("unit" in name or _UNIT.fullmatch(value)):
                 return self.take_unit(role.removesuffix("unit").strip("_"), value.strip("[]()"))
             if is_amount and not role.endswith("unit"):
+                has_unit = own or _UNIT.search(value)
+                if (
+                    role.endswith("step")
+                    and not has_unit
+                    and not re.search("pixel|spacing|^d|scale[xy]", name)
+                ):
+                    return False  # such as a resolution of 256
+                if role == "z_scale" and has_unit and name.endswith("scale") and float(_first(value)) != 1:
+                    self.may_be_a_range = f"{key}: {value}" * (not re.search("/|per", value))
                 self.take_amounts(role, value, own)
                 return True
         return False
@@ -184,6 +204,10 @@ def column_name(label: str) -> tuple[str, str]:
     ):
         return suffixed[1], suffixed[2]
     return label, ""
+
+
+def _first(amounts: str) -> str:
+    return str(_AMOUNT.findall(amounts)[0][0]).replace(",", ".")
 
 
 def _entries(line: str) -> Iterator[tuple[str, str]]:

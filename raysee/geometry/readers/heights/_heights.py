@@ -125,12 +125,13 @@ def _filled(heights: Array) -> tuple[Array, int]:
 
 
 def _membrane(heights: Array) -> Array:
-    """Relaxed from the same on a coarser grid, so that a spike at the rim does not spread over a wide gap."""
+    """Relaxed from the same on a coarser grid, so that a lone spike does not spread over a wide gap."""
     if not (gaps := np.isnan(heights)).any():
         return heights
     padded = np.pad(heights, [(0, size % 2) for size in heights.shape], constant_values=np.nan)
     blocks = padded.reshape(len(padded) // 2, 2, -1, 2)
-    coarse = _membrane(np.nansum(blocks, axis=(1, 3)) / np.isfinite(blocks).sum(axis=(1, 3)))
+    known = np.isfinite(blocks).sum(axis=(1, 3))
+    coarse = _membrane(np.where(known >= min(2, known.max()), np.nansum(blocks, axis=(1, 3)) / known, np.nan))
     rows, columns = np.nonzero(gaps)
     heights[rows, columns] = coarse[rows // 2, columns // 2]
     near_rows = np.clip(rows + np.array([[-1], [1], [0], [0]]), 0, heights.shape[0] - 1)

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -72,8 +71,7 @@ def _holds_lengths(channel: Any) -> bool:
 @contextmanager
 def _reading() -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):  # from the readers of the formats that it is not
-            yield
+        yield
     except (RayseeError, MemoryError):
         raise
     except Exception as error:

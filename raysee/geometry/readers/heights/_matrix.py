@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -22,6 +23,7 @@ from raysee.geometry.readers.heights._header import Header, column_name, read_he
 _SPREADSHEET_ERROR = r"#(N/A|(DIV/0|VALUE|NUM|REF)!)"
 _MISSING = re.compile(rf"|n/?a|bad|\*+|-+|null|none|{_SPREADSHEET_ERROR}", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+−]?([.,]?\d[\d.,]*([eEdD][-+−]?\d+)?|inf|nan)", re.IGNORECASE)
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}(\.\d{3})+|[-+−]?[1-9]\d{0,2}(,\d{3})+")
 _COMMENT = re.compile(rf'[\s"]*(?!{_SPREADSHEET_ERROR})(#|%|//)')
 _CORNER = re.compile(r"""["']?([^\W\d][^\t;,"']*?)["']?(?=\s*[\t;, ]\s*["']?[-+.\d])""")
 
@@ -54,6 +56,7 @@ def read(path: Path, options: ScanOptions) -> Scan:
 
 def _channels(text: str) -> list[_Channel]:
     """A new channel begins where words that state a size stand between rows."""
+    text = unicodedata.normalize("NFKC", text)
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t;,"\0')]
     end = len(lines)
     while end and _is_title(lines[end - 1][1]) and not _NUMBER.match(lines[end - 1][1].strip(' \t"')):
@@ -112,7 +115,12 @@ def _scan(channel: _Channel, header: Header, options: ScanOptions, *, chosen: bo
     if columns == values.shape[1]:
         columns = _columns_spanned(header, rows, columns, width, channel.rows[0][1])
     notes = (f"channel {header.channel}",) * bool(header.channel) + scan.notes
-    spacing, unread = scan.spacing or header.spacing(rows, columns), next(iter(header.unused), "")
+    spacing, unread = (
+        scan.spacing or header.spacing(rows, columns, checked=True),
+        next(iter(header.unused), ""),
+    )
+    if header.may_be_a_range and (np.nan_to_num(scan.values) % 1).any():
+        return Scan(scan.values, spacing, notes=notes, unread=header.may_be_a_range)
     return Scan(scan.values, spacing, header.height_scale, notes=notes, unread=unread)
 
 
@@ -120,7 +128,7 @@ def _is_title(line: str) -> bool:
     """A row that is nearly all numbers is no title: if it is damaged, that must be told."""
     words = re.findall(r"[^\s;,\"']+", line)
     numbers = sum(bool(_NUMBER.fullmatch(word) or _MISSING.fullmatch(word)) for word in words)
-    return bool(_COMMENT.match(line) or re.search("[:=]", line)) or numbers < 0.75 * len(words)
+    return bool(_COMMENT.match(line) or re.search(r"[:=]|^\W*$", line)) or numbers < 0.75 * len(words)
 
 
 def _take_corner(channel: _Channel) -> str:
@@ -134,9 +142,16 @@ def _take_corner(channel: _Channel) -> str:
 
 
 def _numbers(rows: list[tuple[int, str]], separator: str | None) -> tuple[Array, Array]:
-    return number_rows(
-        [_blank_separated(line, separator) for _, line in rows], lambda i: f"line {rows[i][0]:,}"
-    )
+    text = "\n".join(_blank_separated(line, separator) for _, line in rows)
+    if "," in text and "." in text:  # one of them may stand between thousands
+        marked = {word for word in text.split() if "," in word or "." in word}
+        decimal = {re.findall("[.,]", word)[-1] for word in marked if not _GROUPED.fullmatch(word)}
+        text = text.replace(({",", "."} - decimal).pop(), "") if len(decimal) == 1 else text
+    first = text.partition("\n")[0].split()
+    if 3 < len(first) <= MOST_COLUMNS and not _NUMBER.fullmatch(first[-1]):  # a last column of remarks
+        bare = re.sub(r"(?m) (?!nan|inf)[^\W\d].*$", " nan", text)
+        text = bare if bare.count(" nan\n") == len(rows) - 1 else text
+    return number_rows(text.split("\n"), lambda index: f"line {rows[index][0]:,}")
 
 
 def _matrix(values: Array, counts: Array, rows: list[tuple[int, str]]) -> Array:

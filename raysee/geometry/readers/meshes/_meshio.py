@@ -6,6 +6,7 @@ meshio passes over what it does not know without a word, so each format is first
 import io
 import re
 import tempfile
+import threading
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
@@ -15,9 +16,10 @@ import numpy as np
 from raysee._core.errors import RayseeError, warn
 from raysee._core.files import read_text
 from raysee._core.types import Array
-from raysee.geometry.readers._text import first_bytes, is_text
+from raysee.geometry.readers._text import first_bytes, is_text, truncated
 from raysee.geometry.readers.meshes._cells import CellBlock, Cells
 
+_ONE_AT_A_TIME = threading.Lock()  # the standard streams belong to all threads
 _COUNTS = re.compile(rb"\n(?:\$Nodes\n|\$Elements\n)(\d{1,30}(?: \d{1,30})?)\s")
 _NASTRAN_ELEMENT = re.compile(r"^C(?:TRIA|TRAX|QUAD|SHEAR|TETRA|PYRA|PENTA|HEXA)", re.MULTILINE)
 _TAGS = (
@@ -43,8 +45,27 @@ _PASSED_OVER = {
         "moved or repeated instances": r"^\*INSTANCE.*\n *[-+.\d]|(?s:^\*INSTANCE.*^\*INSTANCE)",
         "generated or transformed nodes": r"^\*(?:NGEN|NFILL|NCOPY|NMAP|ELGEN|ELCOPY)|^\*SYSTEM.*\n *[-+.\d]",
     },
+    "permas": {"no $FIN at its end": r"(?s)\A(?!.*^\$FIN)"},
     "tecplot": {"several zones": r"(?s)^\s*ZONE\b.*^\s*ZONE\b"},
 }  # fmt: skip
+
+
+class _Ending(io.BufferedReader):
+    """Some of meshio's readers would wait for ever at the end of a truncated file."""
+
+    _reads_at_end = 0
+
+    def _counted(self, data: bytes) -> bytes:
+        self._reads_at_end += not data
+        if self._reads_at_end > 100:
+            raise EOFError("it ends early, and may be truncated")
+        return data
+
+    def read1(self, size: int = -1, /) -> bytes:
+        return self._counted(super().read1(size))
+
+    def readline(self, size: int | None = -1, /) -> bytes:
+        return self._counted(super().readline(size))
 
 
 def read(path: Path) -> Cells:
@@ -56,7 +77,11 @@ def read(path: Path) -> Cells:
     if suffix == ".dat" and not re.search(rb"(?m)^\s*ZONE\b", head):
         kind = "nastran"
     if kind not in _PASSED_OVER:
-        return _cells(_parsed(kind, path))
+        cells = _cells(_parsed(kind, path))
+        announced = re.search(r"NELEM= *(\d+)", read_text(path)) if kind == "su2" else None
+        if announced and int(announced[1]) > (found := sum(len(block.nodes) for block in cells.blocks)):
+            raise truncated(int(announced[1]), found, "cells")
+        return cells
     text = _plain(read_text(path))
     for what, pattern in _PASSED_OVER[kind].items():
         if re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
@@ -120,9 +145,11 @@ def _parsed_copy(kind: str, data: bytes) -> meshio.Mesh:
 
 def _parsed(kind: str, path: Path) -> meshio.Mesh:
     """meshio reads only from a file, raises errors of every kind, and only prints that it left cells out."""
-    with redirect_stderr(io.StringIO()) as remarks, redirect_stdout(remarks):
+    with _ONE_AT_A_TIME, redirect_stderr(io.StringIO()) as remarks, redirect_stdout(remarks):
         try:
-            mesh = getattr(meshio, kind).read(str(path))
+            with _Ending(io.FileIO(path)) as file:
+                text = io.TextIOWrapper(file, "utf-8") if kind == "tecplot" else None
+                mesh = getattr(meshio, kind).read(text or (file if kind == "mdpa" else str(path)))
         except ImportError as error:
             raise RayseeError(f"this format needs a further package: pip install {error.name}") from error
         except Exception as error:

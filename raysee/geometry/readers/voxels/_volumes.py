@@ -13,7 +13,9 @@ from raysee._core.extras import extra_library
 from raysee._core.lengths import unit_name
 from raysee.geometry._limits import require_voxels
 from raysee.geometry.readers._scan import Scan
-from raysee.geometry.readers._text import first_bytes
+from raysee.geometry.readers._text import first_bytes, source_files
+
+_BEST_PACKING = 1100  # of zlib
 
 
 def read(path: Path) -> Scan:
@@ -49,10 +51,27 @@ def _read_file(itk: Any, path: Path) -> Scan:
             f"it has the size {reader.GetSize()}, which is no stack. For slices, give their folder."
         )
     kind, units = _kind_and_units(head)
+    if kind != "DICOM":
+        _require_data(path, head, reader, itk.GetPixelIDValueAsString(reader.GetPixelID()))
     _require_right_angles(reader.GetDirection())
     values = itk.GetArrayFromImage(reader.Execute()).squeeze()
     steps = zip(reader.GetSpacing()[:3], units, strict=True)
     return Scan(values, [f"{step!r}{unit}" for step, unit in steps], notes=(kind,))
+
+
+def _require_data(path: Path, head: bytes, reader: Any, pixel_type: str) -> None:
+    """ITK fills as much memory as a header announces before it finds the data missing."""
+    is_packed = path.suffix.lower() == ".gz" or re.search(
+        rb"(?i)encoding: *(gz|bz)|CompressedData *= *T", head
+    )
+    is_plain = not is_packed and not re.search(rb"(?i)encoding: *(asc|te?xt)|BinaryData *= *F", head)
+    count, held = math.prod(reader.GetSize()), sum(file.stat().st_size for file in source_files(path))
+    width = int(pixel_type.partition("-")[0]) // 8 if is_plain and path.suffix.lower() != ".nii" else 1
+    if count * width > held * (_BEST_PACKING if is_packed else 1):
+        raise RayseeError(
+            f"its header announces {count:,} voxels, but there are only {held:,} bytes. Check that it is "
+            "whole, and that any file of data that it names lies beside it."
+        )
 
 
 def _kind_and_units(head: bytes) -> tuple[str, list[str]]:
