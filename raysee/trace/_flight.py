@@ -90,5 +90,6 @@ def cross_side(cell: Cell, ray: Ray) -> None:
     period = np.copysign(2 * cell.half[axis], direction[axis])
     if cell.sides == MIRROR:
         ray["origin"][axis], ray["direction"][axis] = period - point[axis], -direction[axis]
+        ray["flips"] ^= 1 << axis
     else:
         ray["origin"][axis] = point[axis] - period

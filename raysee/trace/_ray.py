@@ -16,6 +16,7 @@ RAY = np.dtype(
         ("energy", np.float64),  # in eV; a walk has none
         ("weight", np.float32),  # how many electrons it stands for
         ("step", np.int32),  # of a walk: where its last hit is recorded
+        ("flips", np.int8),  # bits 0 and 1: mirror sides have reversed its x, its y, an odd number of times
     ],
     align=True,
 )
@@ -30,4 +31,4 @@ def create_secondary(daughter: Ray, parent: Ray, origin: Vector, direction: Vect
     store(daughter["origin"], origin)
     store(daughter["direction"], direction)
     daughter["family"], daughter["generation"] = parent["family"], parent["generation"] + 1
-    daughter["weight"] = parent["weight"]
+    daughter["weight"], daughter["flips"] = parent["weight"], parent["flips"]

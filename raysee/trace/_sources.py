@@ -110,4 +110,4 @@ def launch(cell: Cell, source: Source, first: int, rays: Array) -> None:
             direction = cosine_direction((0.0, 0.0, -1.0), u, v)
         store(ray["direction"], direction)
         ray["family"], ray["generation"], ray["step"] = family, 0, NO_STEP
-        ray["energy"], ray["weight"] = source.energy, 1.0
+        ray["energy"], ray["weight"], ray["flips"] = source.energy, 1.0, 0
