@@ -48,7 +48,7 @@ STUDY = """
 material = "wall.nc"
 energy = [100, 300]
 primaries = 1000
-surface = { kind = "grooves", width = "1mm", depth = ["1mm", "2mm"], pitch = "2mm" }
+surface = { file = "cones.stl" }
 """
 EXTRAS = ["cluster", "fit", "formats", "optimize"]
 NEED_A_NEW_SYSTEM = ["embreex", "manifold3d"]
@@ -94,6 +94,7 @@ class Install:
     def check_both_casters(self) -> None:
         with_embree = self.traces()
         self.pip("uninstall", *NEED_A_NEW_SYSTEM)
+        self.raysee("sweep study.toml --out old-system.nc")
         for flags, one, other in zip(TRACES, with_embree, self.traces(), strict=True):
             yields = one["total_yield"], other["total_yield"]
             self.say(f"{flags} gives {yields[0]:.4f} with embreex and {yields[1]:.4f} without")

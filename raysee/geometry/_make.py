@@ -48,7 +48,10 @@ def make_surface(kind: str, **parameters: Any) -> Surface:
         RayseeError: for an unknown kind or parameter, or impossible dimensions.
     """
     generator = check_parameters(kind, parameters)
-    layer = generator.build(np.random.default_rng(generator.seed))
+    try:
+        layer = generator.build(np.random.default_rng(generator.seed))
+    except ModuleNotFoundError as error:
+        raise RayseeError(f"Making {kind} needs the package {error.name}, which is not installed.") from None
     surface = _surface(kind, generator, layer.clear_of_sides())
     reached = surface.provenance["solid_fraction"]
     asked = surface.provenance["parameters"].get("solid_fraction", reached)

@@ -1,15 +1,19 @@
 """Arrays of wires: velvet, and with side branches, feathers."""
 
-from typing import Literal
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from manifold3d import Manifold
 from pydantic import Field
 
 from raysee.geometry.generators._generator import length, sides
 from raysee.geometry.generators._layer import Layer
 from raysee.geometry.generators._placement import Placed
 from raysee.geometry.generators._solids import merged, on_floor, repeated, rods, turned
+
+if TYPE_CHECKING:  # an old system has no manifold3d, and must still run studies of files
+    from manifold3d import Manifold
 
 _DOME_RINGS = 6
 _POINT_IN_RADII = 2.0

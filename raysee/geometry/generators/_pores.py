@@ -3,7 +3,6 @@
 from bisect import bisect_left
 
 import numpy as np
-from manifold3d import Manifold
 
 from raysee._core.types import Array
 from raysee.geometry.generators._layer import Layer
@@ -16,6 +15,8 @@ _PROBES = 32
 
 def porous_layer(size: Array, radius: float, solid_fraction: float, rng: np.random.Generator) -> Layer:
     """Pores that the vacuum cannot reach are left out of the mesh, but count for the solid fraction."""
+    from manifold3d import Manifold
+
     centres = _centres(size, radius, solid_fraction, rng)
     ball = Manifold.sphere(1.0, _SPHERE_SEGMENTS)
     ball = ball.scale([radius * (4 * np.pi / 3 / ball.volume()) ** (1 / 3)] * 3)

@@ -1,14 +1,19 @@
 """Solid bodies, merged exactly and cut to one periodic cell, so that no hidden triangle is left."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from itertools import product
 from math import ceil, floor
+from typing import TYPE_CHECKING
 
 import numpy as np
-from manifold3d import Manifold, Mesh64, OpType
 
 from raysee._core.types import Array
 from raysee.geometry.generators._layer import Layer, bands, closed, frames, normalised, polygon
+
+if TYPE_CHECKING:  # an old system has no manifold3d, and must still run studies of files
+    from manifold3d import Manifold
 
 _ROUNDING = 1e-11
 _OVERSHOOT = 0.1  # radii
@@ -16,6 +21,8 @@ _OVERSHOOT = 0.1  # radii
 
 def solid(vertices: Array, faces: Array) -> Manifold:
     """The body inside a closed mesh that is wound outward."""
+    from manifold3d import Manifold, Mesh64
+
     return Manifold(Mesh64(np.array(vertices, np.float64, order="C"), np.array(faces, np.uint64, order="C")))
 
 
@@ -39,6 +46,8 @@ def rods(starts: Array, ends: Array, radius: float, sides: int) -> list[Manifold
 
 
 def merged(bodies: Iterable[Manifold]) -> Manifold:
+    from manifold3d import Manifold, OpType
+
     return Manifold.batch_boolean(list(bodies), OpType.Add)
 
 
@@ -54,6 +63,8 @@ def repeated(bodies: Iterable[Manifold], size: Array) -> Manifold:
 
 def block(size: Array, bottom: float, top: float) -> Manifold:
     """A slab as wide as the cell."""
+    from manifold3d import Manifold
+
     return Manifold.cube((size[0], size[1], top - bottom)).translate((0, 0, bottom))
 
 
