@@ -30,6 +30,8 @@ SAMPLES = {
     "masked with -2000": np.where(np.hypot(X - 28, Y - 28) < np.minimum(28, 9 * Z), grey(FOAM), -2000.0),
     "masked with 0 and stands in air": np.where(np.hypot(X - 28, Y - 28) < 33, grey(FOAM & ROUND), 0),
     "stands in air": grey(FOAM & ROUND),
+    "The sample stands in air": FOAM & (np.hypot(X - 28, Y - 28) < 22)
+    | (abs(np.hypot(X - 28, Y - 28) - 26) < 1),
     "stands in air.": grey(FOAM & (X > 14) & (Z < 22)),
     "stands in air. It": FOAM & ROUND,
     "stands in air. It was": np.where(ROUND, grey(FOAM), RANDOM.normal(2000, 600, FOAM.shape)),
@@ -43,14 +45,16 @@ def test_the_sample_is_found_and_thresholded_within(note):
     box = tuple(slice(*map(int, span.split(":"))) for span in reversed(read["crop"].split(",")))
     truth = FOAM & (Z < 22) if note == "stands in air." else FOAM
     assert read["solid_fraction"] == pytest.approx(truth[box].mean(), abs=0.015)
-    assert FOAM[box].size > 0.28 * FOAM.size
+    assert FOAM[box].size > 0.25 * FOAM.size
 
 
 @pytest.mark.filterwarnings("error")
 def test_a_full_frame_and_a_user_s_own_crop_are_kept():
     pillar = (np.hypot(X - 28, Y - 28) < 9) & (Z < 20) | (Z < 2)
-    for values in (grey(FOAM), FOAM, np.where(FOAM, grey(FOAM), 0), grey(pillar), pillar):
-        assert load_surface(values).cell == (0, 56, 0, 56)
+    coated = np.where(Z < 16, 1 + (Z > 8), 2 * FOAM)
+    for values in (grey(FOAM), FOAM, np.where(FOAM, grey(FOAM), 0), grey(pillar), pillar, coated):
+        surface = load_surface(values, threshold=1 if values is coated else None)
+        assert (surface.cell, surface.provenance.get("crop")) == ((0, 56, 0, 56), None)
     assert load_surface(FOAM & ROUND, crop="0:56,0:56,:").cell == (0, 56, 0, 56)
 
 

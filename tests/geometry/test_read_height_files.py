@@ -71,6 +71,8 @@ FILES = {
     "dashes and remarks": "x,y,z,note\n-,-,-,-\n" + points(X, Y, NM, separator=",").replace("\n", ",ok\n"),
     "thousands": "x;y;z\n"
     + "".join(f"{x + 1000:,.0f};{y};{z}\n" for x, y, z in zip(X.flat, Y.flat, NM.flat, strict=True)),
+    "one line of keys": "# dx=50nm dy=50nm z in nm\n" + text(NM),
+    "prose with a size": "# 1 um x 0.8 um, heights in nm\n" + text(NM),
     "prose": "# AFM of sample 3, 50 nm/pixel, z in nm\n" + text(NM),
     "axes": with_axes(","),
     "axes, 0 in the corner": with_axes("0,"),
@@ -102,6 +104,8 @@ def test_stated_scales_are_used(read, kind):
         ("# Höhenwerte / µm\n" + MIXED, "names a unit"),
         (points(*RANDOM.random((4, 200))), "no even grid"),
         (points(NM), "--shape"),
+        (f"{SIZE}# values in volts\n{text(NM)}", "'volts'"),
+        ("x (mm),y (mm),z (a.u.)\n" + MIXED, "--height-scale"),
         (f"{SIZE}# Z unit: nm\n# Z scale: 500 nm\n{text(NM)}", "Z scale: 500 nm"),
         ("# Columns: 20\n# Rows: 16\n# pixel size: 5 nm\n" + text(NM[:9]), "truncated"),
     ],

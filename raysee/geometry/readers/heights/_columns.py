@@ -62,13 +62,14 @@ def from_columns(values: Array, labels: list[str], header: Header, options: Scan
         for axis, column in columns.items()
     )
     if not cells:
-        return profile_scan(values[:, x], values[:, z], x_unit, header.height_scale, (note,))
+        profile = profile_scan(values[:, x], values[:, z], x_unit, header.height_scale, (note,))
+        return replace(profile, unread=header.unread)
     heights, places, (x_step, y_step) = cells
     heights[places] = values[:, z]
     spacing = [f"{x_step!r}{x_unit}", f"{y_step!r}{y_unit}"]
     if "step" in header.lengths and not x_unit and x_step == y_step == 1:  # x and y count pixels
         spacing = header.spacing(*heights.shape) or spacing
-    return Scan(heights, spacing, header.height_scale, notes=(note,))
+    return Scan(heights, spacing, header.height_scale, notes=(note,), unread=header.unread)
 
 
 def _is_monotonic(positions: Array) -> bool:

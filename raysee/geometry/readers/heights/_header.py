@@ -20,6 +20,9 @@ _IN_A_UNIT = re.compile(
     rf"(?:are |is |given )*(?:in |[\[(]\s*)({LENGTH_UNIT})",
     re.IGNORECASE,
 )
+_TWO_SIDES = re.compile(rf"(?:{_NUMBER})\s*(?:{LENGTH_UNIT})?\s*[x×]\s*(?:{_NUMBER})\s*{LENGTH_UNIT}")
+_OTHER_QUANTITY = re.compile(r"[^\d:=]*(?:\bin |[\[(])([munp]?[VAN]|[Vv]olts?|k?Hz|deg(?:rees)?|°)[\])]?")
+_ARBITRARY = re.compile(r"(?i)a\.? ?u\.?|arb.*|counts?|lsb|px|pixels?")
 _PIXELS = ("px", "pixel", "pixels")
 NO_HEIGHT = re.compile(
     r"phase|amplit|error|deflect|current|potential|volt|friction|lateral force|intensit|adhesion|modul|"
@@ -39,9 +42,9 @@ _ROLES = {
     "channel": r"channel(?:name)?|signal|quantity|datatype|sourcename",
     "z_scale": r"(?:z|height|vertical)(?:scale|calibration|conversion|factor)+|scalez",
     "z_unit": r"(?:z|values?|heights?|data|vertical)(?:units?)?|units?(?:z|data)",
-    "xy_unit": r"(?:lateral|xy|x|length)units?|units?(?:xy|x)|xy?",
+    "xy_unit": r"(?:lateral|xy|x)units?|units?(?:xy|x)|xy?",
     "y_unit": r"yunits?|units?y|y",
-    "unit": r"units?",
+    "unit": r"(?:length)?units?",
     "x_count": rf"x(?:{_COUNT})|(?:{_COUNT})x|(?:numberof|n)?col(?:umn)?s|samps?line",
     "y_count": rf"y(?:{_COUNT})|(?:{_COUNT})y|(?:numberof|n)?(?:rows|lines)",
     "x_step": rf"x(?:{_STEP})|(?:{_STEP})x|pixelwidth",
@@ -117,12 +120,20 @@ class Header:
 
     @property
     def _foreign_unit(self) -> str:
-        return "" if self.height_scale else self.units.get("z", "")
+        unit = self.units.get("z", "")
+        return "" if self.height_scale or _ARBITRARY.fullmatch(unit) else unit
+
+    @property
+    def unread(self) -> str:
+        """Words that leave the heights' unit in doubt."""
+        return next(iter(self.unused), "") or self.units.get("z", "") * (self.height_scale is None)
 
     def require_height(self, *, chosen: bool) -> None:
         """A channel that the user has chosen may have any name, but it must still hold lengths."""
         if unit := self._foreign_unit:
-            raise RayseeError(f"its values are in {unit!r}, which is no length. Export the height channel.")
+            raise RayseeError(
+                f"its values are in {unit!r}, which is no length that is known. Export the heights."
+            )
         if not (chosen or self.is_height):
             raise RayseeError(
                 f"it holds the channel {self.channel!r}, which is no height. Export the height."
@@ -203,7 +214,8 @@ def column_name(label: str) -> tuple[str, str]:
         rf"(.*?)(?:\s+in\s+|[\s_/.,]+)({LENGTH_UNIT}|[munp]?[VAN]|k?Hz|deg|°)", label
     ):
         return suffixed[1], suffixed[2]
-    return label, ""
+    glued = re.fullmatch(r"(?i)([xyz])([nuμmc]m)", label)
+    return (glued[1], glued[2]) if glued else (label, "")
 
 
 def _first(amounts: str) -> str:
@@ -213,7 +225,9 @@ def _first(amounts: str) -> str:
 def _entries(line: str) -> Iterator[tuple[str, str]]:
     """Keys and values, from "key: value", from several on a line, and from the cells of a spreadsheet."""
     if re.search("[:：=]", line):
-        pieces = re.split(r"[,;\t]\s*(?=[^\W\d][^,;:=\t]*[:=])|(?<=\d)\s+(?=\w+\s*=)", line)
+        pieces = re.split(
+            r"[,;\t]\s*(?=[^\W\d][^,;:=\t]*[:=])|(?<=\d|m)\s+(?=\w{1,2}\s*=)|(?<=\d)\s+(?=\w+\s*=)", line
+        )
         pairs = [re.split(r"[:：=]", piece, maxsplit=1) for piece in pieces]
     else:
         pieces = re.split(r"[,;]\s+(?=[^\W\d][^,;]*\d)", line)
@@ -231,6 +245,12 @@ def _take_sentence(header: Header, line: str) -> bool:
         header.take_unit(axes, unit)
     if step := re.search(rf"(?:{_NUMBER})\s*{LENGTH_UNIT}(?=\s*(?:per |/ ?)?(?:pixel|px))", line):
         header.take_amounts("step", step[0], "")
+    elif not re.search("[:=]", line) and (size := _TWO_SIDES.search(line)):
+        header.take_amounts("extent", size[0], "")
+    for key, value in _entries(_IN_A_UNIT.sub("", line).strip(" ,;")) if found else ():
+        header.take(key, value)
+    if (foreign := _OTHER_QUANTITY.fullmatch(line)) and "z" not in header.units:
+        header.units["z"] = foreign[1]
     return bool(found)
 
 

@@ -88,7 +88,7 @@ def _scales(scan: Scan, unit: str | None, options: ScanOptions) -> tuple[str | N
     height = scan.height_scale if options.height_scale is None else options.height_scale
     if scan.unread and options.height_scale is None and height is None:
         raise RayseeError(
-            f"the line {scan.unread[:80]!r} names a unit, but not plainly of what. Write it as "
+            f"{scan.unread[:80]!r} names a unit, but not plainly that of the heights. Write a line such as "
             "'# x, y in um, z in nm', or give --pixel-size and --height-scale, each with its unit."
         )
     if pixel is None and height is not None:

@@ -90,12 +90,8 @@ def _scan(channel: _Channel, header: Header, options: ScanOptions, *, chosen: bo
     kept = slice(measured[0], measured[-1] + 1) if measured.size else slice(None)
     labels, heading = _labels(channel.heading, separator, values.shape[1], kept)
     width, values = values.shape[1], values[:, kept]
-    if labels and (
-        scan := from_columns(values, labels, rest := read_header(heading + channel.remarks), options)
-    ):
-        return replace(scan, unread=next(iter(rest.unused), ""))
-    if not labels and (scan := from_columns(values, [], header, options)):
-        return replace(scan, unread=next(iter(header.unused), ""))
+    if scan := from_columns(values, labels, read_header(heading + channel.remarks), options):
+        return scan
     if options.channel is not None:
         chosen = chosen_channel([header.channel], options.channel) == 0
     if len(values) == 1 or values.shape[1] == 1:
@@ -117,7 +113,7 @@ def _scan(channel: _Channel, header: Header, options: ScanOptions, *, chosen: bo
     notes = (f"channel {header.channel}",) * bool(header.channel) + scan.notes
     spacing, unread = (
         scan.spacing or header.spacing(rows, columns, checked=True),
-        next(iter(header.unused), ""),
+        header.unread,
     )
     if header.may_be_a_range and (np.nan_to_num(scan.values) % 1).any():
         return Scan(scan.values, spacing, notes=notes, unread=header.may_be_a_range)

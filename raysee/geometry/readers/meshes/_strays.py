@@ -79,10 +79,10 @@ def _speck(mesh: Mesh) -> str | None:
     vertices, faces = mesh.vertices, mesh.faces
     stray, areas = np.zeros(len(faces), bool), None
     for column in vertices.T[:2]:
-        low, span = column.min(), np.ptp(column) or 1
-        bins = np.minimum((column - low) * (_BINS / span), _BINS - 1).astype(np.uint8)
-        if np.bincount(bins, minlength=_BINS).all():
+        low, high = float(column.min()), float(column.max())
+        if low == high or np.bincount(_bins(column[::37], low, high), minlength=_BINS).all():
             continue
+        bins = _bins(column, low, high)
         a, b, c = bins[faces].T
         first, last = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
         covered = (
@@ -107,6 +107,11 @@ def _speck(mesh: Mesh) -> str | None:
         f"a speck of {stray.sum():,} triangle{'s' * int(stray.sum() > 1)} lies apart from the rest, and "
         f"widens the cell with bare floor. If it is a stray, give --cell={cell}."
     )
+
+
+def _bins(values: Array, low: float, high: float) -> Array:
+    bins: Array = np.minimum((values - low) / (high - low) * _BINS, _BINS - 1).astype(np.uint8)
+    return bins
 
 
 def _on_box(vertices: Array, faces: Array) -> Array:

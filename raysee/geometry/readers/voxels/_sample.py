@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, label
+from scipy.ndimage import binary_fill_holes, distance_transform_edt, label
 from skimage.filters import threshold_otsu
 from skimage.morphology import convex_hull_image
 
@@ -63,12 +63,19 @@ def find_mask(values: Array) -> tuple[float, Sample] | None:
         return None
     slices = np.flatnonzero(masked.mean(axis=(1, 2)) < masked.mean(axis=(1, 2)).min() + 0.1)
     seen = convex_hull_image(~masked[slices].all(axis=0), offset_coordinates=False)
-    if len(slices) < len(few) / 2 or not seen.any() or masked[slices][:, seen].mean() > 0.03:
+    if len(slices) < len(few) / 8 or not seen.any() or masked[slices][:, seen].mean() > 0.03:
         return None
+    ends = [~layer for layer in np.delete(masked, slices, axis=0) if not layer.all()]
+    if not all(map(_is_convex, ends[:: len(ends) // 8 + 1])) or (seen.all() and len(np.unique(few)) < 9):
+        return None  # that is air, over a structure of several materials
     box = (slice(slices[0], slices[-1] + 1), *_largest_rectangle(seen))
     if not has_two_classes(few[box][~masked[box]]) or _is_mere_rim(few[box], mask):
         return None
     return mask, Sample(_in_full(box, values), f"is masked with {mask:g}")
+
+
+def _is_convex(region: Array) -> bool:
+    return bool(region.sum() > 0.85 * convex_hull_image(region).sum()) or region.sum() < _SMALLEST**2
 
 
 def _is_mere_rim(values: Array, mask: float) -> bool:
@@ -116,12 +123,16 @@ def _patches(solid: Array) -> Array:
 
 
 def _shadow(solid: Array) -> Array:
-    """The columns that hold solid, without specks of dust."""
+    """The columns that hold solid, without specks of dust, or a tube that holds the sample."""
     shadow: Array = _patches(solid).max(axis=0)
     shadow[:-1] |= shadow[1:]
     shadow[:, :-1] |= shadow[:, 1:]
     pieces, _ = label(shadow)
     areas = np.bincount(pieces[shadow], minlength=1)
+    outermost = shadow & (pieces == pieces.flat[shadow.argmax()])
+    within = shadow & ~outermost & binary_fill_holes(outermost)
+    if within.sum() > outermost.sum() and solid[:, outermost].mean() > 0.5:
+        shadow = within
     kept: Array = shadow & (areas >= 0.02 * areas.max())[pieces]
     return kept
 
