@@ -51,18 +51,18 @@ class _ProgressLog:
 
     def __init__(self) -> None:
         self._pause = _FIRST_PAUSE
-        self._due = time.monotonic() + self._pause
-        self._starts: dict[str, tuple[float, float]] = {}
+        self._last = time.monotonic()
+        self._due = self._last + self._pause
+        self._starts: dict[str, float] = {}
 
     def __call__(self, job: str, fraction: float) -> None:
         now = time.monotonic()
-        if job not in self._starts or fraction < self._starts[job][1]:
-            self._starts[job] = now, fraction
-        start, first = self._starts[job]
+        start = self._starts.setdefault(job, self._last if fraction else now)  # some jobs never report 0
+        self._last = now
         if fraction >= 1:
             del self._starts[job]
-        elif now >= self._due and fraction > first:
-            left = (now - start) * (1 - fraction) / (fraction - first)
+        elif now >= self._due and fraction > 0:
+            left = (now - start) * (1 - fraction) / fraction
             show(f"{job}: {fraction:.0%} done, {duration(left)} left", sys.stderr)
             self._pause = min(2 * self._pause, _LONGEST_PAUSE)
             self._due = now + self._pause

@@ -101,14 +101,17 @@ def _block_columns(table: _Table, energy_column: int | None) -> Iterator[Column]
     of_energies = _energy_columns(table, others, energy_column)
     rest = [i for i in others if i not in of_energies and (i > of_energies[0] or labels[i])]
     rest = [i for i in rest if not words.names_uncertainty(labels[i])]
-    if rest and all(words.is_foreign(labels[i]) for i in rest):
+    remark = "" if any(labels) or len(rest) > 1 else words.foreign_line(table.remarks)
+    if rest and (remark or all(words.is_foreign(labels[i]) for i in rest)):
         raise RayseeError(
-            f"{table.name}: {table.called(rest[0])} is no yield. A yield has no unit: divide the emitted "
-            "current or charge by the primary one, and save that beside the energy."
+            f"{table.name}: {remark or table.called(rest[0])} is no yield. A yield has no unit: divide "
+            "the emitted current or charge by the primary one, and save that beside the energy."
         )
     for column in (i for i in rest if not words.is_foreign(labels[i])):
         label, present = labels[column], ~np.isnan(rows[:, column])
         of_energy = max((i for i in of_energies if i < column), default=of_energies[0])
+        for scaled in (i for i in (of_energy, column) if words.has_multiplier(labels[i])):
+            raise RayseeError(f"{table.name}: {table.called(scaled)} has a factor. Save the plain values.")
         unit, factor = _energy_unit(table, of_energy)
         energy, angle = rows[:, of_energy] * factor, _angles(table, of_angle, label)
         for line in table.lines[present & np.isnan(energy + (0 if of_angle is None else angle))]:

@@ -55,6 +55,8 @@ def read_curves(path: Path, choice: CurveChoice) -> tuple[list[Curve], str]:
         _require_one_sample(path, totals)
     curves = [_thinned(curve) for curve in _curves(path, totals, elastics if choice.angle is None else [])]
     _warn_of_doubts(path, totals)
+    if any(map(_is_sawtooth, curves)):
+        warn(f"{path}: the yield jumps up and down from point to point. If it mixes two samples, keep one.")
     reading = [*dict.fromkeys(column.reading for column in totals)][:8]
     reading += [f"elastic part from column {column.number}" for column in elastics[:1]]
     angles = ", ".join(f"{curve.angle:g}°" for curve in curves) + ", as no angle is stated" * is_unstated
@@ -222,6 +224,12 @@ def _warn_of_doubts(path: Path, totals: list[Column]) -> None:
         )
     elif 0 < (peak := max(column.values.max() for column in totals)) < 0.1:
         warn(f"{path}: the yield peaks at only {peak:.2g}. Check that it is no spectrum, current or part.")
+
+
+def _is_sawtooth(curve: Curve) -> bool:
+    steps = np.diff(curve.total)
+    turns = steps[1:] * steps[:-1] < 0
+    return bool(len(steps) > 5 and turns.mean() > 0.6 and np.median(np.abs(steps)) > 0.1 * curve.total.max())
 
 
 def _blocks_listed(columns: list[Column]) -> str:

@@ -33,12 +33,12 @@ _ANY_ANGLE = _pattern(rf"{_VALUE}\s*{_DEGREES}|(?<![a-z]){_ANGLE_WORD}[\s=:]*{_V
 _ENERGY = _pattern(r"^\W*e(_?(p|pe|0|i|in|inc|k|kin|prim))?([^a-z]|$)|[eé]nerg|^x\d*$")
 _NOT_PRIMARY = _pattern(r"mean|emitted|err|yield|se[ey]\b")
 _ENERGY_UNIT = re.compile(
-    r"(?<![^\W\d_])(?:([kKmM]?)[eE] ?[vV]|([kK]) ?[vV]|(?<=[\[(/_])\s*V"
+    r"(?:(?<![^\W\d_])|(?<=\bE))(?:([kKmM]?)[eE] ?[vV]|([kK]) ?[vV]|(?<=[\[(/_])\s*V"
     r"|(?i:(kilo|mega)?(?:electron.?)?volts?))(?![^\W\d_])"
 )
 _OF_A_NUMBER = _pattern(r"\d\s*[km]?e?v\b")
 _ABOUT_ENERGIES = _pattern(
-    r"[eé]nerg|\bunits?\b|\bE(?:_?[p0])?\b|\bx\b|column|voltage|[\[(/_]\s*ke?V\b|\bin ke?V"
+    r"[eé]nerg|\bunits?\b|\bE(?:_?[p0])?\b|\bx\b|column|voltage|[\[(/_]\s*ke?V\b|\bin ke?V|^\W*ke?V\b"
 )
 _NOT_IN_ELECTRONVOLTS = _pattern(
     r"[\[(/_]\s*(?:ry(?:dberg)?|ha(?:rtree)?|joules?|gev|a\.?u|e_?m(?:ax)?)\b|^l(?:og|n)"
@@ -46,15 +46,18 @@ _NOT_IN_ELECTRONVOLTS = _pattern(
 _ELECTRONVOLTS = {"": 1.0, "k": 1e3, "K": 1e3, "kilo": 1e3, "M": 1e6, "mega": 1e6, "m": 1e-3}
 
 _YIELD = _pattern(r"yield|(?<![a-z])(?:[st]ee?y|see[cy]?|eey|delta|sigma)(?![a-z])|[δσ]|rendement|ausbeute")
-_PERCENT = _pattern(r"(?<![\d.\s])\s*%|^\s*%|per ?cent|\d\s*[\[(/]\s*%|\bin %")
+_PERCENT = _pattern(r"%|per ?cent")
+_A_SHARE = _pattern(r"(?:\d|(?<![a-z])(?:at|wt|vol|mol|weight|atomic|mass)\.?)[\s-]*(?:%|per ?cent)")
 _YIELDS_IN_PERCENT = _pattern(
-    r"(?:yields?|[st]ee?y|values|δ)[\w ]{0,16}?(?:\bin |[\[(:=/]\s*)(?:%|per ?cent)"
+    r"(?<!of )(?<!of the )(?:yields?|[st]ee?y|values|δ)(?: (?:is|are|given|values))*"
+    r" ?(?:in |[\[(:=/]\s*)(?:%|per ?cent)"
 )
+_MULTIPLIER = re.compile(r"(?<![A-Za-z\d])[x×*]\s*10+\b|10\^[-+]?\d+\s*(?:e?V\b|[\])])|\b1e[-+]?\d+\s*e?V\b")
 _PREFIXED = (
     r"[fpnuµμmk](?:[ACVJ]|s)|[kM]?eV|°C|m?bar|[Tt]orr|Pa|counts?(?:/s)?|cps"
     r"|[nuµμmc]m|1/eV|eV\^?-1|[unµμm]?[AC]/[mc]?m\^?2"
 )
-_UNIT_OF = r"(?:[\[(]|/|_|\bin )\s*({})\s*[\])]?$"
+_UNIT_OF = r"(?:[\[(]|/|_|(?<=[^\d\s]) )\s*({})\s*[\])]?$"
 _FOREIGN_UNIT = re.compile(_UNIT_OF.format(rf"{_PREFIXED}|min|sec"))
 _PLAIN_FOREIGN_UNIT = re.compile(r"(?:[\[(]|/|\bin )\s*([ACVJKsh])\s*[\])]?$")
 _FOREIGN_QUANTITY = _pattern(
@@ -99,7 +102,21 @@ def stated_energy_units(lines: Iterable[str]) -> dict[float, str]:
 
 def is_in_percent(label: str, lines: Iterable[str]) -> bool:
     """The sign of "Cu 99.9%" belongs to its number."""
-    return bool(_PERCENT.search(label)) or any(map(_YIELDS_IN_PERCENT.search, lines))
+    return bool(_PERCENT.search(_A_SHARE.sub("", label))) or any(map(_YIELDS_IN_PERCENT.search, lines))
+
+
+def has_multiplier(label: str) -> bool:
+    """Such as "SEY ×10", which authors use both ways."""
+    return _MULTIPLIER.search(label) is not None
+
+
+def foreign_line(lines: list[str]) -> str:
+    """For a file that never speaks of a yield: a line, such as "current in nA", that says what it holds."""
+    bare = (re.sub(r"(?i)^\s*col\w*\W*\d\W*", "", line).strip() for line in lines)
+    found = (
+        line for line in bare if not re.search(r"\d", line) and not energy_unit(line) and is_foreign(line)
+    )
+    return "" if any(map(_YIELD.search, lines)) else next(filter(_FOREIGN_UNIT.search, found), "")
 
 
 def is_no_energy(label: str) -> bool:

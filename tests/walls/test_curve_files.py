@@ -54,6 +54,8 @@ def wall(tmp_path):
             f"E,{name}\n{PERCENT}"
             for name in ("SEY (%)", "SEY/%", "yield in percent", "Cu 99.9% [%]", "SEY %")
         ),
+        f"EkeV,SEY (5 wt%)\n{KEV}",
+        f"# keV\n# yield error in %\n{KEV}",
         f"# yield in %\n{PERCENT}",
         "E,SEY\n" + rows(gain=100, form="{},{}%\n"),
         "E;SEY (%)\n" + rows(gain=100, form="{};{} %\n"),
@@ -112,6 +114,9 @@ def test_stated_angles_are_used(wall, text):
         (f"# energy in eV\n# energy in keV\n{EV}", "eV and keV"),
         ("E,SEY (%)\nNaN,70\n100,170\n300,220\n", "'NaN' is not a number"),
         ("E\tSEY\nabout 10\t0.7\n100\t1.7\n300\t2.2\n", "'about 10' is not a number"),
+        (f"# column 2: sample current (nA)\n{EV}", "is no yield"),
+        (f"E,I_se pA\n{EV}", "is no yield"),
+        (f"E (10^3 eV),SEY\n{KEV}", "has a factor"),
         (f"# between 30° and 60°\n{EV}", "angle=30"),
     ],
 )
@@ -134,6 +139,11 @@ def test_two_samples_in_turn_are_not_merged(wall, between):
 def test_curves_side_by_side_have_their_own_energies(wall, heading, last):
     text = heading + "20,0.8,10,0.7\n150,1.5,100,1.7\n400,1.3,300,2.2\n" + last
     assert wall(text, "column=4").total_yield(ENERGY) == pytest.approx(YIELD)
+
+
+def test_two_samples_in_alternate_rows_are_warned_of(wall):
+    with pytest.warns(RayseeWarning, match="mixes two samples"):
+        wall("".join(a + b for a, b in zip(EV.splitlines(True), OTHER.splitlines(True), strict=True)))
 
 
 def test_a_row_that_marks_the_end_is_left_out(wall):
