@@ -39,6 +39,7 @@ def _app() -> App:
         version=__version__,
         default_parameter=Parameter(negative=()),
         result_action="return_value",
+        suppress_keyboard_interrupt=False,
     )
     for order, (name, summary) in enumerate(_COMMANDS.items()):
         app.command(f"raysee.cli._{name}:command", name=name, help=summary, sort_key=order)

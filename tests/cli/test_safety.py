@@ -99,7 +99,17 @@ def test_functions_protect_their_inputs_too(originals):
     assert contents(originals) == before
 
 
+def test_ctrl_c_in_a_sweep_says_that_it_can_resume(cli, originals, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("raysee.study._store.Store.add", interrupt)
+    outcome = cli("sweep", originals / "study.toml", "--out", "a.csv")
+    assert (outcome.status, "again to resume" in outcome.err) == (130, True)
+
+
 def test_endless_runs_are_refused(cli, originals):
+    assert "limit of 1e+11" in cli("yield", originals / "wall.stl", "--primaries", "1e15").err
     assert "limit of 10,000" in cli("yield", originals / "wall.stl", "--energy", "1:1000:100000").err
 
 
