@@ -1,8 +1,11 @@
 """Surfaces with known answers, built here and not by raysee's generators."""
 
+import dataclasses
+
 import numpy as np
 
 from raysee import EmissionTable, Surface
+from raysee.emission._directions import LAWS
 
 
 def grid(x, y, z):
@@ -84,3 +87,10 @@ def cascading_wall(peak=1.8):
         yields=yields,
         quantiles=np.broadcast_to(quantiles, (12, 5, 2, 65)),
     )
+
+
+def directed_wall():
+    """`cascading_wall`, with shares of the direction laws that jump from node to node."""
+    wall = cascading_wall()
+    shares = np.random.default_rng(0).dirichlet(np.full(len(LAWS), 0.3), wall.yields.shape)
+    return dataclasses.replace(wall, directions=shares)

@@ -10,7 +10,7 @@ from raysee._core.files import existing_file, write_file
 from raysee._core.types import PathLike
 from raysee._core.version import __version__
 
-FORMAT_VERSIONS = {"table": 1, "result": 1}
+FORMAT_VERSIONS = {"table": 2, "result": 1}
 _SAMPLE_BYTES = 32_000
 
 
@@ -36,7 +36,8 @@ def _shrinks(data: xr.DataArray) -> bool:
 def write_netcdf(dataset: xr.Dataset, path: PathLike) -> None:
     """The file is built in memory, because HDF5 does not fail cleanly on a full disk."""
     dataset = dataset.drop_encoding()
-    packed = {name: {"zlib": True, "complevel": 2} for name, data in dataset.items() if _shrinks(data)}
+    zipped = {"zlib": True, "complevel": 2, "shuffle": True}
+    packed = {name: dict(zipped) for name, data in dataset.items() if _shrinks(data)}
     buffer = io.BytesIO()
     dataset.to_netcdf(buffer, engine="h5netcdf", encoding=packed)  # type: ignore[call-overload, unused-ignore]
     write_file(path, buffer.getvalue())

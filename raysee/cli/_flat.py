@@ -48,7 +48,7 @@ def command(
         A .csv file of the yields, or a .nc table to use as --material. The table adds the angles from 0 to
         90° and the lower energies that a traced electron can have.
     plot
-        Draw yields, spectra and exit angles, as .png, .pdf or .svg.
+        Draw yields, spectra and exit directions in the plane of incidence, as .png, .pdf or .svg.
     json
         Print one JSON object in place of the table.
     """

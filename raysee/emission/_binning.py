@@ -6,7 +6,7 @@ import numpy as np
 
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
-from raysee.emission._lookup import ELASTIC, FAST, SLOW, Walls, channel_span, coarse_interval, locate
+from raysee.emission._lookup import ELASTIC, FAST, SLOW, Walls, channel_span, coarse_interval, locate, on_grid
 
 
 class BinnedSpectra(NamedTuple):
@@ -23,6 +23,14 @@ def binned_spectra(walls: Walls, wall: int, parents: Array, edges: Array) -> Bin
     spectra = BinnedSpectra(np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
     _fill(walls, wall, np.array(parents, float), np.array(edges, float), spectra)
     return spectra
+
+
+def yields_by_law(walls: Walls, wall: int, parents: Array) -> Array:
+    """By the table's own angle, parent energy, channel and law. Energy is interpolated linearly."""
+    nodes = walls.energy.nodes[wall, : walls.energy.intervals[wall] + 1 : walls.energy.steps[wall]]
+    columns = np.arange(walls.yields.shape[2])
+    amounts = walls.yields[wall, : len(nodes), ..., None] * walls.directions[wall, : len(nodes)]
+    return on_grid(amounts, (nodes, columns), (parents, columns)).swapaxes(0, 1)
 
 
 @inlined_kernel

@@ -3,8 +3,10 @@
 from raysee._core.jit import inlined_kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
-from raysee._core.vectors import Vector, cosine_direction
+from raysee._core.vectors import Vector
+from raysee.emission._directions import COSINE, law_direction, pick
 from raysee.emission._lookup import (
+    ELASTIC,
     FAST,
     QUANTILES,
     SLOW,
@@ -17,17 +19,17 @@ from raysee.emission._lookup import (
 
 
 @inlined_kernel
-def draw_daughter(walls: Walls, site: Site, normal: Vector, state: Array) -> tuple[float, Vector]:
-    direction = exit_direction(normal, uniform(state), uniform(state))
-    return energy_at_node(
-        walls, site, nearby_node(walls, site, state), uniform(state), uniform(state)
-    ), direction
-
-
-@inlined_kernel
-def exit_direction(normal: Vector, u: float, v: float) -> Vector:
-    """Where a daughter goes, whatever its energy."""
-    return cosine_direction(normal, u, v)
+def draw_daughter(
+    walls: Walls, site: Site, incoming: Vector, normal: Vector, state: Array
+) -> tuple[float, Vector]:
+    """The energy and direction of one daughter of an electron that arrived along `incoming`."""
+    u, v = uniform(state), uniform(state)
+    node = nearby_node(walls, site, state)
+    channel = _channel_at_node(walls, site, node, uniform(state))
+    energy, law = energy_at_node(walls, site, node, channel, uniform(state)), COSINE
+    if walls.directed[site.wall]:
+        law = pick(walls.directions[site.wall, node[0], node[1], channel], uniform(state))
+    return energy, law_direction(law, incoming, normal, u, v)
 
 
 @inlined_kernel
@@ -45,13 +47,16 @@ def nearby_node(walls: Walls, site: Site, state: Array) -> tuple[int, int]:
 
 
 @inlined_kernel
-def energy_at_node(walls: Walls, site: Site, node: tuple[int, int], u: float, v: float) -> float:
-    """As `u` rises it picks the slow, the fast, then the elastic channel; `v` picks the place in it."""
-    yields = walls.yields[site.wall, node[0], node[1]]
-    slow, fast, u = yields[SLOW], yields[FAST], u * node_total(walls, site.wall, node[0], node[1])
-    if u >= slow + fast:
+def _channel_at_node(walls: Walls, site: Site, node: tuple[int, int], u: float) -> int:
+    yields, u = walls.yields[site.wall, node[0], node[1]], u * node_total(walls, site.wall, node[0], node[1])
+    return int(u >= yields[SLOW]) + int(u >= yields[SLOW] + yields[FAST])
+
+
+@inlined_kernel
+def energy_at_node(walls: Walls, site: Site, node: tuple[int, int], channel: int, u: float) -> float:
+    if channel == ELASTIC:
         return site.energy
-    channel, rank = SLOW if u < slow else FAST, v * (QUANTILES - 1)
+    rank = u * (QUANTILES - 1)
     quantiles, index = walls.quantiles[site.wall, node[0], node[1], channel], int(rank)
     place = quantiles[index] + (rank - index) * (quantiles[index + 1] - quantiles[index])
     low, high = channel_span(site.energy, channel)

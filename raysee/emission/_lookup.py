@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
+from raysee.emission._directions import cosine_shares
 
 SPLIT_EV = 50.0
 SLOW, FAST, ELASTIC = 0, 1, 2
@@ -35,6 +36,8 @@ class Tabulated(Protocol):
     @property
     def quantiles(self) -> Array: ...
     @property
+    def directions(self) -> Array | None: ...
+    @property
     def below(self) -> str: ...
 
 
@@ -56,6 +59,8 @@ class Walls(NamedTuple):
     total: Array  # on the fine grid
     yields: Array  # of the channels, on the table's own grid
     quantiles: Array
+    directed: Array  # whether the wall has directions of its own
+    directions: Array
 
 
 class Site(NamedTuple):
@@ -82,7 +87,14 @@ def pack(tables: Sequence[Tabulated]) -> Walls:
         total=_stack(totals),
         yields=_stack([table.yields for table in tables]),
         quantiles=_stack([np.minimum(table.quantiles, np.float32(_JUST_BELOW_ONE)) for table in tables]),
+        directed=np.array([table.directions is not None for table in tables]),
+        directions=_stack(list(map(_shares, tables))),
     )
+
+
+def _shares(table: Tabulated) -> Array:
+    shares = cosine_shares(table.yields.shape[:2]) if table.directions is None else table.directions
+    return np.asarray(shares, np.float32)
 
 
 def _subdivide(nodes: Array, wanted: int) -> Array:
@@ -185,6 +197,13 @@ def coarse_interval(axes: Axes, wall: int, index: int, part: float) -> tuple[int
     steps = axes.steps[wall]
     interval = int((index + 0.5) / steps)
     return interval, (index - interval * steps + part) / steps
+
+
+@inlined_kernel
+def own_angle_interval(walls: Walls, wall: int, cosine: float) -> int:
+    """The table's own interval of angle that holds `cosine`."""
+    index, part = angle_interval(walls, wall, cosine)
+    return coarse_interval(walls.angle, wall, index, part)[0]
 
 
 @inlined_kernel

@@ -8,7 +8,8 @@ import xarray as xr
 from raysee._core.errors import RayseeError
 from raysee._core.files import output_path
 from raysee._core.netcdf import read_netcdf, stamp, write_netcdf
-from raysee._core.types import PathLike
+from raysee._core.types import Array, PathLike
+from raysee.emission._directions import LAWS
 from raysee.emission._spectra import PROBABILITIES
 
 _OWN_ATTRIBUTES = {"name", "below", *stamp("table")}
@@ -29,6 +30,9 @@ def write_fields(fields: Mapping[str, Any], path: PathLike) -> None:
         },
         attrs={**fields["provenance"], **stamp("table"), "name": fields["name"], "below": fields["below"]},
     )
+    if fields["directions"] is not None:
+        dataset["directions"] = (("energy", "angle", "channel", "law"), fields["directions"])
+        dataset.coords["law"] = list(LAWS)
     write_netcdf(dataset, output_path(path, [".nc"]))
 
 
@@ -42,9 +46,20 @@ def read_fields(path: PathLike) -> dict[str, Any]:
     try:
         arrays = {name: dataset[name].values for name in ("energy", "angle", "yields", "quantiles")}
         return arrays | {
+            "directions": _directions(path, dataset),
             "name": dataset.attrs["name"],
             "below": dataset.attrs["below"],
             "provenance": provenance,
         }
     except KeyError as missing:
         raise RayseeError(f"{path}: the table lacks {missing}. Build it again.") from None
+
+
+def _directions(path: PathLike, dataset: xr.Dataset) -> Array | None:
+    """Format 1 has none. A law that the file does not name has no share."""
+    if "directions" not in dataset:
+        return None
+    named = dataset["law"].values.tolist()
+    if len(set(named) & set(LAWS)) < len(named):
+        raise RayseeError(f"{path}: a direction law is unknown or repeated. The laws are {', '.join(LAWS)}.")
+    return dataset["directions"].reindex(law=list(LAWS), fill_value=0).values

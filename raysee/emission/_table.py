@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array, PathLike
 from raysee.emission import _lookup
+from raysee.emission._directions import LAWS
 from raysee.emission._lookup import ELASTIC, FAST, QUANTILES, SPLIT_EV
 from raysee.emission._storage import read_fields, write_fields
 
@@ -57,6 +58,7 @@ class EmissionTable:
             ("angle", float),
             ("yields", float),
             ("quantiles", np.float32),
+            *([] if self.directions is None else [("directions", np.float32)]),
         ):
             array = np.array(getattr(self, name), dtype, order="C")
             array.flags.writeable = False
@@ -114,8 +116,9 @@ class EmissionTable:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for tables that emit alike, and for no others."""
-        arrays = (self.energy, self.angle, self.yields, self.quantiles)
-        return hashlib.sha256(b"|".join([self.below.encode(), *(a.tobytes() for a in arrays)])).hexdigest()
+        arrays = (self.energy, self.angle, self.yields, self.quantiles, self.directions)
+        content = [array.tobytes() for array in arrays if array is not None]
+        return hashlib.sha256(b"|".join([self.below.encode(), *content])).hexdigest()
 
     def _fault(self) -> str | None:
         for what, nodes in (("energies", self.energy), ("angles", self.angle)):
@@ -136,6 +139,11 @@ class EmissionTable:
             ((self.quantiles >= 0) & (self.quantiles <= 1)).all() and (np.diff(self.quantiles) >= 0).all()
         ):
             return "the quantiles do not rise within 0 to 1"
+        if (shares := self.directions) is not None:
+            if shares.shape != (*grid, 3, len(LAWS)):
+                return f"the directions do not run over the grid, three channels and {len(LAWS)} laws"
+            if not ((shares >= 0).all() and (np.abs(shares.sum(axis=-1) - 1) < 1e-5).all()):
+                return "the shares of the direction laws are negative, or do not add up to 1"
         if self.below not in ("absorb", "hold"):
             return f"the rule for slower daughters is {self.below!r}, not 'absorb' or 'hold'"
         return None

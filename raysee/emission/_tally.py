@@ -9,6 +9,7 @@ import xarray as xr
 
 from raysee._core.netcdf import stamp
 from raysee._core.types import Array
+from raysee.emission._exits import CHANNELS, SECTORS, ZONES
 from raysee.emission._lookup import SPLIT_EV
 
 REPLICATES = 64
@@ -32,6 +33,9 @@ _LABELS = {
     "mean_energy": ("mean emitted energy", "eV"),
     "spectrum": ("yield per unit of emitted energy", "1/eV"),
     "exit_distribution": ("yield per unit of exit angle", "1/degree"),
+    "exit_directions": ("yield by channel, zone and sector", "1"),
+    "exit_zone": ("exit angle", "degree"),
+    "exit_sector": ("exit azimuth from the beam's heading, to either side", "degree"),
     "generation_yield": ("yield by generation", "1"),
     "replicate_yield": ("total yield of each independent replicate", "1"),
 }
@@ -67,9 +71,12 @@ def result_from_sums(sums: Mapping[str, Array], primaries: Array, beams: Mapping
     """Means and errors from sums. Every array runs over the replicates, then over the axes of `beams`.
 
     `sums` holds secondary_yield, backscatter_yield, elastic_yield, transmitted and mean_energy (the summed
-    energy of what escaped). With one more axis it holds spectrum (on `spectrum_edges` of the highest
-    energy, elastic electrons included), exit_distribution (on `EXIT_EDGES`) and, if known, generation_yield.
+    energy of what escaped). With one more axis it holds spectrum (on `spectrum_edges` of the
+    highest energy, elastic electrons included), exit_distribution (on `EXIT_EDGES`), exit_directions (a
+    flattened histogram, which gets no error) and, if known, generation_yield.
     """
+    sums = dict(sums)
+    exits = sums.pop("exit_directions").sum(axis=0) / primaries.sum(axis=0)[..., None]
     dims = tuple(beams)
     total = sums["secondary_yield"] + sums["backscatter_yield"]
     edges = {"emitted_energy": spectrum_edges(beams["energy"].max()), "exit_angle": EXIT_EDGES}
@@ -87,7 +94,14 @@ def result_from_sums(sums: Mapping[str, Array], primaries: Array, beams: Mapping
         variables[error_name(name)] = (variables[name][0], error / width)
     variables["primaries"] = (dims, primaries.sum(axis=0).astype(np.int64))
     variables["replicate_yield"] = (("replicate", *dims), total / np.where(primaries > 0, primaries, np.nan))
-    coords: dict[str, Any] = dict(beams)
+    histogram: dict[str, Any] = {
+        "exit_channel": list(CHANNELS),
+        "exit_zone": (np.arange(ZONES) + 0.5) * 90 / ZONES,
+        "exit_sector": (np.arange(SECTORS) + 0.5) * 180 / SECTORS,
+    }
+    exits = exits.reshape(*exits.shape[:-1], -1, ZONES, SECTORS).astype(np.float32)
+    variables["exit_directions"] = ((*dims, *histogram), exits)
+    coords = dict(beams) | histogram
     for axis, bounds in edges.items():
         coords |= {axis: (bounds[:-1] + bounds[1:]) / 2, f"{axis}_width": (axis, np.diff(bounds))}
     if "generation_yield" in sums:

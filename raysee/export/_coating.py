@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raysee._core.types import Array
+from raysee.emission._exits import normalised_shares
 from raysee.emission._lookup import FAST, SLOW, SPLIT_EV, on_grid
 from raysee.emission._table import EmissionTable
 from raysee.walls._curve import Curve, Filling, curve_table
@@ -14,12 +15,13 @@ from raysee.walls._daughters import Daughters
 
 
 class Spectra(NamedTuple):
-    """The yields by channel and the quantiles of an EmissionTable, on a grid that may be of any extent."""
+    """The yields by channel, quantiles and directions of an EmissionTable, on a grid of any extent."""
 
     energy: Array
     angle: Array
     yields: Array
     quantiles: Array
+    directions: Array | None = None
 
 
 def coating(
@@ -57,7 +59,16 @@ def _with_spectra(table: EmissionTable, spectra: Spectra) -> EmissionTable:
         table,
         yields=np.where(inside & (sums > 0), yields, table.yields),
         quantiles=np.maximum.accumulate(np.clip(quantiles, 0, 1), axis=-1),
+        directions=_directions(spectra, wanted),
     )
+
+
+def _directions(spectra: Spectra, wanted: tuple[Array, Array]) -> Array | None:
+    """Beyond the grid, the nearest node's shares hold."""
+    if spectra.directions is None:
+        return None
+    amounts = spectra.directions * spectra.yields[..., None]
+    return normalised_shares(on_grid(amounts, (spectra.energy, spectra.angle), wanted))
 
 
 def _nonzero(divisor: Array) -> Array:

@@ -57,7 +57,7 @@ def write_edipic(source: YieldGrid, path: Path) -> list[str]:
     law = within_limit(form, {name: round(value, _DECIMALS) for name, value in fitted.items()})
     law |= {name: math.floor(law[name] / _STEP + 1e-6) * _STEP for name in form.returned_heights}
     temperature = max(float(source.secondary_quantiles().mean() / 2), _STEP)
-    entries = _material_file(law, temperature, specular=False)
+    entries = _material_file(law, temperature, specular=source.mirror_share > 0.5)
     write_file(path, "".join(_entry(label, value) for label, value in entries))
     return [
         *_error_notes(law, source.refined()),

@@ -14,6 +14,7 @@ from raysee._core.errors import RayseeError, require_choice
 from raysee._core.netcdf import read_netcdf
 from raysee._core.types import Array, Progress, no_progress
 from raysee._core.values import DIFFUSE, Values
+from raysee.emission._directions import MIRROR
 from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV, on_grid
 from raysee.emission._spectra import PROBABILITIES
 from raysee.emission._table import EmissionTable
@@ -94,7 +95,16 @@ class YieldGrid:
 
     @property
     def spectra(self) -> Spectra:
-        return Spectra(self.table.energy, self.table.angle, self.table.yields, self.table.quantiles)
+        return Spectra._make(getattr(self.table, name) for name in Spectra._fields)
+
+    @property
+    def mirror_share(self) -> float:
+        """Of all the elastic electrons at these points."""
+        if self.table.directions is None:
+            return 0.0
+        nodes, elastic = (self.table.energy, self.table.angle), self.channels[..., ELASTIC]
+        shares = on_grid(self.table.directions[..., ELASTIC, MIRROR], nodes, (self.energy, self.degrees))
+        return float((shares * elastic).sum() / max(elastic.sum(), 1e-300))
 
     def assumes(self, part: str) -> bool:
         """Whether the "elastic" yield, the "backscatter" or the "spectrum" is only a default of raysee."""

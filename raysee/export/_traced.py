@@ -10,6 +10,7 @@ from raysee._core.errors import RayseeError, require_choice
 from raysee._core.lengths import METRES, split_length
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
+from raysee.emission._exits import fitted_shares
 from raysee.emission._lookup import QUANTILES, SPLIT_EV
 from raysee.emission._spectra import node_from_histogram
 from raysee.export._coating import Spectra
@@ -23,7 +24,7 @@ def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[
         raise RayseeError(
             f"{name} lacks {missing[0]}. Give a whole result of `raysee yield` or `raysee sweep`."
         )
-    result = result[[key for key in (*_NEEDED, "stderr") if key in result]]
+    result = result[[key for key in (*_NEEDED, "stderr", "exit_directions") if key in result]]
     result = result.expand_dims([axis for axis in ("energy", "angle") if axis not in result.dims])
     axes = [str(axis) for axis in result["total_yield"].dims if axis not in ("energy", "angle")]
     result, notes = _selected(name, result, axes, select), []
@@ -52,7 +53,15 @@ def traced_spectra(case: xr.Dataset) -> Spectra:
         parent = energy[node[0]]
         inelastic = _less_elastic(amounts[node], edges, parent, float(elastic[node]))
         quantiles[node] = node_from_histogram(parent, edges, inelastic, 0.0)[1]
-    return Spectra(energy, case["angle"].values, np.maximum(yields, 0.0), quantiles)
+    return Spectra(energy, case["angle"].values, np.maximum(yields, 0.0), quantiles, _directions(case))
+
+
+def _directions(case: xr.Dataset) -> Array | None:
+    """Results of version 0.1 have none, and make a cosine wall."""
+    if "exit_directions" not in case:
+        return None
+    histograms = case["exit_directions"].transpose(..., "exit_channel", "exit_zone", "exit_sector")
+    return fitted_shares(case["angle"].values, histograms.values.astype(float))
 
 
 def _less_elastic(amounts: Array, edges: Array, parent: float, elastic: float) -> Array:

@@ -17,6 +17,7 @@ from raysee._core.threads import thread_count
 from raysee._core.types import Array, PathLike, Progress, no_progress
 from raysee._core.values import DIFFUSE, Values
 from raysee._core.version import __version__
+from raysee.emission._exits import fitted_shares
 from raysee.emission._spectra import node_from_histogram
 from raysee.emission._table import EmissionTable, load_table
 from raysee.emission._tally import ratio, spectrum_edges
@@ -33,6 +34,7 @@ PEAK_PRECISION = 0.004  # at normal incidence within _PEAK_EV, where a flat maxi
 _PEAK_EV = (200, 1000)
 _SMALL_YIELD = 0.02  # below it, the error aimed at is that of this yield
 _TOO_CLOSE = 0.1  # of the way to a neighbouring node
+_QUANTILE_STEP = 2.0**-14  # of a channel's span: far below the noise, and it keeps files small
 _YIELDS = [SCORES.index("secondary_yield"), SCORES.index("backscatter_yield")]
 
 
@@ -83,12 +85,14 @@ def build_table(
     if primaries is None:
         points, tallies = _refine(simulation, points, tallies, partial(progress, f"Refining {material.name}"))
     yields, quantiles = (np.array(part) for part in zip(*map(_node, points, tallies), strict=True))
+    rounded = np.round(quantiles / _QUANTILE_STEP) * _QUANTILE_STEP
     return EmissionTable(
         name=material.name,
         energy=energies,
         angle=angles,
         yields=yields.reshape(len(energies), len(angles), -1),
-        quantiles=quantiles.reshape(len(energies), len(angles), *quantiles.shape[1:]),
+        quantiles=rounded.reshape(len(energies), len(angles), *quantiles.shape[1:]),
+        directions=None if material.model == "chang2018" else _directions(angles, tallies),
         below="hold",
         solid=material,
         provenance=_provenance(material, simulation, points, tallies),
@@ -146,6 +150,11 @@ def _node(point: Point, tally: SlabTally) -> tuple[Array, Array]:
     return node_from_histogram(
         point.energy, tally.edges, tally.spectrum.sum(axis=0) / point.primaries, elastic
     )
+
+
+def _directions(angles: Array, tallies: Sequence[SlabTally]) -> Array:
+    histograms = np.array([tally.directions for tally in tallies])
+    return fitted_shares(angles, histograms.reshape(-1, len(angles), *histograms.shape[1:]))
 
 
 def _provenance(

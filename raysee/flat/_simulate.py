@@ -49,8 +49,8 @@ def simulate_flat(
 
     Returns:
         Over `energy` and `angle`, each with its standard error: `total_yield`, `secondary_yield`,
-        `backscatter_yield`, `elastic_yield`, `transmitted`, `mean_energy`, and the distributions
-        `spectrum` and `exit_distribution`.
+        `backscatter_yield`, `elastic_yield`, `transmitted`, `mean_energy`, and the
+        distributions `spectrum` and `exit_distribution`. `exit_directions` has no error.
 
     Raises:
         RayseeError: the material is unknown or its file is wrong, or a value is out of range.
@@ -79,6 +79,7 @@ def _result(tallies: Sequence[SlabTally], primaries: int, beams: dict[str, Array
 
     sums = dict(zip(SCORES, np.moveaxis(gathered([t.scores for t in tallies]), -1, 0), strict=True))
     sums["exit_distribution"] = gathered([tally.exits for tally in tallies])
+    sums["exit_directions"] = gathered([tally.coarse_directions()[None] for tally in tallies])
     sums["spectrum"] = gathered([tally.spectrum for tally in tallies])
     for row, place in enumerate(np.searchsorted(tallies[0].edges, beams["energy"], side="right") - 1):
         sums["spectrum"][:, row, :, place] += sums["elastic_yield"][:, row]

@@ -8,7 +8,8 @@ import numpy as np
 from raysee._core.jit import inlined_kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
-from raysee.emission._lookup import SPLIT_EV
+from raysee.emission._exits import CHANNELS, MIRRORED, SECTORS, ZONES, sector_of, zone_of
+from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV
 from raysee.emission._tally import EXIT_EDGES, REPLICATES
 from raysee.scattering._electron import Electron
 
@@ -16,6 +17,7 @@ DIFFUSE_COSINE = -1.0
 SCORES = ("secondary_yield", "backscatter_yield", "elastic_yield", "transmitted", "mean_energy")
 _SECONDARY, _BACKSCATTER, _ELASTIC, _TRANSMITTED, _ENERGY = range(len(SCORES))
 _EXIT_BINS = len(EXIT_EDGES) - 1
+_ZONES, _SECTORS = 2 * ZONES, 4 * SECTORS
 
 
 class Incidence(NamedTuple):
@@ -31,18 +33,21 @@ class SlabTally(NamedTuple):
     scores: Array
     spectrum: Array
     exits: Array
+    directions: Array  # by channel, zone and sector, over all replicates
     edges: Array
+
+    def coarse_directions(self) -> Array:
+        """On the zones and sectors of a result."""
+        return np.asarray(self.directions.reshape(len(CHANNELS), ZONES, 2, SECTORS, 4).sum(axis=(2, 4)))
 
 
 def empty_tally(edges: Array) -> SlabTally:
     scores, spectrum, exits = (np.zeros((REPLICATES, n)) for n in (len(SCORES), len(edges) - 1, _EXIT_BINS))
-    return SlabTally(scores, spectrum, exits, edges)
+    return SlabTally(scores, spectrum, exits, np.zeros((len(CHANNELS), _ZONES, _SECTORS)), edges)
 
 
 def added(one: SlabTally, other: SlabTally) -> SlabTally:
-    return SlabTally(
-        one.scores + other.scores, one.spectrum + other.spectrum, one.exits + other.exits, one.edges
-    )
+    return SlabTally._make([*map(np.add, one[:-1], other[:-1]), one.edges])
 
 
 @inlined_kernel
@@ -61,9 +66,11 @@ def count_exit(tally: SlabTally, replicate: int, beam: Incidence, electron: Elec
         return
     scores[_SECONDARY if energy < SPLIT_EV else _BACKSCATTER] += weight
     scores[_ENERGY] += weight * energy
-    right_angles = math.acos(min(direction[2], 1.0)) / (math.pi / 2)
-    tally.exits[replicate, min(int(right_angles * _EXIT_BINS), _EXIT_BINS - 1)] += weight
-    if energy == beam.energy:
+    tally.exits[replicate, zone_of(direction[2], _EXIT_BINS)] += weight
+    channel = ELASTIC if energy == beam.energy else SLOW if energy < SPLIT_EV else FAST
+    zone, sector = zone_of(direction[2], _ZONES), sector_of(direction[0], direction[1], _SECTORS)
+    tally.directions[MIRRORED if mirrored else channel, zone, sector] += weight
+    if channel == ELASTIC:
         scores[_ELASTIC] += weight
         return
     place = 0

@@ -10,12 +10,15 @@ from matplotlib.ticker import MaxNLocator
 
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
+from raysee._core.values import DIFFUSE
+from raysee.emission._exits import MIRRORED
 from raysee.report._maps import map_beam, require_maps
-from raysee.report._selection import few_energies, lines
+from raysee.report._selection import Series, few_energies, is_numeric, lines
 from raysee.report._style import BAND, DASHED, GREY, annotate, colours, dress, legend
 
 _MOST_LINES = 4
 _DECADES = 5
+_LEAST_MIRRORED, _TELLING_ANGLE = 0.005, 60.0
 
 
 def draw_spectrum(axes: Axes, result: xr.Dataset) -> None:
@@ -35,22 +38,54 @@ def draw_spectrum(axes: Axes, result: xr.Dataset) -> None:
 
 
 def draw_exit_angles(axes: Axes, result: xr.Dataset) -> None:
-    """Per unit of solid angle, so that the cosine law is a circle. The halves are mirror images."""
-    curves, note = lines(_few_beams(result, "exit_distribution"), None, _MOST_LINES)
-    edges = np.radians(_edges(result, "exit_angle"))
-    middles, solid_angle = (edges[:-1] + edges[1:]) / 2, -2 * np.pi * np.diff(np.cos(edges))
-    both_sides = np.concatenate([-middles[::-1], middles])
+    """In the plane of incidence, per unit of solid angle, so that the cosine law is a circle."""
+    curves, note = lines(_few_beams(result, "exit_distribution", oblique=True), None, _MOST_LINES)
+    beams = set()
     for curve in curves:
-        if total := curve.data["total_yield"].item():
-            scale = np.degrees(np.diff(edges)) / solid_angle / total
-            value = _mirrored(scale * curve.data["exit_distribution"].values)
-            error = _mirrored(scale * curve.data["exit_distribution_stderr"].values * BAND)
-            axes.plot(both_sides, value, color=curve.colour, label=curve.label or None)
-            low = np.maximum(value - error, 0)
-            axes.fill_between(both_sides, low, value + error, color=curve.colour, alpha=0.2, linewidth=0)
+        if not curve.data["total_yield"].item():
+            continue
+        angle = curve.data["angle"].item() if "angle" in curve.data.coords else 0
+        if angle in (0, DIFFUSE) or "exit_directions" not in result:
+            _draw_symmetric(axes, curve)
+        else:
+            _draw_lopsided(axes, curve, np.radians(angle))
+            beams.add(np.radians(angle))
+    for angle in beams:
+        axes.axvline(-angle, color=GREY, linestyle=":", label="beam" if angle == min(beams) else None)
     turn = np.linspace(-np.pi / 2, np.pi / 2, 91)
     axes.plot(turn, np.cos(turn) / np.pi, color=GREY, **DASHED, label="cosine law")
     _dress_polar(cast(PolarAxes, axes), note)
+
+
+def _per_steradian(edges: Array, curve: Series) -> tuple[Array, Array]:
+    """The zones' middles on both sides, and what turns a zone's yield into its share per steradian."""
+    edges = np.radians(edges)
+    middles, solid_angle = (edges[:-1] + edges[1:]) / 2, -2 * np.pi * np.diff(np.cos(edges))
+    return np.concatenate([-middles[::-1], middles]), 1 / solid_angle / curve.data["total_yield"].item()
+
+
+def _draw_symmetric(axes: Axes, curve: Series) -> None:
+    """The mean over all azimuths, on both sides."""
+    edges = _edges(curve.data, "exit_angle")
+    angles, scale = _per_steradian(edges, curve)
+    value = _mirrored(scale * np.diff(edges) * curve.data["exit_distribution"].values)
+    error = _mirrored(scale * np.diff(edges) * curve.data["exit_distribution_stderr"].values * BAND)
+    axes.plot(angles, value, color=curve.colour, label=curve.label or None)
+    low = np.maximum(value - error, 0)
+    axes.fill_between(angles, low, value + error, color=curve.colour, alpha=0.2, linewidth=0)
+
+
+def _draw_lopsided(axes: Axes, curve: Series, incidence: float) -> None:
+    """The backward sector on the left and the forward one on the right. A mirrored share is a spoke."""
+    exits = curve.data["exit_directions"].transpose("exit_channel", "exit_sector", "exit_zone").values
+    zones = exits[:MIRRORED].sum(axis=0)
+    angles, scale = _per_steradian(np.linspace(0, 90, zones.shape[1] + 1), curve)
+    ahead, behind = zones[[0, -1]] * scale * len(zones)
+    label, mirrored = curve.label, exits[MIRRORED].sum() / exits.sum()
+    if mirrored >= _LEAST_MIRRORED:
+        axes.axvline(incidence, color=curve.colour, linewidth=0.5 + 3 * mirrored)
+        label = ", ".join(filter(None, [label, f"{mirrored:.0%} mirrored"]))
+    axes.plot(angles, np.concatenate([behind[::-1], ahead]), color=curve.colour, label=label or None)
 
 
 def _mirrored(side: Array) -> Array:
@@ -62,7 +97,9 @@ def _dress_polar(axes: PolarAxes, note: str) -> None:
     axes.set_theta_direction(-1)
     axes.set_thetalim(-np.pi / 2, np.pi / 2)
     axes.set_thetagrids(range(-90, 91, 30), [f"{abs(angle)}°" for angle in range(-90, 91, 30)])
-    reach = 1.15 * max(np.max(np.asarray(line.get_ydata())) for line in axes.lines)
+    reach = 1.15 * max(
+        np.max(np.asarray(line.get_ydata())) for line in axes.lines if line.get_transform() is axes.transData
+    )
     axes.set_yticks(MaxNLocator(4).tick_values(0, reach))
     axes.set_ylim(0, reach)
     axes.tick_params(labelsize=9)
@@ -97,12 +134,14 @@ def draw_depth_profile(axes: Axes, result: xr.Dataset) -> None:
     legend(axes)
 
 
-def _few_beams(result: xr.Dataset, variable: str) -> xr.Dataset:
-    """A few energies, at the first direction alone if there would be too many curves."""
+def _few_beams(result: xr.Dataset, variable: str, *, oblique: bool = False) -> xr.Dataset:
+    """A few energies, at one direction if there would be too many curves: the first, or an `oblique` one."""
     if variable not in result:
         raise RayseeError(f"The result has no {variable}. Plot the whole result, as it was traced.")
     few = few_energies(result)
     crowded = few["total_yield"].size > _MOST_LINES and few.sizes["energy"] > 1
+    if crowded and oblique and "angle" in few.dims and is_numeric(few["angle"]):
+        few = few.isel(angle=[int(np.abs(few["angle"].values - _TELLING_ANGLE).argmin())])
     return few.isel({axis: [0] for axis in ("angle", "azimuth") if crowded and axis in few.dims})
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
+from raysee._core.vectors import load
 from raysee.emission._draw import draw_daughter
 from raysee.emission._lookup import Walls, locate, mean_daughters, pack
 from raysee.trace._electron_tally import ElectronTally, count_escape, count_transmission, electron_tally
@@ -53,7 +54,9 @@ def _emit(state: CascadeState, wave: Wave, ray: Ray, landing: Landing, born: int
     site = locate(state.walls, wall_at(state.wall_of, landing.triangle), ray["energy"], landing.cosine)
     daughters = int(mean_daughters(state.walls, site) + uniform(wave.random))
     for index in range(born, born + daughters):
-        energy, direction = draw_daughter(state.walls, site, landing.normal, wave.random)
+        energy, direction = draw_daughter(
+            state.walls, site, load(ray["direction"]), landing.normal, wave.random
+        )
         create_secondary(wave.born[index], ray, birthplace(ray, landing), direction)
         wave.born[index]["energy"] = energy
     return born + daughters

@@ -1,19 +1,44 @@
 """The columns of a tally, which is an array by replicate, column and primary energy."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from raysee._core.jit import inlined_kernel
 from raysee._core.types import Array
+from raysee._core.values import DIFFUSE
+from raysee._core.vectors import Vector, dot, load, moved
+from raysee.emission._exits import CHANNELS, SECTORS, ZONES, sector_of, zone_of
 from raysee.emission._lookup import SPLIT_EV
 from raysee.emission._tally import BINS_BELOW_SPLIT, BINS_PER_DECADE, EXIT_EDGES, spectrum_edges
+from raysee.trace._ray import Ray
+from raysee.trace._sources import GRAZING, Beam
 
 GENERATIONS = 10
 """The last holds all later ones too."""
 
 _EXIT_BINS = len(EXIT_EDGES) - 1
 SECONDARY, BACKSCATTER, ELASTIC, TRANSMITTED, ENERGY, _BY_GENERATION = range(6)
-_BY_EXIT = _BY_GENERATION + GENERATIONS
-SPECTRUM = _BY_EXIT + _EXIT_BINS
+BY_EXIT = _BY_GENERATION + GENERATIONS
+BY_DIRECTION = BY_EXIT + _EXIT_BINS
+SPECTRUM = BY_DIRECTION + len(CHANNELS) * ZONES * SECTORS
+
+_MIRROR_CONE = 1e-3  # in radians: it holds a millionth of the cosine law
+
+
+class Bearings(NamedTuple):
+    """What exit directions are measured from."""
+
+    heading: tuple[float, float]  # of the beam, in the plane
+    mirror: Vector  # where a flat mirror would send it; nowhere for a diffuse beam
+
+
+def bearings_of(beam: Beam) -> Bearings:
+    x, y = float(np.cos(np.radians(beam.azimuth))), float(np.sin(np.radians(beam.azimuth)))
+    if beam.angle == DIFFUSE:
+        return Bearings((x, y), (0.0, 0.0, 0.0))
+    polar = np.radians(min(float(beam.angle), GRAZING))
+    return Bearings((x, y), (float(np.sin(polar) * x), float(np.sin(polar) * y), float(np.cos(polar))))
 
 
 def count(highest_energy: float) -> int:
@@ -28,8 +53,9 @@ def named(sums: Array) -> dict[str, Array]:
         "elastic_yield": sums[..., ELASTIC],
         "transmitted": sums[..., TRANSMITTED],
         "mean_energy": sums[..., ENERGY],
-        "generation_yield": sums[..., _BY_GENERATION:_BY_EXIT],
-        "exit_distribution": sums[..., _BY_EXIT:SPECTRUM],
+        "generation_yield": sums[..., _BY_GENERATION:BY_EXIT],
+        "exit_distribution": sums[..., BY_EXIT:BY_DIRECTION],
+        "exit_directions": sums[..., BY_DIRECTION:SPECTRUM],
         "spectrum": sums[..., SPECTRUM:],
     }
 
@@ -41,9 +67,18 @@ def of_generation(generation: int) -> int:
 
 @inlined_kernel
 def of_exit(cosine: float) -> int:
-    return _BY_EXIT + min(
-        int(np.arccos(np.float32(min(cosine, 1.0))) * (2 / np.pi * _EXIT_BINS)), _EXIT_BINS - 1
-    )
+    return BY_EXIT + zone_of(cosine, _EXIT_BINS)
+
+
+@inlined_kernel
+def of_direction(bearings: Bearings, ray: Ray) -> tuple[int, int, int]:
+    """The column of an escaping ray if it is slow, fast or elastic; the last may be mirrored."""
+    (x, y), seen, flips = bearings.heading, load(ray["direction"]), ray["flips"]
+    direction = -seen[0] if flips & 1 else seen[0], -seen[1] if flips & 2 else seen[1], seen[2]
+    sector = sector_of(direction[0] * x + direction[1] * y, direction[1] * x - direction[0] * y, SECTORS)
+    slow, step = BY_DIRECTION + zone_of(direction[2], ZONES) * SECTORS + sector, ZONES * SECTORS
+    miss = moved(direction, bearings.mirror, -1.0)
+    return slow, slow + step, slow + step * (2 + (dot(miss, miss) < _MIRROR_CONE**2))
 
 
 @inlined_kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from raysee._core.jit import inlined_kernel
 from raysee._core.types import Array
-from raysee.emission._lookup import SPLIT_EV
+from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV
 from raysee.trace import _columns as columns
 from raysee.trace._loop import Wave
 from raysee.trace._ray import Ray
@@ -15,6 +15,7 @@ from raysee.trace._sources import Beam
 
 class ElectronTally(NamedTuple):
     primary_energy: float
+    bearings: columns.Bearings
     counts: Array  # by replicate and column
 
 
@@ -25,7 +26,8 @@ class Tallied(Protocol):
 
 def electron_tally(beam: Beam, replicates: int, highest_energy: float) -> ElectronTally:
     [energy] = beam.energy
-    return ElectronTally(energy, np.zeros((replicates, columns.count(highest_energy))))
+    counts = np.zeros((replicates, columns.count(highest_energy)))
+    return ElectronTally(energy, columns.bearings_of(beam), counts)
 
 
 @inlined_kernel
@@ -36,7 +38,10 @@ def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
         ray["weight"],
     )
     counts[columns.SECONDARY if energy < SPLIT_EV else columns.BACKSCATTER] += weight
-    counts[columns.ELASTIC] += weight * (energy == state.tally.primary_energy)
+    elastic = energy == state.tally.primary_energy
+    channel = ELASTIC if elastic else SLOW if energy < SPLIT_EV else FAST
+    counts[columns.ELASTIC] += weight * elastic
+    counts[columns.of_direction(state.tally.bearings, ray)[channel]] += weight
     counts[columns.ENERGY] += weight * energy
     counts[columns.of_generation(ray["generation"])] += weight
     counts[columns.of_exit(ray["direction"][2])] += weight

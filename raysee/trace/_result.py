@@ -21,7 +21,7 @@ from raysee.trace._parts import part_walls, reference_wall
 from raysee.trace._rounds import BeamSums, Tracer
 from raysee.trace._sources import GRAZING, Beam
 from raysee.trace.scene._scene import Scene
-from raysee.trace.walk._scoring import match_spectra_to_yields
+from raysee.trace.walk._tally import match_spectra_to_yields
 from raysee.trace.walk._walk import Walk
 
 _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less

@@ -16,6 +16,7 @@ from raysee.walls._constant import constant_wall
 from raysee.walls._furman_pivi import METALS, furman_pivi_wall
 from raysee.walls._linear import CERAMICS, linear_wall
 from raysee.walls._measured import measured_wall
+from raysee.walls._mirror import take_mirror, with_mirror
 from raysee.walls._settings import Settings
 from raysee.walls._shipped import SYMBOLS, shipped_models, shipped_wall
 from raysee.walls._vaughan import ECSS, vaughan_wall
@@ -46,7 +47,8 @@ def load_wall(
         material: an element ("W", "W:chang2018"); a law ("constant:0.7", "vaughan:max=2.1,energy=300",
             "furman-pivi:copper", "linear:BN"); the path of a table (.nc), a material (.toml) or a
             measured curve, which may carry settings ("curve.csv:backscatter=0.3,above=decay"); a `Fit`;
-            or an `EmissionTable`, which is returned as it is.
+            or an `EmissionTable`, which is returned as it is. Laws and curves take "mirror=", the share of
+            elastic daughters that reflect specularly.
         threads: how many build the table of a material's .toml. By default, every core.
         progress: called with a job's name and the fraction done, while such a table is built.
 
@@ -65,7 +67,8 @@ def load_wall(
     spelling = os.fspath(material).strip()
     head, _, tail = (part.strip() for part in spelling.partition(":"))
     if law := _LAWS.get(head.lower().replace("_", "-")):
-        return law(spelling, tail)
+        tail, mirror = take_mirror(spelling, tail)
+        return with_mirror(law(spelling, tail), mirror)
     symbol = SYMBOLS.get(head.lower(), head.capitalize())
     if symbol in shipped_models() and not _looks_like_a_path(tail):  # C:\curve.csv is not carbon
         return shipped_wall(symbol, tail)
@@ -102,7 +105,8 @@ def _looks_like_a_path(text: str) -> bool:
 def _wall_from_file(path: Path, settings: str, threads: int | None, progress: Progress) -> EmissionTable:
     name = f"{path.name}:{settings}" if settings else path.name
     if path.suffix.lower() not in (".nc", ".toml"):
-        return measured_wall(name, path, settings)
+        settings, mirror = take_mirror(name, settings)
+        return with_mirror(measured_wall(name, path, settings), mirror)
     Settings(name, settings).finish()
     if path.suffix.lower() == ".toml":
         from raysee.flat._build import material_table

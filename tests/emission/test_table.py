@@ -17,11 +17,12 @@ from raysee.emission._spectra import node_from_histogram
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")  # random bits wrap round by design
 WALL = shapes.cascading_wall()
+DOWN, UP = (0.0, 0.0, -1.0), (0.0, 0.0, 1.0)
 
 
 def draw(energy, angle, count):
     site, state = locate(WALL._packed, 0, energy, np.cos(np.radians(angle))), stream(1)
-    return np.array([draw_daughter(WALL._packed, site, (0.0, 0.0, 1.0), state)[0] for _ in range(count)])
+    return np.array([draw_daughter(WALL._packed, site, DOWN, UP, state)[0] for _ in range(count)])
 
 
 @given(st.floats(0, 1000), st.floats(0, 90))

@@ -31,6 +31,12 @@ def read(tmp_path_factory):
     return run
 
 
+@pytest.mark.parametrize(("mirror", "switch"), [(0.4, 1), (0.6, 0)])
+def test_a_wall_that_mostly_mirrors_is_specular(read, tmp_path, mirror, switch):
+    export_wall(f"linear:BN,mirror={mirror}", "edipic", tmp_path / "wall.dat")
+    assert read(tmp_path / "wall.dat", [10, 20], [0])[0][2] == switch
+
+
 def check_export(read, source, wall, path, **points):
     """Nothing in the file stops EDIPIC-2D, and it is as near to `wall` as the notes say. Returns that."""
     notes = export_wall(source, "edipic", path, **points)

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.emission._binning import binned_spectra
+from raysee.emission._binning import binned_spectra, yields_by_law
+from raysee.emission._directions import MIRROR
 from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV, Walls, channel_yields, pack
 from raysee.emission._table import EmissionTable
-from raysee.emission._tally import spectrum_edges
+from raysee.emission._tally import BINS_BELOW_SPLIT, spectrum_edges
 from raysee.trace import _columns as columns
 
 _NODES_PER_DECADE, _LOWEST_NODE = 12, 0.25
@@ -22,42 +23,48 @@ _CURVATURE_LIMIT, _REFINEMENTS = 0.004, 4
 _JUST_BELOW = 1 - 1e-9
 _AGES = 32
 _LEAST_SURVIVAL = 0.25
+_SLOWEST_SERVED_EV, _SLOWER_WEIGHT = 5.0, 0.01
 
 
 class Groups(NamedTuple):
-    """The first index of each array but `energy` is the wall."""
+    """From `yields` on, the first index of each array is the wall."""
 
     walls: Walls
     energy: Array  # of the primaries
+    own_column: Array  # by primary: the tally column of the spectrum that holds its energy
+    fast: Array  # by group: 1 from 50 eV up, else 0
+    slow_nodes: int  # how many lie below 50 eV
     yields: Array  # by fine angle, tally column (secondary, backscatter, elastic) and group
     node_total: Array  # by the table's own angle and group
-    stay: Array  # likewise: the share of elastic daughters
+    channels: Array  # by the table's own angle, channel and group: the share of daughters
+    laws: Array  # by the table's own angle, channel, law and group: the share of that channel
     transfer: Array  # by the table's own angle, daughter's node and parent's group: the share that goes there
-    branching: Array  # by the number of earlier hits: how many ways a walk goes on, on average
-    direct: Array  # by fine angle, tally column and primary: the energies of electrons from a single hit
+    odds: Array  # by the table's own interval of angle and law: how often a walk leaves by it
+    branching: Array  # by that interval and the number of earlier hits: the mean number of ways on
+    direct: Array  # by fine angle, bin and primary: the inelastic spectrum of a single hit
+    direct_energy: Array  # by fine angle, channel and primary: the energy that a single hit emits
 
 
 def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
-    """Nodes and branching depend on the walls alone, so that no energy's yield depends on the others."""
+    """Nodes, odds and branching depend on the walls alone, so no energy's yield depends on the others."""
     walls = pack(tables)
     every_node = _nodes(tables, walls)
     inelastic = any(table.yields[..., [SLOW, FAST]].any() for table in tables)
     nodes = every_node[: np.searchsorted(every_node, energy.max(), side="right") + 1 if inelastic else 0]
     groups = np.concatenate([energy, nodes])
-    yields, node_total, stay, transfer, branching, direct = zip(
-        *(
-            (
-                _yields(walls, wall, groups),
-                *_transfer(walls, wall, groups, nodes),
-                _branching(walls, wall, every_node),
-                _direct(walls, wall, energy),
-            )
-            for wall in range(len(tables))
-        ),
-        strict=True,
-    )
-    matrices = (np.array(each, np.float32, order="C") for each in (yields, node_total, stay, transfer))
-    return Groups(walls, np.array(energy), *matrices, np.array(branching), np.array(direct))  # type: ignore[call-arg]
+    by_wall = []
+    for wall, table in enumerate(tables):
+        total, _, transfer = _transfer(walls, wall, groups, nodes)
+        matrices = (_yields(walls, wall, groups), total, *_shares(walls, wall, groups), transfer)
+        odds, survival = _odds(walls, wall, table.energy)
+        branching = np.tile(_branching(walls, wall, every_node), (len(odds), 1))
+        branching[:, 1:] = np.maximum(branching[:, 1:], survival[:, None])
+        single = (each.astype(np.float32) for each in matrices)
+        by_wall.append((*single, odds, branching, *_direct(walls, wall, energy)))
+    arrays = (np.array(each, order="C") for each in zip(*by_wall, strict=True))
+    fast = (groups >= SPLIT_EV).astype(np.float32)
+    own_column = np.array([columns.of_energy(own) for own in energy])
+    return Groups(walls, np.array(energy), own_column, fast, int((nodes < SPLIT_EV).sum()), *arrays)
 
 
 def _nodes(tables: Sequence[EmissionTable], walls: Walls) -> Array:
@@ -94,12 +101,38 @@ def _yields(walls: Walls, wall: int, energy: Array) -> Array:
 
 
 def _transfer(walls: Walls, wall: int, groups: Array, nodes: Array) -> tuple[Array, Array, Array]:
-    """`Groups.node_total`, `Groups.stay` and `Groups.transfer` for one wall."""
+    """`Groups.node_total`, the share of elastic daughters, and `Groups.transfer` for one wall."""
     stay, mass, moment = binned_spectra(walls, wall, groups, nodes if len(nodes) else np.array([0, np.inf]))
     total = stay + mass.sum(axis=-1)
     shares = _node_shares(nodes, mass, moment) if len(nodes) else mass[..., :0]
     shares, stay = shares / np.maximum(total, 1e-300)[..., None], stay / np.maximum(total, 1e-300)
     return total, stay, np.where(shares > 1e-12, shares, 0.0).transpose(0, 2, 1)
+
+
+def _shares(walls: Walls, wall: int, groups: Array) -> tuple[Array, Array]:
+    """`Groups.channels` and `Groups.laws` for one wall."""
+    amounts = np.moveaxis(yields_by_law(walls, wall, groups), 1, -1)
+    channels = amounts.sum(axis=2)
+    return (
+        channels / np.maximum(channels.sum(axis=1, keepdims=True), 1e-300),
+        amounts / np.maximum(channels[:, :, None], 1e-300),
+    )
+
+
+def _odds(walls: Walls, wall: int, energy: Array) -> tuple[Array, Array]:
+    """`Groups.odds` for one wall, and in each interval the survival that keeps mirrored weights near one.
+
+    Any positive odds would be unbiased. A law's root-mean-square share over the table's energies gives the
+    least variance, summed over them.
+    """
+    amounts = yields_by_law(walls, wall, energy).sum(axis=2)
+    shares = amounts / np.maximum(amounts.sum(axis=-1, keepdims=True), 1e-300)
+    weights = np.where(energy >= _SLOWEST_SERVED_EV, 1.0, _SLOWER_WEIGHT)
+    squares = (np.average(each**2, axis=1, weights=weights) for each in (shares, amounts))
+    odds, yields = (np.sqrt((each[:-1] + each[1:]) / 2) for each in squares)
+    odds[~odds.any(axis=-1)] = 1.0
+    odds /= odds.sum(axis=-1, keepdims=True)
+    return odds, np.minimum(yields[:, MIRROR] / np.maximum(odds[:, MIRROR], 1e-300), 1.0)
 
 
 def _node_shares(nodes: Array, mass: Array, moment: Array) -> Array:
@@ -144,19 +177,16 @@ def _branching(walls: Walls, wall: int, nodes: Array) -> Array:
     return np.asarray(np.maximum(gains, _LEAST_SURVIVAL))
 
 
-def _direct(walls: Walls, wall: int, energy: Array) -> Array:
+def _direct(walls: Walls, wall: int, energy: Array) -> tuple[Array, Array]:
+    """`Groups.direct` and `Groups.direct_energy` for one wall."""
     stay, mass, moment = binned_spectra(walls, wall, energy, spectrum_edges(energy.max()))
-    counts = np.zeros((len(stay), columns.count(energy.max()), len(energy)))
-    counts[:, columns.SPECTRUM :] = mass.transpose(0, 2, 1)
-    counts[:, columns.ENERGY] = moment.sum(axis=-1) + stay * energy
-    for primary, own in enumerate(energy):
-        counts[:, columns.of_energy(own), primary] += stay[:, primary]
+    slow, fast = np.split(moment, [BINS_BELOW_SPLIT], axis=-1)
+    counts = np.dstack([slow.sum(axis=-1), fast.sum(axis=-1), stay * energy, stay, mass]).transpose(0, 2, 1)
     cosines = _fine_cosines(walls, wall)
     place = np.minimum(np.arange(len(cosines)), walls.angle.intervals[wall]) / walls.angle.steps[wall]
     lower = np.minimum(place.astype(int), len(counts) - 2)
     part = (place - lower)[:, None, None]
     mixed = (1 - part) * counts[lower] + part * counts[lower + 1]
-    daughters = np.maximum(mixed[:, columns.SPECTRUM :].sum(axis=1), 1e-300)
-    return np.asarray(
-        mixed * (channel_yields(walls, wall, energy, cosines).sum(axis=-1) / daughters)[:, None]
-    )
+    daughters = np.maximum(mixed[:, 3:].sum(axis=1), 1e-300)
+    mixed *= (channel_yields(walls, wall, energy, cosines).sum(axis=-1) / daughters)[:, None]
+    return mixed[:, 4:], mixed[:, :3]

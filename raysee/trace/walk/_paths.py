@@ -1,11 +1,15 @@
-"""The hits that walks have made, kept as a tree because a walk may split. Ended steps are used again."""
+"""The steps that walks have made, kept as a tree because a walk may split. Ended steps are used again.
 
-from typing import NamedTuple
+A step is a hit and one way on from it.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from raysee._core.jit import inlined_kernel
 from raysee._core.types import Array
+from raysee.emission._directions import Departure
 from raysee.trace._ray import NO_STEP
 
 STEP = np.dtype(
@@ -13,10 +17,16 @@ STEP = np.dtype(
         ("previous", np.int32),
         ("followers", np.int32),
         ("wall", np.int32),
-        ("cosine", np.float32),
+        ("cosine", np.float32),  # of incidence
         ("weight", float),
-    ]
+        ("exit_cosine", np.float32),  # this and the rest are set only on a wall with directions of its own
+        ("onward", np.float32),
+        ("mirrored", bool),
+        ("exposed", bool),  # the facet is level and at the top, so every daughter escapes
+    ],
+    align=True,
 )
+Step: TypeAlias = Any
 
 
 class Paths(NamedTuple):
@@ -48,13 +58,34 @@ def weight_at(paths: Paths, step: int) -> float:
 
 
 @inlined_kernel
-def add_step(paths: Paths, previous: int, followers: int, wall: int, cosine: float, weight: float) -> int:
+def split_walk(paths: Paths, step: int, ways: int) -> None:
+    """The walk that left `step` goes on in so many ways, which may be none."""
+    if ways == 0:
+        end_walk(paths, step)
+    elif step != NO_STEP:
+        paths.steps[step]["followers"] += ways - 1
+
+
+@inlined_kernel
+def add_step(paths: Paths, previous: int, wall: int, cosine: float, weight: float) -> int:
     index = int(paths.vacant[paths.vacant[0]])
     paths.vacant[0] -= 1
     step = paths.steps[index]
-    step["previous"], step["followers"], step["wall"] = previous, followers, wall
+    step["previous"], step["followers"], step["wall"] = previous, 1, wall
     step["cosine"], step["weight"] = cosine, weight
     return index
+
+
+@inlined_kernel
+def note_departure(step: Step, left: Departure, exposed: bool) -> None:
+    step["exit_cosine"], step["onward"], step["mirrored"] = left.cosine, left.onward, left.mirrored
+    step["exposed"] = exposed
+
+
+@inlined_kernel
+def departure_at(step: Step) -> Departure:
+    cosine, exit_cosine = np.float64(step["cosine"]), np.float64(step["exit_cosine"])
+    return Departure(cosine, exit_cosine, np.float64(step["onward"]), step["mirrored"])
 
 
 @inlined_kernel
