@@ -93,4 +93,5 @@ def directed_wall():
     """`cascading_wall`, with shares of the direction laws that jump from node to node."""
     wall = cascading_wall()
     shares = np.random.default_rng(0).dirichlet(np.full(len(LAWS), 0.3), wall.yields.shape)
-    return dataclasses.replace(wall, directions=shares)
+    shares[..., :2, LAWS.index("mirror")] = 0
+    return dataclasses.replace(wall, directions=shares / shares.sum(axis=-1, keepdims=True))

@@ -55,6 +55,12 @@ def pick(shares: Array, u: float) -> int:
 
 
 @inlined_kernel
+def is_random(law: int) -> bool:
+    """Whether `law_direction` uses its two numbers."""
+    return law != MIRROR
+
+
+@inlined_kernel
 def law_direction(law: int, incoming: Vector, normal: Vector, u: float, v: float) -> Vector:
     """A lobe is a smooth warp of `cosine_direction`, so evenly spread `u` and `v` stay so."""
     along = moved(incoming, normal, -dot(incoming, normal))
@@ -86,9 +92,12 @@ def departure(law: int, incoming: Vector, normal: Vector, direction: Vector) -> 
 @inlined_kernel
 def lobe_density(law: int, incidence: float, cosine: float, onward: float) -> float:
     """Relative to the cosine law's. The fields of a Departure may be arrays."""
-    shift = LEAN[law] ** 2 * (1 - incidence * incidence)
-    stretch = (1 - shift) / (1 - 2 * LEAN[law] * onward + shift * (1 - cosine * cosine))
-    profile = np.minimum(cosine * np.sqrt(stretch) * (1 / _KNEE[law]), 1.0) ** _POWER[law]
+    stretch, profile = 1.0, cosine
+    if LEAN[law] != 0:
+        shift = LEAN[law] ** 2 * (1 - incidence * incidence)
+        stretch = (1 - shift) / (1 - 2 * LEAN[law] * onward + shift * (1 - cosine * cosine))
+        profile = cosine * np.sqrt(stretch)
+    profile = np.minimum(profile * (1 / _KNEE[law]), 1.0) ** _POWER[law]
     return stretch * stretch * profile * (1 / _NORM[law])  # type: ignore[no-any-return]
 
 
@@ -104,7 +113,7 @@ def fill_likelihoods(odds: Array, left: Departure, likelihoods: Array) -> None:
         likelihoods[law] = lobe_density(law, left.incidence, left.cosine, left.onward)
         mixture += odds[law] * likelihoods[law]
     for law in range(MIRROR):
-        likelihoods[law] *= (odds[law] > 0) / mixture
+        likelihoods[law] *= 1 / mixture
     likelihoods[MIRROR] = 0.0
 
 

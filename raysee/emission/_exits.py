@@ -30,7 +30,10 @@ def zone_of(cosine: float, zones: int) -> int:
 
 @inlined_kernel
 def sector_of(ahead: float, aside: float, sectors: int) -> int:
-    return min(int(np.arctan2(np.float32(abs(aside)), np.float32(ahead)) * (sectors / np.pi)), sectors - 1)
+    radius, sector = np.sqrt(ahead * ahead + aside * aside), 0
+    for edge in range(1, sectors):
+        sector += ahead < radius * np.cos(edge * np.pi / sectors)
+    return sector
 
 
 def lobe_histograms(angle: float, zones: int, sectors: int) -> Array:
@@ -38,6 +41,7 @@ def lobe_histograms(angle: float, zones: int, sectors: int) -> Array:
     polar, azimuth = ((np.arange(count) + 0.5) / count * np.pi for count in _POINTS)
     cosine, sine, incidence = np.cos(polar / 2)[:, None], np.sin(polar / 2)[:, None], np.radians(angle)
     onward = np.sin(incidence) * sine * np.cos(azimuth)
+    cosine = np.broadcast_to(cosine, onward.shape)
     density = np.array([lobe_density(law, np.cos(incidence), cosine, onward) for law in range(MIRROR)])  # type: ignore[arg-type]
     binned = (density * cosine * sine).reshape(MIRROR, zones, _POINTS[0] // zones, sectors, -1).sum((2, 4))
     return np.asarray(binned / binned.sum(axis=(1, 2), keepdims=True))

@@ -165,10 +165,16 @@ def angle_interval(walls: Walls, wall: int, cosine: float) -> tuple[int, float]:
 
 @inlined_kernel
 def locate(walls: Walls, wall: int, energy: float, cosine: float) -> Site:
-    highest = walls.energy.nodes[wall, walls.energy.intervals[wall]]
-    row, row_part = _interval(walls.energy, wall, energy, np.sqrt(energy / highest))
     column, column_part = angle_interval(walls, wall, cosine)
-    return Site(np.int64(wall), np.float64(energy), row, row_part, column, column_part)  # type: ignore[arg-type]
+    return at_energy(walls, Site(np.int64(wall), 0.0, 0, 0.0, column, column_part), energy)  # type: ignore[arg-type]
+
+
+@inlined_kernel
+def at_energy(walls: Walls, site: Site, energy: float) -> Site:
+    """The site of another electron at the same angle."""
+    highest = walls.energy.nodes[site.wall, walls.energy.intervals[site.wall]]
+    row, row_part = _interval(walls.energy, site.wall, energy, np.sqrt(energy / highest))
+    return Site(site.wall, np.float64(energy), row, row_part, site.column, site.column_part)
 
 
 @inlined_kernel

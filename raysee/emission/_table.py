@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array, PathLike
 from raysee.emission import _lookup
-from raysee.emission._directions import LAWS
+from raysee.emission._directions import LAWS, MIRROR
 from raysee.emission._lookup import ELASTIC, FAST, QUANTILES, SPLIT_EV
 from raysee.emission._storage import read_fields, write_fields
 
@@ -144,6 +144,8 @@ class EmissionTable:
                 return f"the directions do not run over the grid, three channels and {len(LAWS)} laws"
             if not ((shares >= 0).all() and (np.abs(shares.sum(axis=-1) - 1) < 1e-5).all()):
                 return "the shares of the direction laws are negative, or do not add up to 1"
+            if shares[..., :ELASTIC, MIRROR].any():
+                return "only elastic daughters can be mirrored"
         if self.below not in ("absorb", "hold"):
             return f"the rule for slower daughters is {self.below!r}, not 'absorb' or 'hold'"
         return None

@@ -66,19 +66,15 @@ def of_generation(generation: int) -> int:
 
 
 @inlined_kernel
-def of_exit(cosine: float) -> int:
-    return BY_EXIT + zone_of(cosine, _EXIT_BINS)
-
-
-@inlined_kernel
-def of_direction(bearings: Bearings, ray: Ray) -> tuple[int, int, int]:
-    """The column of an escaping ray if it is slow, fast or elastic; the last may be mirrored."""
+def of_exit(bearings: Bearings, ray: Ray) -> tuple[int, tuple[int, int, int]]:
+    """The column of an escaping ray's exit angle, and that of its direction if slow, fast or elastic."""
     (x, y), seen, flips = bearings.heading, load(ray["direction"]), ray["flips"]
     direction = -seen[0] if flips & 1 else seen[0], -seen[1] if flips & 2 else seen[1], seen[2]
     sector = sector_of(direction[0] * x + direction[1] * y, direction[1] * x - direction[0] * y, SECTORS)
-    slow, step = BY_DIRECTION + zone_of(direction[2], ZONES) * SECTORS + sector, ZONES * SECTORS
+    angle, step = zone_of(direction[2], _EXIT_BINS), ZONES * SECTORS
+    slow = BY_DIRECTION + angle // (_EXIT_BINS // ZONES) * SECTORS + sector
     miss = moved(direction, bearings.mirror, -1.0)
-    return slow, slow + step, slow + step * (2 + (dot(miss, miss) < _MIRROR_CONE**2))
+    return BY_EXIT + angle, (slow, slow + step, slow + step * (2 + (dot(miss, miss) < _MIRROR_CONE**2)))
 
 
 @inlined_kernel

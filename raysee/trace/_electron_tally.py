@@ -41,10 +41,11 @@ def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
     elastic = energy == state.tally.primary_energy
     channel = ELASTIC if elastic else SLOW if energy < SPLIT_EV else FAST
     counts[columns.ELASTIC] += weight * elastic
-    counts[columns.of_direction(state.tally.bearings, ray)[channel]] += weight
     counts[columns.ENERGY] += weight * energy
     counts[columns.of_generation(ray["generation"])] += weight
-    counts[columns.of_exit(ray["direction"][2])] += weight
+    exit_column, places = columns.of_exit(state.tally.bearings, ray)
+    counts[exit_column] += weight
+    counts[places[channel]] += weight
     counts[columns.of_energy(energy)] += weight
 
 

@@ -38,6 +38,7 @@ def test_a_sampler_follows_its_density(law, angle):
     counts = np.histogram2d(polar, azimuth, (15, 12), [(0, np.pi / 2), (-np.pi, np.pi)])[0]
     polar, azimuth = (np.arange(450)[:, None] + 0.5) / 900 * np.pi, (np.arange(360) - 179.5) / 180 * np.pi
     onward = np.sin(np.radians(angle)) * np.sin(polar) * np.cos(azimuth)
+    polar = np.broadcast_to(polar, onward.shape)
     density = lobe_density(law, np.cos(np.radians(angle)), np.cos(polar), onward) * np.cos(polar) / np.pi
     expected = (density * np.sin(polar) * np.pi**2 / 900 / 180).reshape(15, 30, 12, 30).sum(axis=(1, 3))
     assert expected.sum() == pytest.approx(1, abs=1e-4)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from raysee import RayseeError, plot_result
+from raysee import RayseeError, plot_result, simulate_flat
 
 
 def curves(figure):
@@ -78,3 +78,14 @@ def test_auto_suits_the_result(mapped, made_up):
 def test_mistakes_are_named(study, options, words):
     with pytest.raises(RayseeError, match=words):
         plot_result(study, **options)
+
+
+def test_exit_directions_lie_in_the_plane_of_incidence():
+    """Mirrored electrons are a spoke opposite the beam, and fast ones lean away from it."""
+    result = simulate_flat("W", energy=[20, 2000], angle=82, primaries=3000)
+    axes = plot_result(result, kind="exit").axes[0]
+    drawn = {line.get_label(): line.get_data() for line in axes.lines}
+    assert np.degrees(drawn["beam"][0][0]) == pytest.approx(-82)
+    assert any(label.startswith("20 eV") and label.endswith("% mirrored") for label in drawn)
+    angle, value = drawn["2000 eV"]
+    assert value[angle > 1].sum() > 1.1 * value[angle < -1].sum()

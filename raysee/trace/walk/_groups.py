@@ -56,9 +56,10 @@ def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
     for wall, table in enumerate(tables):
         total, _, transfer = _transfer(walls, wall, groups, nodes)
         matrices = (_yields(walls, wall, groups), total, *_shares(walls, wall, groups), transfer)
-        odds, survival = _odds(walls, wall, table.energy)
+        odds, first, later = _odds(walls, wall, table.energy)
         branching = np.tile(_branching(walls, wall, every_node), (len(odds), 1))
-        branching[:, 1:] = np.maximum(branching[:, 1:], survival[:, None])
+        branching[:, 0] *= first
+        branching[:, 1:] = np.maximum(branching[:, 1:], later[:, None])
         single = (each.astype(np.float32) for each in matrices)
         by_wall.append((*single, odds, branching, *_direct(walls, wall, energy)))
     arrays = (np.array(each, order="C") for each in zip(*by_wall, strict=True))
@@ -119,11 +120,12 @@ def _shares(walls: Walls, wall: int, groups: Array) -> tuple[Array, Array]:
     )
 
 
-def _odds(walls: Walls, wall: int, energy: Array) -> tuple[Array, Array]:
-    """`Groups.odds` for one wall, and in each interval the survival that keeps mirrored weights near one.
+def _odds(walls: Walls, wall: int, energy: Array) -> tuple[Array, Array, Array]:
+    """`Groups.odds` for one wall, and by interval the ways on from a first hit and the least from later ones.
 
-    Any positive odds would be unbiased. A law's root-mean-square share over the table's energies gives the
-    least variance, summed over them.
+    Any positive numbers would be unbiased. A law's root-mean-square share over the table's energies gives
+    the least variance, summed over them. At the first hit a mirrored way is an extra one, if some energy has
+    no use for it. At later hits, enough survive to keep mirrored weights near one.
     """
     amounts = yields_by_law(walls, wall, energy).sum(axis=2)
     shares = amounts / np.maximum(amounts.sum(axis=-1, keepdims=True), 1e-300)
@@ -132,7 +134,10 @@ def _odds(walls: Walls, wall: int, energy: Array) -> tuple[Array, Array]:
     odds, yields = (np.sqrt((each[:-1] + each[1:]) / 2) for each in squares)
     odds[~odds.any(axis=-1)] = 1.0
     odds /= odds.sum(axis=-1, keepdims=True)
-    return odds, np.minimum(yields[:, MIRROR] / np.maximum(odds[:, MIRROR], 1e-300), 1.0)
+    scattered = shares[..., :MIRROR].sum(axis=-1).max(axis=1)
+    first = np.maximum(scattered[:-1], scattered[1:]) / np.maximum(1 - odds[:, MIRROR], 1e-9)
+    later = yields[:, MIRROR] / np.maximum(odds[:, MIRROR], 1e-300)
+    return odds, np.clip(first, 1, 2).round(5), np.minimum(later, 1.0)
 
 
 def _node_shares(nodes: Array, mass: Array, moment: Array) -> Array:

@@ -19,7 +19,7 @@ STEP = np.dtype(
         ("wall", np.int32),
         ("cosine", np.float32),  # of incidence
         ("weight", float),
-        ("exit_cosine", np.float32),  # this and the rest are set only on a wall with directions of its own
+        ("exit_cosine", np.float32),  # this and the rest: only on a wall with directions of its own
         ("onward", np.float32),
         ("mirrored", bool),
         ("exposed", bool),  # the facet is level and at the top, so every daughter escapes
@@ -67,19 +67,19 @@ def split_walk(paths: Paths, step: int, ways: int) -> None:
 
 
 @inlined_kernel
-def add_step(paths: Paths, previous: int, wall: int, cosine: float, weight: float) -> int:
+def add_step(paths: Paths, previous: int, wall: int, cosine: float, weight: float, exposed: bool) -> int:
     index = int(paths.vacant[paths.vacant[0]])
     paths.vacant[0] -= 1
     step = paths.steps[index]
+    step["mirrored"] = False
     step["previous"], step["followers"], step["wall"] = previous, 1, wall
-    step["cosine"], step["weight"] = cosine, weight
+    step["cosine"], step["weight"], step["exposed"] = cosine, weight, exposed
     return index
 
 
 @inlined_kernel
-def note_departure(step: Step, left: Departure, exposed: bool) -> None:
+def note_departure(step: Step, left: Departure) -> None:
     step["exit_cosine"], step["onward"], step["mirrored"] = left.cosine, left.onward, left.mirrored
-    step["exposed"] = exposed
 
 
 @inlined_kernel

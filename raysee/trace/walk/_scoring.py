@@ -23,6 +23,27 @@ def _lerp(low: Array, high: Array, part: np.float32, group: int) -> np.float32:
 
 
 @inlined_kernel
+def _rows(array: Array) -> tuple[Array, Array, Array]:
+    return array[0], array[1], array[2]
+
+
+@inlined_kernel
+def _combine(factors: Array, rows: Array, out: Array, size: int) -> None:
+    """out ← factors · rows, for the first `size` groups. Four rows a pass spare most loads and stores."""
+    for group in range(size):
+        out[group] = _ZERO
+    last = len(factors) - 1
+    for first in range(0, len(factors), 4):
+        i, j, k = min(first + 1, last), min(first + 2, last), min(first + 3, last)
+        a, b = factors[first], factors[i] if i > first else _ZERO
+        c, d = factors[j] if j > i else _ZERO, factors[k] if k > j else _ZERO
+        if a + b + c + d > 1e-20:
+            p, q, r, s = rows[first], rows[i], rows[j], rows[k]
+            for group in range(size):
+                out[group] += (a * p[group] + b * q[group]) + (c * r[group] + d * s[group])
+
+
+@inlined_kernel
 def _weigh(groups: Groups, hit: Step, likelihoods: Array, tally: WalkTally, size: int, u: float) -> int:
     """Fill `tally.weights` for the one of the two nearest angles of the table that `u` picks, and return it.
 
@@ -39,14 +60,14 @@ def _weigh(groups: Groups, hit: Step, likelihoods: Array, tally: WalkTally, size
         total = _lerp(low[0], high[0], part, group) + _lerp(low[1], high[1], part, group)
         gain[group] = total * (drawn[group] / (_lerp(before, after, np.float32(own_part), group) + _TINY))
     for channel in range(3):
-        weights, laws = tally.weights[channel], groups.laws[wall, own, channel]
-        for group in range(size):
-            weights[group] = _ZERO if groups.walls.directed[wall] else gain[group]
-        for law in range(len(likelihoods) * groups.walls.directed[wall]):
-            likelihood, shares = likelihoods[law], laws[law]
-            if likelihood > 0:
-                for group in range(size):
-                    weights[group] += likelihood * gain[group] * shares[group]
+        weights = tally.weights[channel]
+        if groups.walls.directed[wall]:
+            _combine(likelihoods, groups.laws[wall, own, channel], weights, size)
+            for group in range(size):
+                weights[group] *= gain[group]
+        else:
+            for group in range(size):
+                weights[group] = gain[group]
     return own
 
 
@@ -63,43 +84,47 @@ def _emit_everywhere(groups: Groups, hit: Step, score: Array, size: int) -> None
 @inlined_kernel
 def _emit_weighted(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
     """The score of any other last hit."""
-    shares, weights, score = groups.channels[wall, own], tally.weights, tally.score
-    for group in range(size):
-        score[columns.ELASTIC, group] = shares[ELASTIC, group] * weights[ELASTIC, group]
-    for column, channel in ((columns.SECONDARY, SLOW), (columns.BACKSCATTER, FAST)):
+    shares, weights, is_fast = groups.channels[wall, own], tally.weights, groups.fast
+    secondary, backscatter, elastic = _rows(tally.score)
+    for channel in range(3):
+        row, share, weight = tally.score[channel], shares[channel], weights[channel]
         for group in range(size):
-            score[column, group] = shares[channel, group] * weights[channel, group]
+            row[group] = share[group] * weight[group]
     for group in range(size):
-        unslowed = score[columns.BACKSCATTER, group] + score[columns.ELASTIC, group]
-        score[columns.SECONDARY, group] += unslowed * (_ONE - groups.fast[group])
-        score[columns.BACKSCATTER, group] = unslowed * groups.fast[group]
+        unslowed = backscatter[group] + elastic[group]
+        secondary[group] += unslowed * (_ONE - is_fast[group])
+        backscatter[group] = unslowed * is_fast[group]
+
+
+@inlined_kernel
+def _keep_energy(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
+    """What `_transfer` comes to where only elastic daughters go the walk's way."""
+    stay, weights = groups.channels[wall, own, ELASTIC], tally.weights[ELASTIC]
+    for column in range(3):
+        score = tally.score[column]
+        for group in range(size):
+            score[group] *= stay[group] * weights[group]
 
 
 @inlined_kernel
 def _transfer(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
     """score ← T · score at an earlier hit, for the first `size` groups."""
-    stay, transfer, primaries = (
-        groups.channels[wall, own, ELASTIC],
-        groups.transfer[wall, own],
-        len(groups.energy),
-    )
-    weights, slow, fast = tally.weights, tally.work[1], tally.work[2]
+    stay, transfer = groups.channels[wall, own, ELASTIC], groups.transfer[wall, own]
+    (to_slow, to_fast, to_same), (kept, slow, fast) = _rows(tally.weights), _rows(tally.work)
+    primaries, split = len(groups.energy), groups.slow_nodes
+    for group in range(size):
+        kept[group] = stay[group] * to_same[group]
     for column in (columns.SECONDARY, columns.BACKSCATTER):
         score = tally.score[column]
+        _combine(score[primaries : primaries + split], transfer[:split], slow, size)
+        _combine(score[primaries + split :], transfer[split:], fast, size)
         for group in range(size):
-            slow[group] = fast[group] = _ZERO
-        for node in range(len(transfer)):
-            worth, shares = score[primaries + node], transfer[node]
-            if worth > 1e-20:
-                product = tally.work[1 + (node >= groups.slow_nodes)]
-                for group in range(size):
-                    product[group] += worth * shares[group]
-        for group in range(size):
-            score[group] *= stay[group] * weights[ELASTIC, group]
-        for group in range(size):
-            score[group] += slow[group] * weights[SLOW, group] + fast[group] * weights[FAST, group]
+            score[group] = (
+                score[group] * kept[group] + slow[group] * to_slow[group] + fast[group] * to_fast[group]
+            )
+    elastic = tally.score[columns.ELASTIC]
     for primary in range(primaries):
-        tally.score[columns.ELASTIC, primary] *= stay[primary] * weights[ELASTIC, primary]
+        elastic[primary] *= kept[primary]
 
 
 @inlined_kernel
@@ -118,6 +143,8 @@ def _evaluate(groups: Groups, paths: Paths, step: int, tally: WalkTally, random:
             own = _weigh(groups, hit, likelihoods, tally, size, uniform(random))
             if hits == 0:
                 _emit_weighted(groups, wall, own, tally, size)
+            elif hit["mirrored"]:
+                _keep_energy(groups, wall, own, tally, size)
             else:
                 _transfer(groups, wall, own, tally, size)
         step, hits = int(hit["previous"]), hits + 1
@@ -125,24 +152,30 @@ def _evaluate(groups: Groups, paths: Paths, step: int, tally: WalkTally, random:
 
 
 @inlined_kernel
-def _add_total(row: Array, weight: float, score: Array) -> None:
+def _add(row: Array, weight: float, scores: Array) -> None:
     for primary in range(len(row)):
-        row[primary] += weight * (np.float64(score[0, primary]) + score[1, primary])
+        row[primary] += weight * scores[primary]
+
+
+@inlined_kernel
+def _add_total(row: Array, weight: float, score: Array) -> None:
+    secondary, backscatter, _ = _rows(score)
+    for primary in range(len(row)):
+        row[primary] += weight * (np.float64(secondary[primary]) + backscatter[primary])
 
 
 @inlined_kernel
 def _score_direction(groups: Groups, ray: Ray, weight: float, tally: WalkTally, sums: Array) -> None:
-    _add_total(sums[columns.of_exit(ray["direction"][2])], weight, tally.score)
-    places, score = columns.of_direction(tally.bearings, ray), tally.score
-    slow, fast, elastic = sums[places[SLOW]], sums[places[FAST]], sums[places[ELASTIC]]
-    for primary in range(len(slow)):
-        unchanged = score[columns.ELASTIC, primary] * (_ONE - groups.fast[primary])
-        slow[primary] += weight * max(score[columns.SECONDARY, primary] - unchanged, _ZERO)
-    for primary in range(len(fast)):
-        unchanged = score[columns.ELASTIC, primary] * groups.fast[primary]
-        fast[primary] += weight * max(score[columns.BACKSCATTER, primary] - unchanged, _ZERO)
-    for primary in range(len(elastic)):
-        elastic[primary] += weight * score[columns.ELASTIC, primary]
+    exit_column, places = columns.of_exit(tally.bearings, ray)
+    (secondary, backscatter, elastic), (_, slow, fast) = _rows(tally.score), _rows(tally.work)
+    for primary in range(len(groups.energy)):
+        unchanged = elastic[primary] * groups.fast[primary]
+        slow[primary] = max(secondary[primary] - (elastic[primary] - unchanged), _ZERO)
+        fast[primary] = max(backscatter[primary] - unchanged, _ZERO)
+    _add_total(sums[exit_column], weight, tally.score)
+    _add(sums[places[SLOW]], weight, slow)
+    _add(sums[places[FAST]], weight, fast)
+    _add(sums[places[ELASTIC]], weight, elastic)
 
 
 @inlined_kernel
@@ -152,11 +185,10 @@ def score_escape(
     last, sums = paths.steps[int(ray["step"])], tally.sums[replicate]
     hits, weight = _evaluate(groups, paths, int(ray["step"]), tally, random), last["weight"]
     _score_direction(groups, ray, weight, tally, sums)
-    if hits == 1 and groups.walls.directed[last["wall"]] and last["exposed"]:
+    if hits == 1 and last["exposed"]:
         _emit_everywhere(groups, last, tally.score, len(groups.energy))
     for column in (columns.SECONDARY, columns.BACKSCATTER, columns.ELASTIC):
-        for primary in range(len(groups.energy)):
-            sums[column, primary] += weight * tally.score[column, primary]
+        _add(sums[column], weight, tally.score[column])
     _add_total(sums[columns.of_generation(hits)], weight, tally.score)
     if hits > 1:
         sample_spectra(groups, paths, hits, weight, tally, sums)

@@ -7,6 +7,7 @@ import numpy as np
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
+from raysee.emission._directions import LAWS
 from raysee.emission._draw import energy_at_node, nearby_node
 from raysee.emission._lookup import (
     ELASTIC,
@@ -15,6 +16,7 @@ from raysee.emission._lookup import (
     Site,
     Walls,
     angle_interval,
+    at_energy,
     coarse_interval,
     locate,
     mean_daughters,
@@ -95,7 +97,7 @@ def _daughters(
     if not walls.directed[site.wall]:
         return scale * yields[SLOW], scale * yields[FAST], scale * yields[ELASTIC]
     shares, slow, fast, elastic = walls.directions[site.wall, node[0], node[1]], 0.0, 0.0, 0.0
-    for law in range(len(likelihoods)):
+    for law in range(len(LAWS)):
         slow += shares[SLOW, law] * likelihoods[law]
         fast += shares[FAST, law] * likelihoods[law]
         elastic += shares[ELASTIC, law] * likelihoods[law]
@@ -117,7 +119,7 @@ def _scatter_pair(
     fast = energy_at_node(walls, site, node, channel, uniform(random)), inelastic + elastic
     weight, channel = slowed, SLOW
     if slow[1] > 0:
-        slow_site = locate(walls, hit["wall"], slow[0], hit["cosine"])
+        slow_site = at_energy(walls, site, slow[0])
         slow_node = nearby_node(walls, slow_site, random)
         inelastic, _, elastic = _daughters(walls, slow_site, slow_node, slow[1], likelihoods)
         weight += inelastic + elastic
@@ -144,5 +146,6 @@ def sample_spectra(
                 hit, likelihoods = paths.steps[tally.route[place]], tally.likelihoods[place]
                 fast, slow = _scatter_pair(groups.walls, hit, likelihoods, fast, slow, tally.random)
         for energy, share in (fast, slow):
-            sums[columns.of_energy(energy), primary] += share
-            sums[columns.ENERGY, primary] += share * energy
+            if share > 0:
+                sums[columns.of_energy(energy), primary] += share
+                sums[columns.ENERGY, primary] += share * energy

@@ -13,8 +13,8 @@ from raysee._core.jit import inlined_kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
 
-SURVIVAL, RISE, TURN, LAW = range(4)
-_INCREMENTS = (3**0.5 - 1, (5**0.5 - 1) / 2, 2**0.5 - 1, 7**0.5 - 2)
+SURVIVAL, RISE, TURN = range(3)
+_INCREMENTS = (3**0.5 - 1, (5**0.5 - 1) / 2, 2**0.5 - 1)
 _DEPTHS, _SLOPES, _AGES = 8, 3, 2
 
 
@@ -23,10 +23,9 @@ class Strata(NamedTuple):
     started: Array  # by replicate and stratum: the wave in which its sequence began
 
 
-def new_strata(replicates: int, directed: bool) -> Strata:
-    """Cosine walls draw no law."""
+def new_strata(replicates: int) -> Strata:
     shape = (replicates, _DEPTHS * _SLOPES * _AGES)
-    return Strata(np.empty((*shape, LAW + directed)), np.zeros(shape, np.int64))
+    return Strata(np.empty((*shape, 3)), np.zeros(shape, np.int64))
 
 
 @inlined_kernel
@@ -41,7 +40,7 @@ def start_sequences(strata: Strata, wave: int, replicate: int, which: int, rando
     """Start a stratum's sequences, unless this wave has already."""
     if strata.started[replicate, which] != wave:
         strata.started[replicate, which] = wave
-        for use in range(strata.points.shape[2]):
+        for use in range(3):
             strata.points[replicate, which, use] = uniform(random)
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
-from raysee._core.vectors import cosine_direction, load
-from raysee.emission._directions import departure, law_direction, pick
+from raysee._core.vectors import Vector, cosine_direction, load
+from raysee.emission._directions import departure, is_random, law_direction, pick
 from raysee.emission._lookup import own_angle_interval
 from raysee.emission._table import EmissionTable
 from raysee.trace._flight import Landing, birthplace
@@ -26,6 +26,7 @@ from raysee.trace.scene._scene import Scene
 from raysee.trace.walk._groups import Groups, energy_groups
 from raysee.trace.walk._paths import (
     Paths,
+    Step,
     add_step,
     end_walk,
     no_paths,
@@ -36,17 +37,7 @@ from raysee.trace.walk._paths import (
 )
 from raysee.trace.walk._scoring import score_escape, score_transmission
 from raysee.trace.walk._spectra import add_single_hits
-from raysee.trace.walk._strata import (
-    LAW,
-    RISE,
-    SURVIVAL,
-    TURN,
-    Strata,
-    draw,
-    new_strata,
-    start_sequences,
-    stratum,
-)
+from raysee.trace.walk._strata import RISE, SURVIVAL, TURN, Strata, draw, new_strata, start_sequences, stratum
 from raysee.trace.walk._tally import WalkTally, walk_tally
 
 _LEVEL = 1 - 1e-9
@@ -75,8 +66,7 @@ class Walk:
 
     def scorer(self, batch: Batch, replicates: int) -> "WalkScorer":
         tally = walk_tally(self._groups, batch, replicates)
-        strata = new_strata(replicates, bool(self._groups.walls.directed.any()))
-        state = WalkState(self._groups, self._wall_of, no_paths(), strata, tally, 0)
+        state = WalkState(self._groups, self._wall_of, no_paths(), new_strata(replicates), tally, 0)
         return WalkScorer(state, self.most_daughters)
 
 
@@ -96,34 +86,51 @@ class WalkScorer:
 
 
 @inlined_kernel
-def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
-    """The number of ways on is random, and the weight makes up for its mean."""
-    groups, paths, top, incoming = state.groups, state.paths, wave.cell.half[2], load(ray["direction"])
-    depth, replicate = (
-        top - ray["origin"][2] - landing.distance * incoming[2],
-        wave.families.replicate[ray["family"]],
-    )
-    which = stratum(depth / (2 * top + 1e-9), landing.normal[2], ray["generation"])
+def _depth(wave: Wave, ray: Ray, landing: Landing) -> float:
+    return float(wave.cell.half[2] - (ray["origin"][2] + landing.distance * ray["direction"][2]))
+
+
+@inlined_kernel
+def _started_stratum(state: WalkState, wave: Wave, ray: Ray, landing: Landing) -> tuple[int, int]:
+    replicate, height = wave.families.replicate[ray["family"]], 2 * wave.cell.half[2] + 1e-9
+    which = stratum(_depth(wave, ray, landing) / height, landing.normal[2], ray["generation"])
     start_sequences(state.strata, state.wave_number, replicate, which, wave.random)
-    points, wall = state.strata.points[replicate, which], wall_at(state.wall_of, landing.triangle)
-    directed, previous = groups.walls.directed[wall], int(ray["step"])
-    cosine = np.float64(np.float32(landing.cosine))  # as a step keeps it
+    return replicate, which
+
+
+@inlined_kernel
+def _leave(step: Step, law: int, incoming: Vector, normal: Vector, points: Array) -> Vector:
+    u, v = (draw(points, RISE), draw(points, TURN)) if is_random(law) else (0.0, 0.0)
+    direction = law_direction(law, incoming, normal, u, v)
+    note_departure(step, departure(law, incoming, normal, direction))
+    return direction
+
+
+@inlined_kernel
+def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
+    """The number of ways on is random, and the weight makes up for its mean.
+
+    The ways are the teeth of a comb, laid at random over the laws' odds. So each law gets nearly its due.
+    """
+    groups, paths = state.groups, state.paths
+    points = state.strata.points[_started_stratum(state, wave, ray, landing)]
+    wall, previous = wall_at(state.wall_of, landing.triangle), int(ray["step"])
+    directed, cosine = groups.walls.directed[wall], np.float64(np.float32(landing.cosine))  # as a step has it
     interval = own_angle_interval(groups.walls, wall, cosine) if directed else 0
-    mean = groups.branching[wall, interval, min(ray["generation"], groups.branching.shape[2] - 1)]
-    ways, weight = int(mean + draw(points, SURVIVAL)), weight_at(paths, previous)
+    exposed = directed and landing.normal[2] > _LEVEL and _depth(wave, ray, landing) < CLEARANCE
+    age = min(ray["generation"], groups.branching.shape[2] - 1)
+    mean, offset = 1.0 if exposed else groups.branching[wall, interval, age], draw(points, SURVIVAL)
+    ways, weight = int(mean + offset), weight_at(paths, previous)
     split_walk(paths, previous, ways)
-    for index in range(born, born + ways):
-        step = add_step(paths, previous, wall, landing.cosine, weight / mean)
-        u, v = draw(points, RISE), draw(points, TURN)
+    for way in range(ways):
+        step = add_step(paths, previous, wall, cosine, weight / mean, exposed)
         if directed:
-            law = pick(groups.odds[wall, interval], draw(points, LAW))
-            direction = law_direction(law, incoming, landing.normal, u, v)
-            exposed = depth < CLEARANCE and landing.normal[2] > _LEVEL
-            note_departure(paths.steps[step], departure(law, incoming, landing.normal, direction), exposed)
+            law = pick(groups.odds[wall, interval], (way + 1 - offset) / mean)
+            direction = _leave(paths.steps[step], law, load(ray["direction"]), landing.normal, points)
         else:
-            direction = cosine_direction(landing.normal, u, v)
-        create_secondary(wave.born[index], ray, birthplace(ray, landing), direction)
-        wave.born[index]["step"] = step
+            direction = cosine_direction(landing.normal, draw(points, RISE), draw(points, TURN))
+        create_secondary(wave.born[born + way], ray, birthplace(ray, landing), direction)
+        wave.born[born + way]["step"] = step
     return born + ways
 
 
