@@ -38,6 +38,11 @@ def inlined_kernel(function: Function) -> Function:
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
+def step_kernel(function: Function) -> Function:
+    """Like `inlined_kernel`, but called: for a long step that several places take."""
+    return register_jitable(**_OPTIONS)(function)
+
+
 @cache
 def source_digest(module: str) -> str:
     """Changes with the source of a module of raysee, and of any that it imports, however indirectly."""

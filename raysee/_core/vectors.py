@@ -69,3 +69,9 @@ def turned(axis: Vector, along: float, x: float, y: float) -> Vector:
 @inlined_kernel
 def mirrored(direction: Vector, normal: Vector) -> Vector:
     return moved(direction, normal, -2 * dot(direction, normal))
+
+
+@inlined_kernel
+def lesser(a: float, b: float) -> float:
+    """`min` in one instruction, for numbers that are not NaN."""
+    return a if a < b else b

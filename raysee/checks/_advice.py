@@ -1,23 +1,25 @@
 """Warnings of the mistakes that spoil a yield without a sign."""
 
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 
 from raysee._core.errors import warn
-from raysee._core.lengths import METRES
 from raysee._core.values import DIFFUSE
 from raysee.checks._mirror import mirror_doubt
 from raysee.checks._orientation import better_up
-from raysee.checks._range import range_nm
 from raysee.geometry._cell import opposite_faces_match
 from raysee.geometry.readers._up import axis_before_turn
+from raysee.trace._choice import obstacle, table_error
 from raysee.trace._job import Job
-from raysee.trace._parts import part_walls, reference_wall
+from raysee.trace._parts import part_walls
 from raysee.trace._sources import GRAZING
-from raysee.trace.scene._probes import first_hits, thicknesses
+from raysee.trace.scene._probes import first_hits
 from raysee.trace.scene._scene import Scene
 
 _MOSTLY = 0.5
-_THIN_SHARE = 0.25
+_WORTH_A_WARNING = 0.03  # of a table's error
 _MEDIAN_DIFFUSE_ANGLE = 45.0
 
 
@@ -82,17 +84,24 @@ def _has_a_seam(scene: Scene) -> str | None:
 
 
 def _is_too_thin(scene: Scene, job: Job) -> str | None:
-    wall = reference_wall(scene, part_walls(scene, job.table, job.parts))
-    if scene.surface.unit is None or wall.name.startswith("constant:"):  # an ideal wall has no depth
+    """Where a table will be used though it does not hold."""
+    if job.method == "transport":
         return None
-    energy = float(job.energy.max())
-    reach = range_nm(wall, energy)
-    behind = thicknesses(scene) * METRES[scene.surface.unit] / METRES["nm"]
-    thin = behind[behind < reach]
-    if len(thin) <= _THIN_SHARE * len(behind):
+    parts = part_walls(scene, job.table, job.parts)
+    by_direction = [
+        table_error(scene, job.energy, parts, *each)
+        for each in product(job.angle.tolist(), job.azimuth.tolist())
+    ]
+    error, typical = max(by_direction, key=lambda each: each.error.max())
+    if error.max() <= _WORTH_A_WARNING:
         return None
+    reason = obstacle(scene, replace(job, emission="auto") if job.method != "auto" else job, parts)
+    if reason is None and job.method == "auto":
+        return None
+    lowest = min(job.energy[each.error > _WORTH_A_WARNING].min(initial=np.inf) for each in by_direction)
+    mend = "Check --unit, or give --method transport." if reason is None else f"Check --unit. {reason}"
     return (
-        f"{len(thin) / len(behind):.0%} of the exposed features are thinner (about {np.median(thin):.2g} nm) "
-        f"than the range of {energy:g} eV electrons in the solid (about {reach:.2g} nm). They would "
-        "pass through, so flat-surface tables do not hold. Check --unit, or keep to lower energies."
+        f"from {lowest:g} eV up, electrons pass through its thinner features and edges (typically "
+        f"{typical:.3g} nm across). A flat wall's table may then be off by "
+        f"some {min(error.max(), 1):.0%}. {mend}"
     )

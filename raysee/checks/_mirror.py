@@ -22,6 +22,8 @@ from raysee.trace.scene._scene import Scene
 _PRIMARIES, _SCOUTS = 32_768, 8192
 _LEAST_DOUBT, _SIGNIFICANT = 0.015, 2.5  # relative; in standard errors
 _SIDES = ((0, -1), (0, 1), (1, -1), (1, 1))
+_STEEPEST = 80.0  # degrees. A flatter beam crosses the cell so often that the trial would take long
+_STRAGGLERS, _MOST_FLIGHTS_EACH = 8, 100
 _ON_SIDE = 1e-7
 _NEIGHBOURS = 4  # to choose among, or a level flight would come in at the same point for ever
 
@@ -30,12 +32,18 @@ def mirror_doubt(scene: Scene, job: Job) -> str | None:
     """A sentence on the directions that are in doubt, judged at the middle energy."""
     if scene.boundary != "mirror" or job.angle[0] == DIFFUSE or not job.angle.any():
         return None
-    energy, angle = np.sort(job.energy)[[len(job.energy) // 2]], job.angle[job.angle > 0]
+    energy, angle = (
+        np.sort(job.energy)[[len(job.energy) // 2]],
+        np.unique(np.minimum(job.angle[job.angle > 0], _STEEPEST)),
+    )
     trial = replace(job, energy=energy, angle=angle, primaries=_PRIMARIES, precision=None, method="walk")
     try:
         with collected_warnings():
-            mirrored, endless = (trace_job(each, trial, threads=1) for each in (scene, _endless(scene)))
-    except RayseeError:  # the run itself will say why
+            mirrored, endless = (
+                trace_job(each, trial, threads=1)
+                for each in (scene, _endless(scene, len(angle) * len(job.azimuth)))
+            )
+    except RayseeError:  # a runaway, which the run itself will report; or sides too unlike to join
         return None
     gap = mirrored["total_yield"] - endless["total_yield"]
     is_real = abs(gap) > _SIGNIFICANT * np.hypot(mirrored["stderr"], endless["stderr"])
@@ -53,11 +61,17 @@ def mirror_doubt(scene: Scene, job: Job) -> str | None:
     )
 
 
-def _endless(scene: Scene) -> Scene:
+def _endless(scene: Scene, beams: int) -> Scene:
     cell = scene.cell._replace(half=(*scene.cell.beam_half, scene.cell.half[2]))
     openings, random = _openings(replace(scene, cell=cell)), np.random.default_rng(0)
+    flights_left = _MOST_FLIGHTS_EACH * _PRIMARIES * beams
 
     def cast(origins: Array, directions: Array, reach: Array) -> Hits:
+        nonlocal flights_left
+        if (flights_left := flights_left - len(origins)) < 0:
+            raise RayseeError("The trial does not end.")
+        if len(origins) < _STRAGGLERS and np.abs(directions[:, 2]).max() < 0.01:  # they might never land
+            directions[:, 2] = np.copysign(0.1, directions[:, 2])
         for (axis, sign), points in zip(_SIDES, openings, strict=True):
             entering = np.flatnonzero(_on_side(scene, origins, axis, sign))
             if len(points) and len(entering):

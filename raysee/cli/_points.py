@@ -8,7 +8,7 @@ from raysee._core.results import points
 from raysee.cli._console import show_table
 from raysee.report._labels import heading
 
-_TOTALS = ("rays", "lost", "trace_seconds", "method", "boundary", "floor", "material", "seed")
+_TOTALS = ("rays", "lost", "trace_seconds", "method", "emission", "boundary", "floor", "material", "seed")
 
 
 def json_object(result: xr.Dataset) -> dict[str, Any]:
@@ -22,6 +22,8 @@ def show_points(result: xr.Dataset) -> None:
     axes = list(rows[0])[: result["total_yield"].ndim]
     figures = {"total_yield": "total yield", "stderr": "± error", "secondary_yield": "secondary"}
     figures |= {"backscatter_yield": "backscatter", "transmitted": "transmitted", "flat_yield": "flat wall"}
+    if len({row.get("traced_by") for row in rows} - {""}) > 1:
+        figures["traced_by"] = "method"
     shown = [
         name for name in figures if name in rows[0] and (name != "transmitted" or any(r[name] for r in rows))
     ]

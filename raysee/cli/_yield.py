@@ -33,6 +33,7 @@ def command(
     primaries: str | None = None,
     precision: float | None = None,
     method: str = "auto",
+    emission: str = "auto",
     boundary: str = "auto",
     floor: str = "solid",
     reading: SurfaceOptions | None = None,
@@ -68,7 +69,10 @@ def command(
     precision
         Or the relative standard error to reach at each point; 0.005 if neither is given.
     method
-        cascade follows each electron; walk scores all energies with one path; or auto.
+        cascade follows each electron; walk scores all energies with one path; transport follows electrons
+        through the solid too; auto takes that where features are thin, and else the walk.
+    emission
+        auto for the wall's own exit directions, or cosine for the paper's cosine law.
     boundary
         The cell's sides: periodic, mirror, open, or auto for periodic if they match.
     floor
@@ -107,7 +111,7 @@ def command(
         result = effective_yield(
             mesh, wall, parts=parts, energy=_energies(energy, temperature, wall, parts), angle=angle,
             azimuth=azimuth, primaries=primaries, precision=precision, method=method, boundary=boundary,
-            floor=floor, maps=maps, seed=seed, threads=threads, progress=progress,
+            emission=emission, floor=floor, maps=maps, seed=seed, threads=threads, progress=progress,
         )  # fmt: skip
     maxwellian = None if temperature is None else maxwellian_yield(result, temperature)
     if json:

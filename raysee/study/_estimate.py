@@ -55,5 +55,5 @@ def _growth(settings: CaseSettings, trial: Record) -> float:
         return float((settings.primaries or 0) / trial.attrs["primaries"])
     total, error = (trial.variables[name].values for name in ("total_yield", "stderr"))
     growth: Array = (error / np.where(total > 0, total, 1) / settings.precision) ** 2
-    by_run = growth.max(axis=0) if settings.method == "walk" else growth
+    by_run = growth.max(axis=0) if trial.attrs["method"] == "walk" else growth
     return float(np.maximum(by_run, 1).mean() * _MARGIN)

@@ -10,6 +10,7 @@ from raysee._core.errors import RayseeError
 from raysee.geometry._load import load_surface
 from raysee.geometry._make import check_parameters, make_surface
 from raysee.geometry._surface import Surface
+from raysee.geometry.readers._text import source_files
 
 _BYTES_A_TRIANGLE = 10  # of a compact file
 
@@ -48,7 +49,7 @@ class Stored:
 
     @property
     def triangles(self) -> float:
-        return sum(file.stat().st_size for file in _files(self.path)) / _BYTES_A_TRIANGLE
+        return sum(file.stat().st_size for file in source_files(self.path)) / _BYTES_A_TRIANGLE
 
     def build(self) -> Surface:
         surface = load_surface(self.path, **self.options)
@@ -61,17 +62,15 @@ Geometry: TypeAlias = Generated | Stored
 
 
 def content_digest(path: Path) -> str:
-    """Of a file, or of a folder of slices."""
+    """Of a file with those that it refers to, or of a folder of slices."""
     digest = hashlib.sha256()
     try:
-        for each in _files(path):
+        for each in source_files(path):
             with each.open("rb") as file:
-                digest.update(repr(each.relative_to(path).parts).encode())
+                digest.update(
+                    repr(each.relative_to(path).parts if each.is_relative_to(path) else each.name).encode()
+                )
                 digest.update(hashlib.file_digest(file, "sha256").digest())
     except OSError as error:
         raise RayseeError(f"{path}: cannot be read ({error.strerror}).") from None
     return digest.hexdigest()
-
-
-def _files(path: Path) -> list[Path]:
-    return [each for each in (sorted(path.iterdir()) if path.is_dir() else [path]) if each.is_file()]

@@ -15,7 +15,16 @@ from raysee.study._study import Case, Study
 
 _SPECTRUM_DIM = "emitted_energy"
 _TOTALS = ("rays", "lost", "trace_seconds")
-_LISTED = ("surface", "material", "boundary", "floor", "method", "surface_sha256", "material_sha256")
+_LISTED = (
+    "surface",
+    "material",
+    "boundary",
+    "floor",
+    "method",
+    "emission",
+    "surface_sha256",
+    "material_sha256",
+)
 _MOST_LISTED = 12
 
 
@@ -77,8 +86,9 @@ class Grid:
         dims = (*like.dims[:first], *self._dims, *like.dims[first:])
         sizes = dict(zip(like.dims, like.values.shape, strict=True)) | {_SPECTRUM_DIM: self._bins}
         sizes |= zip((*self._dims, *Beams._fields), self.known.shape, strict=True)
-        missing = np.nan if like.values.dtype.kind == "f" else 0
-        return Variable(dims, np.full([sizes[dim] for dim in dims], missing, like.values.dtype), like.attrs)
+        dtype = object if like.values.dtype.kind == "U" else like.values.dtype  # words differ in length
+        missing = {"f": np.nan, "U": ""}.get(like.values.dtype.kind, 0)
+        return Variable(dims, np.full([sizes[dim] for dim in dims], missing, dtype), like.attrs)
 
     def dataset(self) -> xr.Dataset:
         """An axis named like a variable, as `primaries` can be, takes its place."""
@@ -87,6 +97,10 @@ class Grid:
         result = xr.Dataset(
             variables | self._figures(), axis_coords(self._study) | coords, self._shared_attrs()
         )
+        if len(methods := set(np.unique(self._variables["traced_by"].values).tolist()) - {""}) > 1:
+            result.attrs["method"] = ("; " if "method" in self._dims else "+").join(
+                sorted(methods, reverse=True)
+            )
         return result.squeeze("azimuth") if result.sizes["azimuth"] == 1 else result
 
     def _coordinate(self, name: str, seen: Variable) -> tuple[Any, ...]:

@@ -14,7 +14,7 @@ from raysee.emission._table import EmissionTable
 from raysee.study._axes import Axis, number_axis, plain_axis, text
 from raysee.study._beams import Beams
 from raysee.study._surfaces import beside
-from raysee.trace._job import METHODS, Job, plan_job
+from raysee.trace._job import EMISSIONS, METHODS, Job, plan_job
 from raysee.trace.scene._scene import BOUNDARIES, FLOORS
 from raysee.walls._load import load_wall
 
@@ -22,7 +22,7 @@ WallsByName: TypeAlias = Mapping[str, EmissionTable]
 """By their spelling in the study."""
 
 _PART = "parts."
-_WORDS = {"method": METHODS, "boundary": BOUNDARIES, "floor": FLOORS}
+_WORDS = {"method": METHODS, "emission": EMISSIONS, "boundary": BOUNDARIES, "floor": FLOORS}
 _NUMBERS: dict[str, Callable[[Any], Any]] = {
     "primaries": partial(primaries, least=2),
     "precision": partial(number, "precision"),
@@ -41,22 +41,23 @@ class CaseSettings:
     precision: float | None = None
     seed: int = 0
     method: str = "auto"
+    emission: str = "auto"
     boundary: str = "auto"
     floor: str = "solid"
 
     @classmethod
     def of(cls, values: Mapping[str, Any], walls: WallsByName, beams: Beams) -> "CaseSettings":
-        """Checked, and with the method and the effort settled, so that every part of a case has the same."""
+        """Checked, and with the effort settled, so that every part of a case has the same."""
         parts = {key.removeprefix(_PART): wall for key, wall in values.items() if key.startswith(_PART)}
         given = cls(parts=parts, **{key: value for key, value in values.items() if key in SETTING_KEYS})
         job = given.job(walls, beams)
-        return replace(given, method=job.method, primaries=job.primaries, precision=job.precision)
+        return replace(given, primaries=job.primaries, precision=job.precision)
 
     def job(self, walls: WallsByName, beams: Beams) -> Job:
         return plan_job(
             walls[self.material], parts={name: walls[wall] for name, wall in self.parts.items()},
             primaries=self.primaries, precision=self.precision, method=self.method, seed=self.seed,
-            **beams._asdict(),
+            emission=self.emission, **beams._asdict(),
         )  # fmt: skip
 
     def identity(self, walls: WallsByName) -> object:

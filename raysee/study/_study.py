@@ -23,7 +23,7 @@ from raysee.study._surfaces import SURFACE_KEYS, geometry_maker, surface_axes
 _KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
 _MOST_POINTS = 5_000_000  # a point takes 2 kB of the result
 _SEEDS_A_REALISATION = 2**32
-_LAYERS_THAT_TRACE = ("_core", "emission", "geometry", "trace")
+_LAYERS_THAT_TRACE = ("_core", "emission", "geometry", "materials", "scattering", "trace")
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar, cast
 
 import xarray as xr
@@ -60,7 +60,7 @@ class Scenes:
     def look_for_mistakes(self, case: Case, walls: WallsByName) -> None:
         """The warnings are about the whole case, however it is cut into tasks."""
         settings, scene = case.settings, self.scene(case.settings)
-        topic = (settings.boundary, settings.floor, settings.material)
+        topic = repr(replace(settings, seed=0, primaries=None, precision=None))
         for mistake in self._once(topic, lambda: mistakes(scene, settings.job(walls, case.beams))):
             warn(mistake)
 

@@ -27,6 +27,7 @@ def effective_yield(
     primaries: float | str | None = None,
     precision: float | None = None,
     method: str = "auto",
+    emission: str = "auto",
     boundary: str = "auto",
     floor: str = "solid",
     parts: Mapping[str, Any] | None = None,
@@ -45,7 +46,9 @@ def effective_yield(
         azimuth: degrees from +x towards +y, of the direction in which the beam travels.
         primaries: how many to trace at each point.
         precision: or the relative standard error to reach at each point; 0.005 if neither is given.
-        method: "cascade" follows each electron; "walk" scores all energies with one path; or "auto".
+        method: "cascade" follows each electron; "walk" scores all energies with one path; "transport"
+            follows electrons through the solid too; "auto" takes that where features are thin, else the walk.
+        emission: "auto" for the wall's own exit directions, or "cosine" for the paper's cosine law.
         boundary: the cell's sides: "periodic", "mirror", "open", or "auto" for periodic if they match.
         floor: "solid" for a flat substrate at the lowest z, or "open".
         parts: walls for named parts of the surface, such as {"substrate": "Mo"}.
@@ -61,7 +64,8 @@ def effective_yield(
     threads = thread_count(threads)
     job = plan_job(
         material, parts=parts, energy=energy, angle=angle, azimuth=azimuth, primaries=primaries,
-        precision=precision, method=method, seed=seed, threads=threads, progress=progress,
+        precision=precision, method=method, emission=emission,
+        seed=seed, threads=threads, progress=progress,
     )  # fmt: skip
     surface = load_surface(surface)
     require_parts(surface, job.parts)

@@ -8,6 +8,7 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
+from raysee.scattering._electron import MOST_ELECTRONS
 from raysee.trace._flight import reach
 from raysee.trace._ray import RAY, Ray
 from raysee.trace._sources import Source, launch
@@ -25,6 +26,7 @@ class Families(NamedTuple):
     replicate: Array
     flights: Array
     escapes: Array
+    lost: Array  # whether one of them slipped through the surface
     most_flights: int
 
 
@@ -35,9 +37,9 @@ class Bank:
         self._cell, self._source, self._multiplies = cell, source, most_daughters > 1
         self._width = max(1, min(max(len(source.rank), 1024), widest, _MOST_DAUGHTERS // most_daughters))
         self._stack, self._waiting = np.empty(2 * self._width, RAY), 0
-        self.born = np.empty(self._width * most_daughters, RAY)
+        self.born = np.empty(self._width * most_daughters + MOST_ELECTRONS, RAY)
         zeros = np.zeros_like(source.replicate)
-        self.families = Families(source.replicate, zeros, zeros.copy(), MOST_FLIGHTS)
+        self.families = Families(source.replicate, zeros, zeros.copy(), zeros.astype(bool), MOST_FLIGHTS)
         self.flights = 0
 
     def waves(self) -> Iterator[tuple[Array, Array]]:
@@ -64,7 +66,7 @@ class Bank:
 
     @property
     def lost(self) -> int:
-        return int((self.families.flights > MOST_FLIGHTS).sum())
+        return int(((self.families.flights > MOST_FLIGHTS) | self.families.lost).sum())
 
     def _refuse_runaway(self) -> None:
         """A rare electron that slipped into a closed solid is merely lost: nothing of it escapes."""

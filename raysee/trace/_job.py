@@ -1,7 +1,8 @@
 """A Job: everything that a run needs but the surface, checked before any work starts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,17 @@ from raysee._core.errors import RayseeError, require_choice
 from raysee._core.types import Array, Progress, no_progress
 from raysee._core.values import Values
 from raysee.emission._table import EmissionTable
+from raysee.trace._field import Field
 from raysee.walls._load import load_wall
 
-METHODS = ("auto", "cascade", "walk")
+METHODS = ("auto", "cascade", "walk", "transport")
+EMISSIONS = ("auto", "cosine")
 _DEFAULT_PRECISION, _FINEST_PRECISION = 0.005, 1e-5
 _DEFAULT_ENERGIES = np.array(
     [10, 20, 30, 50, 75, 100, 150, 200, 300, 400, 500, 600, 700, 850, 1000, 1500, 2000.0]
 )
 _HIGHEST_YIELD = 1000
+_NO_FIELD = Field()
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +34,10 @@ class Job:
     azimuth: Array
     primaries: int | None
     precision: float | None  # set where `primaries` is not
-    method: str  # never "auto"
+    method: str
+    emission: str
     seed: int
+    field: Field
 
     @property
     def tables(self) -> list[EmissionTable]:
@@ -48,16 +54,27 @@ def plan_job(
     primaries: float | str | None = None,
     precision: float | None = None,
     method: str = "auto",
+    emission: str = "auto",
+    field: Field = _NO_FIELD,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Job:
-    """The arguments are those of `effective_yield`."""
+    """The arguments are those of `effective_yield`, with those about fields in one."""
     require_choice("method", method, METHODS)
+    require_choice("emission", emission, EMISSIONS)
+    if (method, emission) == ("transport", "cosine"):
+        raise RayseeError(
+            "Transport follows electrons out of the solid, so it has no law of emission to choose."
+        )
+    if method == "walk" and field.bends:
+        raise RayseeError("In a magnetic field, paths depend on energy. Give --method cascade or transport.")
     angles, azimuths = values.angles(angle), values.numbers("azimuth in degrees", azimuth)
     count, error = _effort(primaries, precision)
     table = load_wall(material, threads=threads, progress=progress)
     own = {name: load_wall(wall, threads=threads, progress=progress) for name, wall in (parts or {}).items()}
+    if emission == "cosine":
+        table, own = _cosine(table), {name: _cosine(each) for name, each in own.items()}
     tables = [table, *own.values()]
     energies = _default_energies(tables) if energy is None else values.energies(energy)
     values.require_run_size(len(energies) * len(angles) * len(azimuths), count)
@@ -65,10 +82,25 @@ def plan_job(
         each.total_yield(energies)  # refuses an energy outside the table
         if each.yields.max() > _HIGHEST_YIELD:
             raise RayseeError(f"{each.name} has a yield above {_HIGHEST_YIELD}, which cannot be traced.")
-    method = "walk" if method == "auto" else method
     return Job(
-        table, own, energies, angles, azimuths, count, error, method, values.whole_number("seed", seed, 0)
+        table,
+        own,
+        energies,
+        angles,
+        azimuths,
+        count,
+        error,
+        method,
+        emission,
+        values.whole_number("seed", seed, 0),
+        field,
     )
+
+
+@lru_cache(maxsize=16)
+def _cosine(table: EmissionTable) -> EmissionTable:
+    """The same object each time, so that what was prepared for it is found again."""
+    return table if table.directions is None else replace(table, directions=None)
 
 
 def _effort(primaries: float | str | None, precision: float | None) -> tuple[int | None, float | None]:

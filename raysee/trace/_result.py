@@ -2,6 +2,7 @@
 
 import json
 import time
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -14,15 +15,14 @@ from raysee.emission._table import EmissionTable
 from raysee.emission._tally import REPLICATES, labelled, result_from_sums
 from raysee.trace import _columns as columns
 from raysee.trace._bank import MOST_FLIGHTS
-from raysee.trace._cascade import Cascade
+from raysee.trace._choice import methods_for
 from raysee.trace._job import Job
 from raysee.trace._loop import Method
-from raysee.trace._parts import part_walls, reference_wall
+from raysee.trace._parts import PartWalls, part_walls, reference_wall
 from raysee.trace._rounds import BeamSums, Tracer
 from raysee.trace._sources import GRAZING, Beam
 from raysee.trace.scene._scene import Scene
 from raysee.trace.walk._tally import match_spectra_to_yields
-from raysee.trace.walk._walk import Walk
 
 _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less
 
@@ -30,10 +30,9 @@ _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less
 def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_progress) -> xr.Dataset:
     """Over energy, angle and azimuth. No point depends on which other directions are traced."""
     parts = part_walls(scene, job.table, job.parts)
-    method: Method = (Walk if job.method == "walk" else Cascade)(scene, parts, job.energy)
-    runs = _runs(job)
-    tracer = Tracer(method, threads, progress)
-    tracer.compile(runs[0].beam)
+    runs = _runs(scene, job, parts)
+    tracer = Tracer(threads, progress)
+    tracer.compile(runs)
     start = time.perf_counter()
     if job.precision is not None:
         tracer.trace_to_precision(runs, job.precision)
@@ -53,38 +52,64 @@ def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_prog
     result.attrs |= {"rays": sum(run.rays for run in runs), "lost": lost, "trace_seconds": seconds}
     if lost:
         warn(
-            f"{lost:,} of {primaries:,} primaries were lost: their electrons had not left after "
-            f"{MOST_FLIGHTS:,} flights, and are missing from the yield. Look for cracks in the mesh, or "
-            "sides that do not match."
+            f"{lost:,} of {primaries:,} primaries were lost: an electron of theirs slipped through the "
+            f"surface, or had not left after {MOST_FLIGHTS:,} flights, and is missing from the yield. "
+            "Look for cracks in the mesh, or sides that do not match."
         )
     return labelled(result)
 
 
-def _runs(job: Job) -> list[BeamSums]:
-    """By angle, then azimuth, then energy."""
+def method_named(name: str, scene: Scene, parts: PartWalls, energy: Array) -> Method:
+    """Each is imported when it is needed, since that alone takes a while."""
+    if name == "walk":
+        from raysee.trace.walk._walk import Walk
+
+        return Walk(scene, parts, energy)
+    if name == "cascade":
+        from raysee.trace._cascade import Cascade
+
+        return Cascade(scene, parts, energy)
+    from raysee.trace.transport._transport import Transport
+
+    return Transport(scene, parts, energy)
+
+
+def _runs(scene: Scene, job: Job, parts: PartWalls) -> list[BeamSums]:
+    """One for each direction's walk, and one for each of its other energies."""
     emits = np.any(
         [table.total_yield(job.energy[:, None], table.angle).any(axis=1) for table in job.tables], axis=0
     )
-    together = [slice(None)] if job.method == "walk" else [slice(i, i + 1) for i in range(len(job.energy))]
+    method = cache(lambda name, energy: method_named(name, scene, parts, np.array(energy)))
     runs = []
-    for angle, azimuth, some in product(job.angle.tolist(), job.azimuth.tolist(), together):
-        beam = Beam(tuple(job.energy[some].tolist()), angle, azimuth)
-        key = (job.seed, angle, azimuth, *(() if job.method == "walk" else beam.energy))
-        runs.append(BeamSums(beam, key, emits[some]))
+    for angle, azimuth in product(job.angle.tolist(), job.azimuth.tolist()):
+        names, key = methods_for(scene, job, parts, angle, azimuth), (job.seed, angle, azimuth)
+        if (walked := names == "walk").any():
+            beam = Beam(tuple(job.energy[walked].tolist()), angle, azimuth)
+            runs.append(BeamSums(method("walk", beam.energy), beam, key, emits[walked]))
+        for index in np.flatnonzero(~walked):
+            beam = Beam((float(job.energy[index]),), angle, azimuth, job.field)
+            own = method(names[index], (job.energy.max(),))
+            runs.append(BeamSums(own, beam, (*key, *beam.energy), emits[[index]]))
     return runs
 
 
 def _gather(job: Job, runs: list[BeamSums]) -> xr.Dataset:
-    if job.method == "walk":
-        for run in runs:
+    beams = {"energy": job.energy, "angle": job.angle, "azimuth": job.azimuth}
+    places = [{value: index for index, value in enumerate(each.tolist())} for each in beams.values()]
+    shape = tuple(map(len, places))
+    sums = np.zeros((REPLICATES, *shape, columns.count(job.energy.max())))
+    primaries, names = np.zeros((REPLICATES, *shape), np.int64), np.full(shape, "", "U9")
+    for run in runs:
+        rows = np.array([places[0][each] for each in run.beam.energy])
+        angle, azimuth = places[1][run.beam.angle], places[2][run.beam.azimuth]
+        names[rows, angle, azimuth] = name = type(run.method).__name__.lower()
+        if name == "walk":
             match_spectra_to_yields(run.sums)
-    grid = (REPLICATES, -1, len(job.angle), len(job.azimuth), len(job.energy))
-    sums = np.concatenate([run.sums for run in runs], axis=-1).reshape(grid).transpose(0, 4, 2, 3, 1)
-    counts = np.column_stack([run.primaries for run in runs for _ in run.beam.energy])
-    primaries = counts.reshape(grid)[:, 0].transpose(0, 3, 1, 2)
-    return result_from_sums(
-        columns.named(sums), primaries, {"energy": job.energy, "angle": job.angle, "azimuth": job.azimuth}
-    )
+        sums[:, rows, angle, azimuth, : run.sums.shape[1]] = run.sums.transpose(0, 2, 1)
+        primaries[:, rows, angle, azimuth] = run.primaries[:, None]
+    result = result_from_sums(columns.named(sums), primaries, beams)
+    result["traced_by"] = tuple(beams), names, {"long_name": "method that gave the point"}
+    return result.assign_attrs(method="+".join(sorted(set(names.flat), reverse=True)))
 
 
 def _flat_yield(table: EmissionTable, job: Job) -> Array:
@@ -108,7 +133,8 @@ def _provenance(scene: Scene, job: Job) -> dict[str, str | float]:
         "parts": json.dumps({name: {"material": t.name, **t.provenance} for name, t in job.parts.items()}),
         "boundary": scene.boundary,
         "floor": scene.floor,
-        "method": job.method,
+        "emission": job.emission,
+        **job.field._replace(recapture=int(job.field.recapture))._asdict(),  # type: ignore[arg-type]
         "seed": job.seed if job.seed < 2**63 else str(job.seed),
         **{key: value for key, value in effort.items() if value is not None},
     }

@@ -21,6 +21,7 @@ _ENOUGH_FOR_ZERO = 500_000
 class BeamSums:
     """One beam's sums, by replicate, column and energy."""
 
+    method: Method
     beam: Beam
     key: tuple[object, ...]  # names its random numbers
     emits: Array  # by energy: whether any wall emits at all
@@ -47,14 +48,14 @@ class BeamSums:
 
 @dataclass(frozen=True)
 class Tracer:
-    method: Method
     threads: int
     progress: Progress
 
-    def compile(self, beam: Beam) -> None:
+    def compile(self, runs: Sequence[BeamSums]) -> None:
         """Load or compile the kernels with one primary, so that no thread waits and the clock is fair."""
         self.progress("Preparing (slow on first use)", 0.0)
-        trace_batch(self.method, next(batches(beam, (), 1)))
+        for run in {type(run.method): run for run in runs}.values():
+            trace_batch(run.method, next(batches(run.beam, (), 1)))
         self.progress("Preparing (slow on first use)", 1.0)
 
     def trace_primaries(self, runs: Sequence[BeamSums], primaries: int) -> None:
@@ -80,7 +81,7 @@ class Tracer:
 
     def _round(self, job: str, number: int, work: Sequence[tuple[BeamSums, int]]) -> None:
         def trace(task: tuple[BeamSums, Batch]) -> tuple[BeamSums, BatchSums]:
-            return task[0], trace_batch(self.method, task[1])
+            return task[0], trace_batch(task[0].method, task[1])
 
         tasks = (
             (run, batch) for run, count in work for batch in batches(run.beam, (*run.key, number), count)

@@ -11,6 +11,7 @@ from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
 from raysee._core.vectors import cosine_direction, store
 from raysee.emission._tally import REPLICATES
+from raysee.trace._field import Field
 from raysee.trace._ray import NO_STEP
 from raysee.trace.scene._cell import CLEARANCE, Cell
 
@@ -27,6 +28,7 @@ class Beam(NamedTuple):
     energy: tuple[float, ...]
     angle: float | str
     azimuth: float
+    field: Field = Field()
 
 
 class Batch(NamedTuple):

@@ -9,8 +9,7 @@ import trimesh
 from PIL import Image
 
 import raysee
-from raysee import RayseeWarning, effective_yield, inspect_surface, load_surface, load_wall, make_surface
-from raysee.checks._range import range_nm
+from raysee import RayseeWarning, effective_yield, inspect_surface, load_surface, make_surface
 
 pytestmark = pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
 AXES = ["x", "y", "-x", "-y", "-z"]
@@ -82,17 +81,14 @@ def test_a_beam_that_mostly_sees_the_edge_of_a_non_periodic_sample():
     assert "leave a seam" in warnings_of(narrow, boundary="periodic")
 
 
-def test_features_thinner_than_the_range():
-    assert "thinner (about 4 nm)" in warnings_of(load_surface(PILLAR, unit="nm"), energy=1000)
-    assert warnings_of(load_surface(PILLAR, unit="nm"), energy=300) == ""
-    assert warnings_of(PILLAR, energy=1000) == ""
-
-
-def test_the_range_follows_the_solid():
-    """0.0276 A E^1.67 / (Z^0.889 ρ) µm at 1 keV, worked by hand for tungsten and for copper."""
-    assert range_nm(load_wall("W"), 1000) == pytest.approx(5.74, rel=0.01)
-    assert range_nm(load_wall("W:chang2018-fit"), 1000) == pytest.approx(5.74, rel=0.01)
-    assert range_nm(load_wall("furman-pivi:copper"), 1000) == pytest.approx(9.81, rel=0.01)
+def test_thin_features_are_warned_of_where_transport_cannot_take_them():
+    thin, options = load_surface(PILLAR, unit="nm"), {"material": "vaughan:Cu", "energy": [300, 1000]}
+    assert re.search(
+        r"from 300 eV up.*typically [234]\.\d+ nm.*simulated material", warnings_of(thin, **options)
+    )
+    assert warnings_of(thin, energy=1000) == ""
+    assert warnings_of(load_surface(PILLAR, unit="um"), **options) == ""
+    assert warnings_of(PILLAR, **options) == ""
 
 
 def test_the_command(cli, tmp_path):

@@ -1,7 +1,4 @@
-"""A float64 ray caster for machines that have no Embree: a balanced hierarchy of bounding boxes.
-
-Node 1 is the root, node n has the children 2n and 2n + 1, and the second half of the nodes are leaves.
-"""
+"""A float64 ray caster for machines that have no Embree."""
 
 from typing import NamedTuple
 
@@ -11,8 +8,8 @@ from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, cross, dot, load, moved, store
 from raysee.trace.scene._caster import Caster, Hits
+from raysee.trace.scene._hierarchy import hierarchy
 
-_LEAF = 4
 _SLACK = 1e-9  # boxes and triangles overlap by this much, so that no ray slips between them
 
 
@@ -24,7 +21,8 @@ class Tree(NamedTuple):
 
 
 def bvh_caster(vertices: Array, faces: Array) -> Caster:
-    tree = _build(np.array(vertices, float, order="C"), np.array(faces, np.int32, order="C"))
+    vertices, faces = np.array(vertices, float, order="C"), np.array(faces, np.int32, order="C")
+    tree = Tree(*hierarchy(vertices, faces, _SLACK), vertices, faces)
 
     def cast(origins: Array, directions: Array, reach: Array) -> Hits:
         hits = Hits(np.empty(len(reach), np.int32), reach, np.empty((len(reach), 3), np.float32))
@@ -38,28 +36,6 @@ def bvh_caster(vertices: Array, faces: Array) -> Caster:
         return hits
 
     return cast
-
-
-def _build(vertices: Array, faces: Array) -> Tree:
-    """Halve every node of a level at once, at the median of its longest side."""
-    depth = max(0, int(np.ceil(np.log2(len(faces) / _LEAF))))
-    slots = -(-len(faces) // 2**depth) * 2**depth
-    nodes = (np.arange(slots) * len(faces) // slots)[None]
-    centres = np.array([column[faces].mean(axis=1) for column in vertices.T], np.float32)
-    for _ in range(depth):
-        longest = np.argmax([np.ptp(column[nodes], axis=1) for column in centres], axis=0)
-        order = np.argpartition(centres[longest[:, None], nodes], nodes.shape[1] // 2, axis=1)
-        nodes = np.take_along_axis(nodes, order, axis=1).reshape(2 * len(nodes), -1)
-    boxes = np.zeros((2 * len(nodes), 2, 3))
-    for axis, column in enumerate(vertices.T):
-        corners = column[faces[nodes]].reshape(len(nodes), -1)
-        boxes[len(nodes) :, :, axis] = np.column_stack(
-            [corners.min(axis=1) - _SLACK, corners.max(axis=1) + _SLACK]
-        )
-    for first in 2 ** np.arange(depth)[::-1]:
-        pairs = boxes[2 * first : 4 * first].reshape(first, 2, 2, 3)
-        boxes[first : 2 * first] = np.stack([pairs[:, :, 0].min(axis=1), pairs[:, :, 1].max(axis=1)], axis=1)
-    return Tree(boxes, nodes.astype(np.int32), vertices, faces)
 
 
 @inlined_kernel

@@ -41,6 +41,7 @@ def with_images(
         used = np.zeros(len(vertices), bool)
         used[faces[kept]] = True
         corners = np.cumsum(used, dtype=np.int32)[faces[kept]] - 1
+        corners = corners[:, ::sign]  # a mirror image is wound the other way
         image = vertices[used]
         image[:, axis] = column[used]
         all_faces.append(corners + sum(map(len, all_vertices)))

@@ -12,7 +12,7 @@ RAYS = 4096
 LEVEL = 2e-5
 """Depths that differ by less than this, in a scene of size one, are one plane."""
 
-_OUTSIDE = 4e-6
+_OUTSIDE, _INSIDE = 4e-6, 4e-7
 _MOST_CROSSINGS = 16
 _PLASTIC = 1.324717957244746  # its inverse powers step evenly through a square
 
@@ -101,20 +101,25 @@ def from_all_round(scene: Scene, angle: float = 45.0) -> Landings:
     return first_hits(scene, angle, np.arange(RAYS) * 137.5)
 
 
-def thicknesses(scene: Scene) -> Array:
-    """The solid behind each point that a slanting beam from all round strikes, in the surface's unit.
+def chords(scene: Scene, landings: Landings) -> Array:
+    """From each landing, the way through the solid in a direction drawn evenly, in the surface's unit.
 
-    It is infinite behind a sheet, and where the solid stands on a solid floor.
+    It is infinite behind a sheet, and where the solid goes on: into a solid floor, or beyond a side.
     """
-    landings = from_all_round(scene)
-    points, inward = landings.points[landings.struck], -landings.normals[landings.struck]
-    if not len(points):
-        return np.empty(0)
-    hits = scene.probe(points + _OUTSIDE * inward, inward)
-    chords = np.where(hits.triangle >= 0, hits.distance.astype(float) + _OUTSIDE, 1)
-    ends_on_floor = points[:, 2] + chords * inward[:, 2] < LEVEL - scene.cell.half[2]
-    endless = (hits.triangle < 0) | (ends_on_floor & (scene.floor == "solid"))
-    return np.where(endless, np.inf, chords * scene.scale)
+    random, normals = np.random.default_rng(0), landings.normals[landings.struck]
+    ways = random.normal(size=normals.shape)
+    ways *= -np.sign((ways * normals).sum(axis=1, keepdims=True)) / np.linalg.norm(
+        ways, axis=1, keepdims=True
+    )
+    starts, lengths = landings.points[landings.struck] - _INSIDE * normals, np.full(RAYS, np.inf)
+    if len(starts):
+        hits = scene.probe(starts, ways)
+        found = np.where(hits.triangle >= 0, hits.distance, 0.0)
+        gaps = np.array(scene.cell.half) - np.abs(ends := starts + found[:, None] * ways)
+        goes_on = (gaps[:, :2].min(axis=1) < _INSIDE) & (scene.boundary != "open")
+        goes_on |= (gaps[:, 2] < _INSIDE) & (ends[:, 2] < 0) & (scene.floor == "solid")
+        lengths[landings.struck] = np.where((hits.triangle < 0) | goes_on, np.inf, found * scene.scale)
+    return lengths
 
 
 def _half_cell(scene: Scene) -> Array:

@@ -1,12 +1,16 @@
 """The Scene: a Surface made ready for rays, centred and scaled to a size of one."""
 
-from dataclasses import dataclass
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from importlib.util import find_spec
+from typing import Any, TypeVar
 
 import numpy as np
 
 from raysee._core.errors import RayseeError, require_choice, warn
 from raysee._core.types import Array
+from raysee._core.warnings import collected_warnings
 from raysee.geometry._cell import ON_FACE, cropped, opposite_faces_match
 from raysee.geometry._surface import Surface
 from raysee.trace.scene._caster import Caster, Hits
@@ -15,6 +19,8 @@ from raysee.trace.scene._embree import embree_caster
 from raysee.trace.scene._images import copies_that_pay, with_images
 from raysee.trace.scene._ordering import ordered
 from raysee.trace.scene._slivers import split_slivers
+
+Derived = TypeVar("Derived")
 
 BOUNDARIES, FLOORS = ("auto", *SIDES), ("solid", "open")
 _WAVE, _LARGE_WAVE = 8192, 65536
@@ -34,6 +40,9 @@ class Scene:
     source: Array  # for each of the caster's triangles, the surface's triangle that it is a piece or copy of
     centre: Array
     scale: float
+    mesh: tuple[Array, Array] | None = None  # the caster's vertices and faces, where they were asked for
+    _derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
+    _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
 
     @property
     def is_widened(self) -> bool:
@@ -42,6 +51,22 @@ class Scene:
     @property
     def widest_wave(self) -> int:
         return _LARGE_WAVE if len(self.source) > _LARGE else _WAVE
+
+    def derived(self, key: Hashable, build: Callable[[], Derived]) -> Derived:
+        """What `build` returns, raises and warns of. Only the first thread to ask for a key builds it."""
+        with self._lock:
+            if key not in self._derived:
+                with collected_warnings() as heard:
+                    try:
+                        self._derived[key] = build(), heard
+                    except RayseeError as error:
+                        self._derived[key] = error, heard
+        built, heard = self._derived[key]
+        if isinstance(built, RayseeError):
+            raise built
+        for message in heard:
+            warn(message)
+        return built  # type: ignore[no-any-return]
 
     def probe(self, origins: Array, directions: Array) -> Hits:
         """First hits of rays in scene coordinates, with no floor and no crossing of the sides."""
@@ -52,7 +77,12 @@ class Scene:
 
 
 def build_scene(
-    surface: Surface, boundary: str = "auto", floor: str = "solid", *, widen: bool = True
+    surface: Surface,
+    boundary: str = "auto",
+    floor: str = "solid",
+    *,
+    widen: bool = True,
+    keep_mesh: bool = False,
 ) -> Scene:
     """With `widen`, the scene may hold whole copies of the cell around it. That changes only the speed."""
     require_choice("boundary", boundary, BOUNDARIES)
@@ -81,9 +111,8 @@ def build_scene(
     (x, y, z), (beam_x, beam_y, _) = (whole / scale / 2).tolist(), (size / scale / 2).tolist()
     cell = Cell((x, y, z), (beam_x, beam_y), SIDES.index(boundary), floor == "solid")
     cast = best_caster(vertices, faces)
-    return Scene(
-        surface, boundary, floor, cell, ordered(cast) if len(faces) > _LARGE else cast, source, centre, scale
-    )
+    cast, mesh = ordered(cast) if len(faces) > _LARGE else cast, (vertices, faces) if keep_mesh else None
+    return Scene(surface, boundary, floor, cell, cast, source, centre, scale, mesh)
 
 
 def best_caster(vertices: Array, faces: Array) -> Caster:

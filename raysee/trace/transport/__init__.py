@@ -1,0 +1,1 @@
+"""Transport: every electron is followed through vacuum, barrier and solid."""

@@ -1,0 +1,223 @@
+"""All that follows when an electron strikes: through the barrier, from collision to collision, and out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.random import random_bits
+from raysee._core.types import Array
+from raysee._core.vectors import Vector, lesser, load, moved, unit
+from raysee.scattering._barrier import cross_barrier
+from raysee.scattering._collision import (
+    DielectricTables,
+    collide,
+    ends_elastically,
+    scatter_elastically,
+    step_length,
+)
+from raysee.scattering._electron import MOST_ELECTRONS, PLACE, Electron, electron_in, push
+from raysee.scattering._roulette import russian_roulette
+from raysee.scattering._sampling import draw_row, row_position
+from raysee.trace._electron_tally import ElectronTally, count_escape, count_transmission
+from raysee.trace._flight import Landing
+from raysee.trace._loop import Wave, event_loop
+from raysee.trace._ray import Ray, create_secondary
+from raysee.trace.scene._cell import CLEARANCE
+from raysee.trace.transport._log import SolidLog, note_exit, note_flight
+from raysee.trace.transport._nearby import NO_FACE, TOO_CROWDED, Move, Nearby, clearance, move, room
+
+_VACUUM, _LOST = 0, -1
+_NEGATIVE = 0x808080808080  # a count with one of these bits has left a body that it was not in
+_CLEAR = CLEARANCE / 4  # of a face: from here on, single precision will do
+_LEAST_COSINE, _MOST_DOUBLINGS = 1e-3, 12
+_ASKEW = (1.1e-11, 0.7e-11, 0.0)  # takes a primary off the lines that float32 shares with the mesh's edges
+_BEYOND_THE_BOX_NM = 2.0  # that roulette takes to be free of faces; being wrong costs variance, not bias
+
+
+class Place(NamedTuple):
+    x: float
+    y: float
+    z: float
+    inside: float  # the count of bodies
+    safety: float  # no face is nearer than this
+    clearance: float  # in nm: the guess at that distance which roulette goes by
+
+
+class TransportState(NamedTuple):
+    materials: tuple[DielectricTables, ...]  # by byte of the count of bodies
+    half_widths: Array  # of a box, by material and row
+    nanometre: float  # in the scene's lengths
+    near: Nearby
+    stack: Array
+    tally: ElectronTally
+    log: SolidLog
+
+
+@inlined_kernel
+def _material(inside: int) -> int:
+    material = 0
+    while inside >> 8 * (material + 1):
+        material += 1
+    return material
+
+
+@inlined_kernel
+def _at(electron: Electron, point: Vector, direction: Vector, inside: int) -> Electron:
+    place = Place(point[0], point[1], point[2], float(inside), 0.0, 0.0)
+    return Electron(electron.energy, direction, electron.weight, place)
+
+
+@inlined_kernel
+def _cross_surface(state: TransportState, electron: Electron, stop: Move, random: Array) -> Electron:
+    """Through a face, or back from it. All materials share one vacuum level."""
+    inside = int(electron.place.inside)
+    beyond, far_side = inside + stop.step, moved(stop.point, stop.direction, stop.beyond)
+    if stop.face == TOO_CROWDED or beyond & _NEGATIVE:
+        return _at(electron, stop.point, stop.direction, _LOST)
+    here, there = state.materials[_material(inside)].barrier, state.materials[_material(beyond)].barrier
+    depth, new_depth = here.height * (inside != _VACUUM), there.height * (beyond != _VACUUM)
+    if depth == new_depth:
+        return _at(electron, far_side, stop.direction, beyond)
+    softness = here.softness if depth > new_depth else there.softness
+    crossed, direction = cross_barrier(
+        electron.energy + depth, stop.direction, stop.normal, new_depth - depth, softness, random
+    )
+    return _at(electron, far_side if crossed else stop.point, direction, beyond if crossed else inside)
+
+
+@inlined_kernel
+def _fly(
+    state: TransportState, tables: DielectricTables, row: int, electron: Electron, random: Array
+) -> Move:
+    """Scatter elastically up to the next inelastic collision, or to a face."""
+    place, direction, near = electron.place, electron.direction, state.near
+    point, safety = (place.x, place.y, place.z), place.safety
+    while True:
+        bits = random_bits(random)
+        length = step_length(tables, row, bits) * state.nanometre
+        if length < safety:
+            point, safety = moved(point, direction, length), safety - length
+        else:
+            stop = move(near, point, direction, length, state.half_widths[_material(int(place.inside)), row])
+            if stop.face != NO_FACE:
+                return stop
+            point, direction, safety = (
+                stop.point,
+                stop.direction,
+                lesser(stop.clearance, room(near, stop.point)),
+            )
+            if stop.distance < length:
+                continue
+        if not ends_elastically(tables, row, bits):
+            return Move(point, direction, 0.0, safety, NO_FACE, direction, 0.0, 0)
+        direction = scatter_elastically(tables, row, direction, bits)
+
+
+@inlined_kernel
+def _collide(
+    state: TransportState,
+    tables: DielectricTables,
+    row: int,
+    electron: Electron,
+    stop: Move,
+    size: int,
+    random: Array,
+) -> int:
+    point, safety, guess = stop.point, stop.clearance, stop.clearance
+    within = room(state.near, point)
+    if within >= 0:
+        planes = clearance(state.near, point)
+        safety, guess = lesser(planes, within), lesser(planes, within + _BEYOND_THE_BOX_NM * state.nanometre)
+    place = Place(point[0], point[1], point[2], electron.place.inside, safety, guess / state.nanometre)
+    arrived = Electron(electron.energy, stop.direction, electron.weight, place)
+    return collide(tables, row, arrived, place.clearance, state.stack, size, random)
+
+
+@inlined_kernel
+def _drift(state: TransportState, electron: Electron, least: float) -> Move:
+    """Through the vacuum to a face, or else `least` far and on until clear of all faces."""
+    place, direction, length, doublings = electron.place, electron.direction, max(least, 2 * _CLEAR), 0
+    point = (place.x, place.y, place.z)
+    while True:
+        stop = move(
+            state.near, point, direction, length, state.half_widths[0, int(row_position(electron.energy))]
+        )
+        point, direction, least = stop.point, stop.direction, least - stop.distance
+        if stop.face != NO_FACE or (least <= 0 and stop.clearance >= _CLEAR) or doublings == _MOST_DOUBLINGS:
+            return stop
+        length, doublings = (least, doublings) if least > 0 else (2 * length, doublings + 1)
+
+
+@inlined_kernel
+def _arrival(ray: Ray, landing: Landing) -> tuple[Electron, float]:
+    """The electron a little short of where Embree saw it strike, and a length within which it must."""
+    margin = CLEARANCE / max(landing.cosine, _LEAST_COSINE)
+    origin = moved(load(ray["origin"]), _ASKEW, 1.0)
+    x, y, z = moved(origin, load(ray["direction"]), max(landing.distance - margin, 0.0))
+    place = Place(x, y, z, float(_VACUUM), 0.0, 0.0)
+    return Electron(ray["energy"], unit(load(ray["direction"])), np.float64(ray["weight"]), place), 2 * margin
+
+
+@inlined_kernel
+def _pop(stack: Array, size: int) -> Electron:
+    row = stack[np.uint64(size)]
+    place = Place(row[PLACE], row[PLACE + 1], row[PLACE + 2], row[PLACE + 3], row[PLACE + 4], row[PLACE + 5])
+    return electron_in(row, place)
+
+
+@inlined_kernel
+def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
+    """Follow an electron and all that it frees, until each has stopped or is clear of the surface."""
+    if born + MOST_ELECTRONS + len(wave.rays) > len(wave.born):  # no room: it flies again in the next wave
+        wave.born[born] = ray
+        return born + 1
+    (arrival, least), random, face = _arrival(ray, landing), wave.random, NO_FACE
+    push(state.stack, 0, arrival)
+    size = 1
+    while size:
+        size -= 1
+        electron, waiting = _pop(state.stack, size), size
+        inside = int(electron.place.inside)
+        if inside == _LOST:
+            wave.families.lost[ray["family"]] = True
+            continue
+        if inside == _VACUUM:
+            stop, least = _drift(state, electron, least), 0.0
+            if stop.face == NO_FACE:
+                create_secondary(wave.born[born], ray, stop.point, stop.direction)
+                wave.born[born]["energy"], wave.born[born]["weight"] = electron.energy, electron.weight
+                note_exit(state.log, state.near.tree.triangle[face], wave.born[born])
+                born += 1
+                continue
+        else:
+            tables = state.materials[_material(inside)]
+            weight = russian_roulette(
+                tables.roulette, electron.energy, electron.weight, electron.place.clearance, random
+            )
+            if weight == 0:
+                note_flight(state.log, ray, landing, electron, electron.place[:3], state.stack[:0])
+                continue
+            row, survivor = (
+                draw_row(electron.energy, random),
+                Electron(electron.energy, electron.direction, weight, electron.place),
+            )
+            stop = _fly(state, tables, row, survivor, random)
+            if stop.face == NO_FACE:
+                size = _collide(state, tables, row, survivor, stop, size, random)
+                note_flight(state.log, ray, landing, electron, stop.point, state.stack[waiting:size])
+                continue
+            push(state.stack, size, survivor)
+            note_flight(state.log, ray, landing, electron, stop.point, state.stack[size : size + 1])
+            electron = survivor
+        push(state.stack, size, _cross_surface(state, electron, stop, random))
+        size, face = size + 1, stop.face
+    return born
+
+
+_loop = event_loop(_follow, count_escape, count_transmission)
+
+
+@kernel
+def advance(state: TransportState, wave: Wave) -> int:
+    return _loop(state, wave)

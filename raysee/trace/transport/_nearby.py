@@ -1,0 +1,214 @@
+"""Short straight moves near the surface, in double precision. Lengths are those of a scene of size one.
+
+A step is some 0.3 nm long, and searching the tree takes as long as twenty collisions. So the planes of the
+faces in a small box around the electron are kept at hand, and the tree is asked when it leaves that box.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel, step_kernel
+from raysee._core.types import Array
+from raysee._core.vectors import Vector, dot, lesser, load, moved, scaled, store
+from raysee.trace.scene._cell import MIRROR, OPEN, RIM, Cell
+from raysee.trace.transport._tree import MOST_FOUND, FaceTree, area_vector, faces_in_box, pierces
+
+TOUCH = 2e-7
+"""Parallel faces this close are one: single precision may have parted them."""
+
+NO_FACE, TOO_CROWDED = -1, -2
+_WINDOW = 50 * TOUCH  # the farthest along a path that such a twin is looked for
+_OFF_FACE = 1e-12
+_FEW, _MANY = 6, 12  # planes in a box
+_SAME_PLANE = 1e-13
+_PLANES_COMPARED = 16
+_LOW, _HIGH, _STATE = range(3)
+
+
+class Nearby(NamedTuple):
+    """The faces of the solid, and one thread's box of them."""
+
+    cell: Cell
+    tree: FaceTree
+    step: Array
+    smallest: float  # half-width of a box
+    box: Array  # rows: lowest corner; highest corner; count of planes, and limit on the next half-width
+    faces: Array
+    planes: Array  # each once: the unit normal, and its product with a point of the plane
+    first_face: Array  # by plane: where its first face stands in `faces`
+    next_face: Array  # by place in `faces`: that of the next face in the same plane, or -1
+    queue: Array
+    met: Array  # by face that a path meets: the distance, its plane and the face
+
+
+class Move(NamedTuple):
+    """Where a move ends. If just short of a `face`, then going `beyond` crosses it and adds `step`."""
+
+    point: Vector
+    direction: Vector  # which a mirror side may have turned
+    distance: float
+    clearance: float  # from the planes in the box
+    face: int
+    normal: Vector
+    beyond: float
+    step: int
+
+
+def nearby(cell: Cell, tree: FaceTree, step: Array, smallest: float) -> Nearby:
+    box = np.array([[np.inf] * 3, [-np.inf] * 3, [0, 1, 0]])
+    faces, first_face, next_face, queue = np.empty((4, MOST_FOUND), np.int64)
+    return Nearby(
+        cell,
+        tree,
+        step,
+        smallest,
+        box,
+        faces,
+        np.empty((MOST_FOUND, 4)),
+        first_face,
+        next_face,
+        queue,
+        np.empty((MOST_FOUND, 3)),
+    )
+
+
+@inlined_kernel
+def room(near: Nearby, point: Vector) -> float:
+    """How far a point lies within the box; negative outside it."""
+    low, high = load(near.box[_LOW]), load(near.box[_HIGH])
+    x, y = lesser(point[0] - low[0], high[0] - point[0]), lesser(point[1] - low[1], high[1] - point[1])
+    return lesser(lesser(x, y), lesser(point[2] - low[2], high[2] - point[2]))
+
+
+@inlined_kernel
+def _height(near: Nearby, plane: int, point: Vector) -> float:
+    return float(dot(load(near.planes[plane]), point) - near.planes[plane, 3])
+
+
+@inlined_kernel
+def clearance(near: Nearby, point: Vector) -> float:
+    least = np.inf
+    for plane in range(np.uint64(near.box[_STATE, 0])):
+        least = lesser(least, abs(_height(near, plane, point)))
+    return least
+
+
+@inlined_kernel
+def _in_cell(cell: Cell, axis: int, position: float, speed: float) -> tuple[float, float]:
+    if cell.sides == OPEN or abs(position) < cell.half[axis] + RIM / 2:
+        return position, speed
+    period = math.copysign(2 * cell.half[axis], position)
+    return (period - position, -speed) if cell.sides == MIRROR else (position - period, speed)
+
+
+@inlined_kernel
+def _add_face(near: Nearby, place: int, normal: Vector, offset: float, count: int) -> int:
+    """Chain a face to its plane, which may be a new one, and return the count of planes."""
+    for plane in range(max(count - _PLANES_COMPARED, 0), count):
+        if abs(abs(near.planes[plane, 3]) - abs(offset)) < _SAME_PLANE:
+            side = math.copysign(1.0, dot(normal, load(near.planes[plane])))
+            gap = moved(load(near.planes[plane]), normal, -side)
+            if dot(gap, gap) + (near.planes[plane, 3] - side * offset) ** 2 < _SAME_PLANE**2:
+                near.next_face[place], near.first_face[plane] = near.first_face[plane], place
+                return count
+    store(near.planes[count], normal)
+    near.planes[count, 3], near.next_face[place], near.first_face[count] = offset, -1, place
+    return count + 1
+
+
+@step_kernel
+def _gather(near: Nearby, point: Vector, wanted: float) -> bool:
+    """Centre the box on a point. It shrinks where faces crowd. False if there are too many to hold."""
+    half = max(min(wanted, near.box[_STATE, 1]), near.smallest)
+    low, high = moved(point, (1.0, 1.0, 1.0), -half), moved(point, (1.0, 1.0, 1.0), half)
+    if near.cell.sides != OPEN:
+        x, y = near.cell.half[0] + RIM, near.cell.half[1] + RIM
+        low, high = (max(low[0], -x), max(low[1], -y), low[2]), (min(high[0], x), min(high[1], y), high[2])
+    wide = moved(low, (1.0, 1.0, 1.0), -_WINDOW), moved(high, (1.0, 1.0, 1.0), _WINDOW)
+    found, count = faces_in_box(near.tree, wide[0], wide[1], near.queue, near.faces), 0
+    for place in range(found):
+        corners = near.tree.corners[near.faces[place]]
+        area = area_vector(corners)
+        normal = scaled(area, 1 / math.sqrt(dot(area, area)))
+        offset = dot(normal, load(corners[0]))
+        extent = (half + _WINDOW) * (abs(normal[0]) + abs(normal[1]) + abs(normal[2]))
+        if abs(dot(normal, point) - offset) <= extent and near.step[near.faces[place]] != 0:
+            count = _add_face(near, place, normal, offset, count)
+    store(near.box[_LOW], low if found >= 0 else high)
+    store(near.box[_HIGH], high if found >= 0 else low)
+    limit = near.box[_STATE, 1]
+    near.box[_STATE, 0] = count
+    near.box[_STATE, 1] = 0.7 * half if count > _MANY else max(limit, 1.3 * half) if count < _FEW else limit
+    return found >= 0
+
+
+@inlined_kernel
+def _to_edge(near: Nearby, point: Vector, direction: Vector) -> float:
+    distance = np.inf
+    for axis in range(3):
+        if direction[axis] != 0:
+            edge = near.box[_HIGH if direction[axis] > 0 else _LOW, axis]
+            distance = min(distance, (edge - point[axis]) / direction[axis])
+    return distance
+
+
+@inlined_kernel
+def _faces_met(near: Nearby, point: Vector, direction: Vector, end: Vector) -> tuple[int, int]:
+    """List in `met` the faces on the way to `end` or a touch beyond. Return their count, and the first."""
+    met = first = 0
+    for plane in range(int(near.box[_STATE, 0])):
+        before = _height(near, plane, point)
+        if before * _height(near, plane, end) <= TOUCH * abs(before):
+            distance = -before / dot(load(near.planes[plane]), direction)
+            place = near.first_face[plane] if distance >= 0 else -1
+            while place >= 0:
+                if pierces(near.tree.corners[near.faces[place]], point, direction):
+                    near.met[met, 0], near.met[met, 1], near.met[met, 2] = distance, plane, near.faces[place]
+                    first, met = met if distance <= near.met[first, 0] else first, met + 1
+                place = near.next_face[place]
+    return met, first
+
+
+@inlined_kernel
+def _first_face(near: Nearby, point: Vector, direction: Vector, met: int, first: int) -> Move:
+    """Stop at the first face that was met. Its twins, and whatever lies between, are crossed with it."""
+    distance, normal = near.met[first, 0], load(near.planes[int(near.met[first, 1])])
+    cosine, last, step = abs(dot(normal, direction)), distance, 0
+    for index in range(met):
+        is_twin = abs(dot(normal, load(near.planes[int(near.met[index, 1])]))) > 0.999
+        if is_twin and near.met[index, 0] <= distance + min(TOUCH / cosine, _WINDOW):
+            last = max(last, near.met[index, 0])
+    for index in range(met):
+        if near.met[index, 0] <= last:
+            face = int(near.met[index, 2])
+            step += near.step[face] * (1 if dot(area_vector(near.tree.corners[face]), direction) < 0 else -1)
+    short = max(distance - _OFF_FACE / cosine, 0.0)
+    beyond = last + _OFF_FACE / cosine - short
+    return Move(
+        moved(point, direction, short), direction, short, 0.0, int(near.met[first, 2]), normal, beyond, step
+    )
+
+
+@inlined_kernel
+def move(near: Nearby, point: Vector, direction: Vector, length: float, half_width: float) -> Move:
+    """Go `length` ahead, or less: to the first face, or to the edge of a new box of about `half_width`."""
+    if lesser(room(near, point), room(near, moved(point, direction, length))) < 0:
+        (x, u), (y, v) = (
+            _in_cell(near.cell, 0, point[0], direction[0]),
+            _in_cell(near.cell, 1, point[1], direction[1]),
+        )
+        point, direction = (x, y, point[2]), (u, v, direction[2])
+        if not _gather(near, point, half_width):
+            return Move(point, direction, 0.0, 0.0, TOO_CROWDED, direction, 0.0, 0)
+        length = min(length, _to_edge(near, point, direction))
+    end, least, may_cross = moved(point, direction, length), np.inf, False
+    for plane in range(np.uint64(near.box[_STATE, 0])):
+        before, after = _height(near, plane, point), _height(near, plane, end)
+        least, may_cross = lesser(least, abs(after)), may_cross | (before * after <= 0)
+    if may_cross:
+        met, first = _faces_met(near, point, direction, end)
+        if met and near.met[first, 0] <= length:
+            return _first_face(near, point, direction, met, first)
+    return Move(end, direction, length, least, NO_FACE, direction, 0.0, 0)
