@@ -70,8 +70,8 @@ def section(found):
     yield "\n".join(lines) + "\n"
     beyond = (abs(found.own) > np.maximum(0.03, 4 * found.error)).sum().item()
     yield (
-        f"A difference has a standard error of {found.error.mean().item():.1%}, without the table's own noise "
-        f"of up to 1% a node. With its own directions, the walk is off by more than both 3% and four standard "
+        f"A difference has a standard error of {found.error.mean().item():.1%}, apart from a table's noise "
+        f"of up to 1% a node. With own directions, the walk is off by more than both 3% and four standard "
         f"errors at {beyond} of the {found.own.size} points.\n"
     )
 

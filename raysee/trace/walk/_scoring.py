@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel
+from raysee._core.jit import inlined_kernel, kernel, step_kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
 from raysee.emission._directions import fill_likelihoods
@@ -10,7 +10,7 @@ from raysee.emission._lookup import ELASTIC, FAST, SLOW, angle_interval, coarse_
 from raysee.trace import _columns as columns
 from raysee.trace._ray import Ray
 from raysee.trace.walk._groups import Groups
-from raysee.trace.walk._paths import Paths, Step, departure_at
+from raysee.trace.walk._paths import Paths, Step, departure_at, end_walk
 from raysee.trace.walk._spectra import note_single_hit, sample_spectra
 from raysee.trace.walk._tally import WalkTally
 
@@ -27,7 +27,7 @@ def _rows(array: Array) -> tuple[Array, Array, Array]:
     return array[0], array[1], array[2]
 
 
-@inlined_kernel
+@step_kernel
 def _combine(factors: Array, rows: Array, out: Array, size: int) -> None:
     """out ← factors · rows, for the first `size` groups. Four rows a pass spare most loads and stores."""
     for group in range(size):
@@ -179,11 +179,11 @@ def _score_direction(groups: Groups, ray: Ray, weight: float, tally: WalkTally, 
 
 
 @inlined_kernel
-def score_escape(
-    groups: Groups, paths: Paths, ray: Ray, replicate: int, tally: WalkTally, random: Array
+def _score_escape(
+    groups: Groups, paths: Paths, ray: Ray, hits: int, replicate: int, tally: WalkTally
 ) -> None:
     last, sums = paths.steps[int(ray["step"])], tally.sums[replicate]
-    hits, weight = _evaluate(groups, paths, int(ray["step"]), tally, random), last["weight"]
+    weight = last["weight"]
     _score_direction(groups, ray, weight, tally, sums)
     if hits == 1 and last["exposed"]:
         _emit_everywhere(groups, last, tally.score, len(groups.energy))
@@ -196,13 +196,23 @@ def score_escape(
         note_single_hit(groups, last, replicate, tally)
 
 
-@inlined_kernel
-def score_transmission(
-    groups: Groups, paths: Paths, ray: Ray, replicate: int, tally: WalkTally, random: Array
+@kernel
+def score_finished(
+    groups: Groups, paths: Paths, rays: Array, replicates: Array, tally: WalkTally, random: Array
 ) -> None:
-    step, transmitted = int(ray["step"]), tally.sums[replicate, columns.TRANSMITTED]
-    if _evaluate(groups, paths, step, tally, random):
-        _add_total(transmitted, paths.steps[step]["weight"], tally.score)
-    else:
-        for primary in range(len(transmitted)):
-            transmitted[primary] += 1.0
+    """Score and end the walks that have left by the top or the floor. `replicates` is by family."""
+    for index in range(len(rays)):
+        ray = rays[index]
+        step, replicate = int(ray["step"]), replicates[ray["family"]]
+        hits, transmitted = (
+            _evaluate(groups, paths, step, tally, random),
+            tally.sums[replicate, columns.TRANSMITTED],
+        )
+        if ray["direction"][2] >= 0:
+            _score_escape(groups, paths, ray, hits, replicate, tally)
+        elif hits:
+            _add_total(transmitted, paths.steps[step]["weight"], tally.score)
+        else:
+            for primary in range(len(transmitted)):
+                transmitted[primary] += 1.0
+        end_walk(paths, step)

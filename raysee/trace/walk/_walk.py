@@ -14,12 +14,12 @@ from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, cosine_direction, load
 from raysee.emission._directions import departure, is_random, law_direction, pick
-from raysee.emission._lookup import own_angle_interval
+from raysee.emission._lookup import Walls, own_angle_interval
 from raysee.emission._table import EmissionTable
 from raysee.trace._flight import Landing, birthplace
 from raysee.trace._loop import Wave, event_loop
 from raysee.trace._parts import PartWalls, wall_at
-from raysee.trace._ray import Ray, create_secondary
+from raysee.trace._ray import RAY, Ray, create_secondary
 from raysee.trace._sources import Batch
 from raysee.trace.scene._cell import CLEARANCE
 from raysee.trace.scene._scene import Scene
@@ -35,7 +35,7 @@ from raysee.trace.walk._paths import (
     weight_at,
     with_room,
 )
-from raysee.trace.walk._scoring import score_escape, score_transmission
+from raysee.trace.walk._scoring import score_finished
 from raysee.trace.walk._spectra import add_single_hits
 from raysee.trace.walk._strata import RISE, SURVIVAL, TURN, Strata, draw, new_strata, start_sequences, stratum
 from raysee.trace.walk._tally import WalkTally, walk_tally
@@ -44,11 +44,14 @@ _LEVEL = 1 - 1e-9
 
 
 class WalkState(NamedTuple):
-    groups: Groups
+    walls: Walls
+    odds: Array
+    branching: Array
     wall_of: Array
     paths: Paths
     strata: Strata
-    tally: WalkTally
+    finished: Array  # room for the rays of a wave that leave the cell
+    finished_count: Array  # one number
     wave_number: int
 
 
@@ -65,24 +68,39 @@ class Walk:
         self.most_daughters = max(1, int(np.ceil(self._groups.branching.max())))
 
     def scorer(self, batch: Batch, replicates: int) -> "WalkScorer":
-        tally = walk_tally(self._groups, batch, replicates)
-        state = WalkState(self._groups, self._wall_of, no_paths(), new_strata(replicates), tally, 0)
-        return WalkScorer(state, self.most_daughters)
+        groups, paths = self._groups, (no_paths(), new_strata(replicates))
+        finished = np.empty(0, RAY), np.zeros(1, np.int64)
+        state = WalkState(groups.walls, groups.odds, groups.branching, self._wall_of, *paths, *finished, 0)
+        return WalkScorer(groups, state, walk_tally(groups, batch, replicates), self.most_daughters)
 
 
 @dataclass
 class WalkScorer:
+    """Scoring is a kernel of its own: within the loop it would take several times as long to compile."""
+
+    groups: Groups
     state: WalkState
+    tally: WalkTally
     most_ways: int
 
     def advance(self, wave: Wave) -> int:
-        paths = with_room(self.state.paths, len(wave.rays) * self.most_ways)
-        self.state = self.state._replace(paths=paths, wave_number=self.state.wave_number + 1)
-        return _advance(self.state, wave)
+        old, rays = self.state, len(wave.rays)
+        self.state = state = old._replace(
+            paths=with_room(old.paths, rays * self.most_ways),
+            finished=old.finished if len(old.finished) >= rays else np.empty(rays, RAY),
+            wave_number=old.wave_number + 1,
+        )
+        state.finished_count[0] = 0
+        born = _advance(state, wave)
+        if len(finished := state.finished[: state.finished_count[0]]):
+            score_finished(
+                self.groups, state.paths, finished, wave.families.replicate, self.tally, wave.random
+            )
+        return born
 
     def sums(self) -> Array:
-        add_single_hits(self.state.groups, self.state.tally)
-        return self.state.tally.sums
+        add_single_hits(self.groups, self.tally)
+        return self.tally.sums
 
 
 @inlined_kernel
@@ -112,20 +130,20 @@ def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing,
 
     The ways are the teeth of a comb, laid at random over the laws' odds. So each law gets nearly its due.
     """
-    groups, paths = state.groups, state.paths
+    walls, paths = state.walls, state.paths
     points = state.strata.points[_started_stratum(state, wave, ray, landing)]
     wall, previous = wall_at(state.wall_of, landing.triangle), int(ray["step"])
-    directed, cosine = groups.walls.directed[wall], np.float64(np.float32(landing.cosine))  # as a step has it
-    interval = own_angle_interval(groups.walls, wall, cosine) if directed else 0
+    directed, cosine = walls.directed[wall], np.float64(np.float32(landing.cosine))  # as a step has it
+    interval = own_angle_interval(walls, wall, cosine) if directed else 0
     exposed = directed and landing.normal[2] > _LEVEL and _depth(wave, ray, landing) < CLEARANCE
-    age = min(ray["generation"], groups.branching.shape[2] - 1)
-    mean, offset = 1.0 if exposed else groups.branching[wall, interval, age], draw(points, SURVIVAL)
+    age = min(ray["generation"], state.branching.shape[2] - 1)
+    mean, offset = 1.0 if exposed else state.branching[wall, interval, age], draw(points, SURVIVAL)
     ways, weight = int(mean + offset), weight_at(paths, previous)
     split_walk(paths, previous, ways)
     for way in range(ways):
         step = add_step(paths, previous, wall, cosine, weight / mean, exposed)
         if directed:
-            law = pick(groups.odds[wall, interval], (way + 1 - offset) / mean)
+            law = pick(state.odds[wall, interval], (way + 1 - offset) / mean)
             direction = _leave(paths.steps[step], law, load(ray["direction"]), landing.normal, points)
         else:
             direction = cosine_direction(landing.normal, draw(points, RISE), draw(points, TURN))
@@ -140,21 +158,12 @@ def _end(state: WalkState, ray: Ray) -> None:
 
 
 @inlined_kernel
-def _escape(state: WalkState, wave: Wave, ray: Ray) -> None:
-    score_escape(
-        state.groups, state.paths, ray, wave.families.replicate[ray["family"]], state.tally, wave.random
-    )
-    _end(state, ray)
+def _finish(state: WalkState, wave: Wave, ray: Ray) -> None:
+    state.finished[state.finished_count[0]] = ray
+    state.finished_count[0] += 1
 
 
-@inlined_kernel
-def _transmit(state: WalkState, wave: Wave, ray: Ray) -> None:
-    replicate = wave.families.replicate[ray["family"]]
-    score_transmission(state.groups, state.paths, ray, replicate, state.tally, wave.random)
-    _end(state, ray)
-
-
-_loop = event_loop(_roulette_or_split, _escape, _transmit, abandon=_end)
+_loop = event_loop(_roulette_or_split, _finish, _finish, abandon=_end)
 
 
 @kernel
