@@ -6,7 +6,7 @@ nodes, which is tabulated once on a finer grid, as far as that creates neither e
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee.emission._directions import cosine_shares
+from raysee.emission._midpoints import Tabulated, with_midpoints
 
 SPLIT_EV = 50.0
 SLOW, FAST, ELASTIC = 0, 1, 2
@@ -22,23 +23,6 @@ QUANTILES = 65
 _FINE_ENERGIES, _FINE_ANGLES, _MOST_STEPS = 1024, 90, 45
 _GUIDE = 2048
 _JUST_BELOW_ONE = 1 - 1e-6
-
-
-class Tabulated(Protocol):
-    """The fields of an EmissionTable that decide what it emits."""
-
-    @property
-    def energy(self) -> Array: ...
-    @property
-    def angle(self) -> Array: ...
-    @property
-    def yields(self) -> Array: ...
-    @property
-    def quantiles(self) -> Array: ...
-    @property
-    def directions(self) -> Array | None: ...
-    @property
-    def below(self) -> str: ...
 
 
 class Axes(NamedTuple):
@@ -75,6 +59,7 @@ class Site(NamedTuple):
 
 
 def pack(tables: Sequence[Tabulated]) -> Walls:
+    tables = list(map(with_midpoints, tables))
     energies = [_subdivide(table.energy, _FINE_ENERGIES) for table in tables]
     angles = [_subdivide(table.angle, _FINE_ANGLES) for table in tables]
     totals = list(map(_fine_total, tables, energies, angles))

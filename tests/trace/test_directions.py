@@ -143,3 +143,15 @@ def test_mirror_sides_do_not_turn_the_exit_directions(method):
     options = {"angle": 80, "azimuth": 90, "boundary": "mirror", "method": method, "primaries": 2000}
     exits = trace(shapes.trench(3), "constant:1,mirror=1", **options).exit_directions
     assert exits.sel(exit_channel="mirrored", exit_sector=30).sum() == pytest.approx(1)
+
+
+def test_mirror_reflection_sets_in_between_the_nodes_as_in_the_slab():
+    """76° is midway between two nodes. A linear mixture of them mirrors a fifth too many."""
+    slab, sheet = (
+        each.exit_directions.sel(exit_channel="mirrored").sum().item()
+        for each in (
+            simulate_flat("W", energy=11, angle=76, primaries=200_000),
+            trace(shapes.sheet(), "W", energy=11, angle=76),
+        )
+    )
+    assert sheet == pytest.approx(slab, rel=0.05)
