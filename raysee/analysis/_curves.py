@@ -12,6 +12,7 @@ import xarray as xr
 
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
+from raysee.analysis._band import EDGES
 
 SEED_AXIS = "geometry_seed"
 
@@ -24,6 +25,7 @@ class Curves:
     total: Array
     halves: Array  # `total` again, with one more index in front: the half of the replicates
     flat: Array | None
+    band: dict[str, Array]  # its low and high edge, if the result has one
     frame: xr.DataArray  # one labelled value a curve
 
     def labelled(self, values: Array, long_name: str, units: str = "1") -> xr.DataArray:
@@ -80,7 +82,12 @@ def curves_of(result: xr.Dataset) -> Curves:
     if "flat_yield" in result:
         flat = result["flat_yield"].broadcast_like(total).transpose(*total.dims).values
     frame = total.isel(energy=0, drop=True)
-    return Curves(result["energy"].values.astype(float), total.values, total.values + shifts, flat, frame)
+    band = {
+        side: result[name].transpose(*total.dims).values for side, name in EDGES.items() if name in result
+    }
+    return Curves(
+        result["energy"].values.astype(float), total.values, total.values + shifts, flat, band, frame
+    )
 
 
 def _half_shifts(replicates: Array) -> Array:

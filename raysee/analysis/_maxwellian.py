@@ -10,6 +10,7 @@ from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array
 from raysee._core.values import Values
 from raysee.analysis import _flux as flux
+from raysee.analysis._band import EDGES
 from raysee.analysis._curves import (
     SEED_AXIS,
     Curves,
@@ -31,6 +32,8 @@ _LABELS = {
     "stderr": "standard error of the yield",
     "grid_error": "error from the spacing of the energies",
     "range_error": "bound on the error from flux outside the energies",
+    "yield_low": "lowest yield that the wall's unknowns allow",
+    "yield_high": "highest yield that the wall's unknowns allow",
     "flux_outside": "share of the flux outside the energies",
     "flat_yield": "yield of the flat wall under the same flux",
     "reduction": "reduction against flat",
@@ -53,7 +56,8 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
         `stderr`, the `grid_error` that the spacing of the energies leaves, `flat_yield` and `reduction`.
         The share `flux_outside` that misses the result's energies is given the yield of the nearest one;
         `range_error` is that share times the curve's highest yield, or times 1 if that is more. Of several
-        geometry seeds the mean is given, with the `geometry_spread` between them.
+        geometry seeds the mean is given, with the `geometry_spread` between them. `yield_low` and
+        `yield_high` are the averages of the band's edges, where the result has one.
 
     Raises:
         RayseeError: more than 5% of a flux lies outside the result's energies.
@@ -104,6 +108,7 @@ def _average_curves(curves: Curves, temperature: Array) -> xr.Dataset:
         "grid_error": np.abs(value - rough) / 3 if len(energy) > 2 else np.abs(value),  # after Richardson
         "range_error": outside * np.maximum(curves.total.max(axis=-1, keepdims=True), 1),
     }
+    figures |= {EDGES[side]: _average(energy, edge, temperature) for side, edge in curves.band.items()}
     if curves.flat is not None:
         figures["flat_yield"] = flat = _average(energy, curves.flat, temperature)
         flat = np.where(flat > 0, flat, np.nan)

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from raysee._core.types import Array
+from raysee.analysis._band import band_advice
 from raysee.analysis._curves import (
     SEED_AXIS,
     Curves,
@@ -48,7 +49,9 @@ def summarize(result: xr.Dataset) -> xr.Dataset:
         the energies do not bracket is NaN, and its `…_status` says why. `highest_yield` is the largest
         traced, at `highest_energy`; `reduction` is 1 less its ratio to the flat wall's largest, and
         `reduction_by_energy` compares point by point. Of several geometry seeds the mean curve is read,
-        and `…_spread` is the standard deviation between the seeds, less Monte Carlo noise.
+        and `…_spread` is the standard deviation between the seeds, less Monte Carlo noise. Where the result
+        has a band, `yield_low` and `yield_high` are that of `highest_yield`, `first_crossover_low` and
+        `…_high` are where its edges cross 1, and the attribute `advice` says how to narrow a wide one.
     """
     result = require_result(result)
     summary = _read_off(curves_of(mean_over_seeds(result)))
@@ -57,7 +60,9 @@ def summarize(result: xr.Dataset) -> xr.Dataset:
         for name in (name for name in _FIGURES if name in each):
             summary[f"{name}_spread"] = spread_over_seeds(each[name], each[f"{name}_stderr"])
     energy = result["energy"].values
-    return summary.assign_attrs(energy_range=[float(energy[0]), float(energy[-1])])
+    return summary.assign_attrs(
+        energy_range=[float(energy[0]), float(energy[-1])], advice=band_advice(result)
+    )
 
 
 def _read_off(whole: Curves) -> xr.Dataset:
@@ -78,7 +83,19 @@ def _read_off(whole: Curves) -> xr.Dataset:
             summary[f"{name}_status"] = curves.labelled(statuses[name], f"status of the {long_name}")
     highest = np.where(np.isnan(values["highest_yield"]), np.nan, curves.energy[curves.total.argmax(axis=-1)])
     summary["highest_energy"] = curves.labelled(highest, "energy of the highest yield traced", "eV")
-    return xr.Dataset(summary | _reduction_by_energy(whole))
+    return xr.Dataset(summary | _band(curves) | _reduction_by_energy(whole))
+
+
+def _band(curves: Curves) -> dict[str, xr.DataArray]:
+    """The higher edge of the band reaches 1 first. A crossover that an edge does not bracket is NaN."""
+    figures = {}
+    for (side, edge), other in zip(curves.band.items(), reversed(curves.band), strict=True):
+        figures[f"yield_{side}"] = curves.labelled(edge.max(axis=-1), f"{side} edge of the highest yield")
+        crossover = features(curves.energy, edge)["first_crossover"]
+        figures[f"first_crossover_{other}"] = curves.labelled(
+            crossover, f"{other} edge of the first crossover", "eV"
+        )
+    return dict(sorted(figures.items(), reverse=True))
 
 
 def _past_reflection(curves: Curves) -> Curves:
@@ -88,6 +105,7 @@ def _past_reflection(curves: Curves) -> Curves:
     return replace(
         curves,
         total=np.take_along_axis(curves.total, kept, -1),
+        band={side: np.take_along_axis(edge, kept, -1) for side, edge in curves.band.items()},
         halves=np.take_along_axis(curves.halves, kept[None], -1),
         flat=None if flat is None else np.take_along_axis(flat, _from_valley(curves.energy, flat), -1),
     )

@@ -5,14 +5,18 @@ from typing import Any
 import xarray as xr
 
 from raysee._core.results import points
-from raysee.cli._console import show_table
+from raysee.analysis._band import band_advice, has_band
+from raysee.cli._console import show, show_table
 from raysee.report._labels import heading
+from raysee.report._tables import band_notes, band_text
 
 _TOTALS = ("rays", "lost", "trace_seconds", "method", "emission", "boundary", "floor", "material", "seed")
 
 
 def json_object(result: xr.Dataset) -> dict[str, Any]:
-    return {"points": points(result)} | {key: result.attrs[key] for key in _TOTALS if key in result.attrs}
+    totals = {key: result.attrs[key] for key in _TOTALS if key in result.attrs}
+    notes = {"completion": result.attrs.get("material_completion"), "advice": band_advice(result)}
+    return {"points": points(result)} | totals | {key: note for key, note in notes.items() if note}
 
 
 def show_points(result: xr.Dataset) -> None:
@@ -27,13 +31,18 @@ def show_points(result: xr.Dataset) -> None:
     shown = [
         name for name in figures if name in rows[0] and (name != "transmitted" or any(r[name] for r in rows))
     ]
+    columns = {figures[name]: [_cell(row[name], ".4f") for row in rows] for name in shown}
+    if has_band(result):
+        columns = dict(list(columns.items())[:2]) | {"band": list(map(band_text, rows))} | columns
     show_table(
-        [heading(result[dim]) for dim in result["total_yield"].dims] + [figures[name] for name in shown],
+        [*(heading(result[dim]) for dim in result["total_yield"].dims), *columns],
         (
-            [_cell(row[axis], "g") for axis in axes] + [_cell(row[name], ".4f") for name in shown]
-            for row in rows
+            [*(_cell(row[axis], "g") for axis in axes), *cells]
+            for row, *cells in zip(rows, *columns.values(), strict=True)
         ),
     )
+    for note in band_notes(result):
+        show(note)
 
 
 def _cell(value: Any, style: str) -> str:

@@ -30,6 +30,8 @@ _LABELS = {
     "elastic_yield": ("yield with the primary's own energy", "1"),
     "transmitted": ("electrons that leave through the floor", "1"),
     "flat_yield": ("total yield of the flat wall", "1"),
+    "yield_low": ("lowest total yield that the wall's unknowns allow", "1"),
+    "yield_high": ("highest total yield that the wall's unknowns allow", "1"),
     "mean_energy": ("mean emitted energy", "eV"),
     "spectrum": ("yield per unit of emitted energy", "1/eV"),
     "exit_distribution": ("yield per unit of exit angle", "1/degree"),

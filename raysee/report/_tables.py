@@ -10,6 +10,7 @@ import xarray as xr
 
 from raysee._core.results import points
 from raysee._core.values import DIFFUSE
+from raysee.analysis._band import band_advice, has_band
 from raysee.analysis._summary import ABOVE, BELOW, FOUND, NO_DATA, NOT_REACHED, UNRESOLVED
 from raysee.report._labels import heading, value_text
 
@@ -81,6 +82,8 @@ def summary_table(summary: xr.Dataset) -> Table:
     columns: Columns = {
         head: partial(_feature, name=name, missing=missing) for name, head in _HEADINGS.items()
     }
+    if has_band(summary):
+        columns["band of the highest"] = band_text
     if "reduction" in summary:
         columns["below flat/%"] = _reduction
     if "highest_yield_spread" in summary:
@@ -106,19 +109,43 @@ def _brief(row: Row, name: str, style: str = ".4f") -> str:
     return "–" if row[name] is None else format(row[name], style)
 
 
+def band_text(row: Row) -> str:
+    low, high = row["yield_low"], row["yield_high"]
+    if low is None or high is None:
+        return "–"
+    digits = 2 if high >= 0.2 else 3
+    return f"{low:.{digits}f}–{high:.{digits}f}"
+
+
+def band_notes(result: xr.Dataset) -> list[str]:
+    """What completed the wall, what the band is, and how to narrow it."""
+    like = result.attrs.get("material_completion")
+    notes = [f"What {result.attrs.get('material', 'the curve')} lacks is {like}."] if like else []
+    if has_band(result):
+        notes += [
+            "± is the Monte Carlo error. The band is what the wall's unknowns allow.",
+            band_advice(result),
+        ]
+    return list(filter(None, notes))
+
+
 def points_table(result: xr.Dataset) -> Table:
     columns: Columns = {"total yield": lambda row: with_error(row["total_yield"], row["stderr"])}
+    if has_band(result):
+        columns["band"] = band_text
     columns |= {head: partial(_brief, name=name) for name, head in _PARTS_OF_YIELD.items() if name in result}
     if result["total_yield"].size > _MOST_POINTS:
         return Table(
             [], [], [f"{result['total_yield'].size:,} points are too many to list. Save them as CSV."]
         )
-    return _table(result.transpose(..., "energy"), "total_yield", columns, [])
+    return _table(result.transpose(..., "energy"), "total_yield", columns, band_notes(result))
 
 
 def maxwellian_table(average: xr.Dataset) -> Table:
     figures = ("total_yield", "stderr", "grid_error", "range_error")
     columns: Columns = {"Maxwellian yield": lambda row: with_error(*(row[name] for name in figures))}
+    if has_band(average):
+        columns["band"] = band_text
     if "flat_yield" in average:
         columns |= {"flat wall": partial(_brief, name="flat_yield"), "below flat/%": _reduction}
     if "geometry_spread" in average:

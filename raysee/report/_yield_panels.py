@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from raysee._core.errors import RayseeError, require_choice
 from raysee._core.types import Array
+from raysee.analysis._band import EDGES, has_band
 from raysee.analysis._summary import summarize
 from raysee.report._labels import axis_title, value_text
 from raysee.report._selection import (
@@ -24,6 +26,7 @@ from raysee.report._style import BAND, DASHED, GREY, dress, legend, plain
 
 _MOST_MARKERS, _MOST_TICKS, _MOST_WRITTEN = 25, 10, 48
 _LOGARITHMIC_SPAN = 300
+_BAND_LABEL = "wall's unknowns"
 
 
 def draw_curves(axes: Axes, result: xr.Dataset, along: str) -> None:
@@ -58,6 +61,8 @@ def _draw_curve(axes: Axes, curve: Series, along: str) -> None:
     data = curve.data
     x, y, error = _places(data[along]), data["total_yield"].values, BAND * data["stderr"].values
     label = curve.label or ("structured wall" if "flat_yield" in data else None)
+    if has_band(data):
+        _draw_band(axes, curve, along)
     if not _is_continuous(data[along]):
         axes.errorbar(x, y, error, fmt="o", markersize=5, capsize=3, color=curve.colour, label=label)
         return
@@ -67,6 +72,18 @@ def _draw_curve(axes: Axes, curve: Series, along: str) -> None:
     if "geometry_spread" in data:
         spread = data["geometry_spread"].values
         axes.fill_between(x, y - spread, y + spread, color=curve.colour, alpha=0.12, linewidth=0)
+
+
+def _draw_band(axes: Axes, curve: Series, along: str) -> None:
+    """Pale with dotted edges, so that it is not taken for the Monte Carlo error."""
+    x, (low, high) = _places(curve.data[along]), [curve.data[name].values for name in EDGES.values()]
+    label = "" if _BAND_LABEL in axes.get_legend_handles_labels()[1] else _BAND_LABEL
+    if not _is_continuous(curve.data[along]):
+        axes.vlines(x, low, high, color=curve.colour, alpha=0.2, linewidth=9, label=label)
+        return
+    axes.fill_between(x, low, high, color=curve.colour, alpha=0.09, linewidth=0, label=label)
+    dots = [np.column_stack([x, edge]) for edge in (low, high)]
+    axes.add_collection(LineCollection(dots, colors=curve.colour, linewidths=0.7, linestyles=":"))
 
 
 def _draw_flat(axes: Axes, curves: list[Series], along: str) -> None:

@@ -14,6 +14,7 @@ from raysee._core.values import DIFFUSE
 from raysee.emission._table import EmissionTable
 from raysee.emission._tally import REPLICATES, labelled, result_from_sums
 from raysee.trace import _columns as columns
+from raysee.trace._band import Band, Scores
 from raysee.trace._bank import MOST_FLIGHTS
 from raysee.trace._choice import methods_for
 from raysee.trace._job import Job
@@ -23,23 +24,27 @@ from raysee.trace._rounds import BeamSums, Tracer
 from raysee.trace._sources import GRAZING, Beam
 from raysee.trace.scene._scene import Scene
 from raysee.trace.walk._tally import match_spectra_to_yields
+from raysee.walls._unknowns import has_unknowns, overreach, unknowns
 
 _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less
+_BAND_PRIMARIES = 8192  # of the walk that gives the band of points traced in other ways
 
 
 def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_progress) -> xr.Dataset:
     """Over energy, angle and azimuth. No point depends on which other directions are traced."""
     parts = part_walls(scene, job.table, job.parts)
-    runs = _runs(scene, job, parts)
+    runs, extra = _runs(scene, job, parts)
     tracer = Tracer(threads, progress)
-    tracer.compile(runs)
+    tracer.compile(runs + extra)
     start = time.perf_counter()
     if job.precision is not None:
         tracer.trace_to_precision(runs, job.precision)
     elif job.primaries is not None:
         tracer.trace_primaries(runs, job.primaries)
     seconds = time.perf_counter() - start
+    tracer.trace_primaries(extra, _BAND_PRIMARIES)
 
+    scores = [(run.beam, _take_scores(run)) for run in runs + extra if hasattr(run.method, "remedies")]
     result = _gather(job, runs)
     result["stderr"].values = np.maximum(result["stderr"].values, _ROUNDING * result["total_yield"].values)
     flat = reference_wall(scene, parts)
@@ -47,6 +52,12 @@ def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_prog
         result["stderr"].dims,
         _flat_yield(flat, job)[..., None].repeat(len(job.azimuth), -1),
     )
+    band = Band(result["total_yield"])
+    for beam, each in scores:
+        band.put(_places(job, beam), each)
+    result = result.assign(band.variables())
+    for warning in filter(None, (overreach(table, job.energy.max()) for table in parts.tables)):
+        warn(warning)
     lost, primaries = sum(run.lost for run in runs), sum(int(run.primaries.sum()) for run in runs)
     result.attrs |= _provenance(scene, job) | {"flat_material": flat.name}
     result.attrs |= {"rays": sum(run.rays for run in runs), "lost": lost, "trace_seconds": seconds}
@@ -64,7 +75,7 @@ def method_named(name: str, scene: Scene, parts: PartWalls, energy: Array) -> Me
     if name == "walk":
         from raysee.trace.walk._walk import Walk
 
-        return Walk(scene, parts, energy)
+        return Walk(scene, parts, energy, unknowns)
     if name == "cascade":
         from raysee.trace._cascade import Cascade
 
@@ -74,13 +85,13 @@ def method_named(name: str, scene: Scene, parts: PartWalls, energy: Array) -> Me
     return Transport(scene, parts, energy)
 
 
-def _runs(scene: Scene, job: Job, parts: PartWalls) -> list[BeamSums]:
-    """One for each direction's walk, and one for each of its other energies."""
+def _runs(scene: Scene, job: Job, parts: PartWalls) -> tuple[list[BeamSums], list[BeamSums]]:
+    """One for each direction's walk and each of its other energies; and the walks for the band of those."""
     emits = np.any(
         [table.total_yield(job.energy[:, None], table.angle).any(axis=1) for table in job.tables], axis=0
     )
     method = cache(lambda name, energy: method_named(name, scene, parts, np.array(energy)))
-    runs = []
+    runs, extra = [], []
     for angle, azimuth in product(job.angle.tolist(), job.azimuth.tolist()):
         names, key = methods_for(scene, job, parts, angle, azimuth), (job.seed, angle, azimuth)
         if (walked := names == "walk").any():
@@ -90,18 +101,32 @@ def _runs(scene: Scene, job: Job, parts: PartWalls) -> list[BeamSums]:
             beam = Beam((float(job.energy[index]),), angle, azimuth, job.field)
             own = method(names[index], (job.energy.max(),))
             runs.append(BeamSums(own, beam, (*key, *beam.energy), emits[[index]]))
-    return runs
+        if not walked.all() and any(map(has_unknowns, parts.tables)):
+            beam = Beam(tuple(job.energy[~walked].tolist()), angle, azimuth)
+            extra.append(BeamSums(method("walk", beam.energy), beam, (*key, "band"), emits[~walked]))
+    return runs, extra
+
+
+def _take_scores(run: BeamSums) -> Scores:
+    """Cut the variants' columns off a walk's sums."""
+    run.sums, variants = np.split(run.sums, [columns.count(max(run.beam.energy))], axis=1)
+    return Scores(variants.sum(axis=0) / run.primaries.sum(), getattr(run.method, "remedies", {}))
+
+
+def _places(job: Job, beam: Beam) -> tuple[Array, int, int]:
+    """Of a beam's points in the result."""
+    rows = {energy: row for row, energy in enumerate(job.energy.tolist())}
+    angle, azimuth = job.angle.tolist().index(beam.angle), job.azimuth.tolist().index(beam.azimuth)
+    return np.array([rows[energy] for energy in beam.energy]), angle, azimuth
 
 
 def _gather(job: Job, runs: list[BeamSums]) -> xr.Dataset:
     beams = {"energy": job.energy, "angle": job.angle, "azimuth": job.azimuth}
-    places = [{value: index for index, value in enumerate(each.tolist())} for each in beams.values()]
-    shape = tuple(map(len, places))
+    shape = tuple(map(len, beams.values()))
     sums = np.zeros((REPLICATES, *shape, columns.count(job.energy.max())))
     primaries, names = np.zeros((REPLICATES, *shape), np.int64), np.full(shape, "", "U9")
     for run in runs:
-        rows = np.array([places[0][each] for each in run.beam.energy])
-        angle, azimuth = places[1][run.beam.angle], places[2][run.beam.azimuth]
+        rows, angle, azimuth = _places(job, run.beam)
         names[rows, angle, azimuth] = name = type(run.method).__name__.lower()
         if name == "walk":
             match_spectra_to_yields(run.sums)

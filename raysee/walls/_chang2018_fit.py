@@ -56,5 +56,6 @@ def chang2018_fit_wall() -> EmissionTable:
             "source": "the closed forms of Chang, Alvarado and Marian (2018), with α² for the misprinted α³",
             "validation": "the paper's own fit; every daughter has the mean energy",
             "assumed": ALL_ASSUMED,
+            "measured_within": 0.15,  # as for any simulated metal that has not been compared
         },
     )

@@ -16,11 +16,19 @@ LAW_ANGLES = np.union1d(np.linspace(0.0, 90.0, 19), [87.5, 89.0])
 """Nodes between which a smooth law is interpolated to 0.1% of its peak."""
 
 WORK_FUNCTION = 4.5
+LAWS_HOLD_FROM = 10.0  # in eV: the curves that empirical laws were fitted to seldom start lower
 ALL_ASSUMED = "elastic, backscatter, spectrum"
 """In a provenance, `assumed` lists what does not come from the wall's own source."""
 
 MOST_RETURNED = 0.95
 """A primary comes back at most once. Were it more, a cascade in a deep pore would never end."""
+
+_LEAST_ENERGY_A_DAUGHTER = 6.0  # in eV; the best insulators reach a yield of 1 at about 10 eV
+
+
+def most_daughters(energy: Array) -> Array:
+    """A bound on any yield that is filled in, and not measured."""
+    return np.maximum(energy / _LEAST_ENERGY_A_DAUGHTER, MOST_RETURNED)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from raysee.emission._lookup import SPLIT_EV
 from raysee.emission._spectra import node_from_histogram
 from raysee.emission._table import EmissionTable
 from raysee.emission._tally import spectrum_edges
-from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, at_every_angle
+from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, LAWS_HOLD_FROM, at_every_angle
 from raysee.walls._settings import Settings
 
 
@@ -77,6 +77,8 @@ def furman_pivi_wall(name: str, text: str) -> EmissionTable:
         provenance={
             "source": "Furman and Pivi (2002), tables 1 and 2",
             "validation": "an empirical law; agrees with CST's curve at normal incidence",
+            "holds_from_eV": LAWS_HOLD_FROM,
+            "holds_to_degrees": 60.0,
         },
     )
 

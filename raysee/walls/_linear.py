@@ -7,7 +7,7 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee.emission._table import EmissionTable
 from raysee.walls._curve import ANGLE_LAWS, Curve, Filling, curve_table
-from raysee.walls._daughters import Daughters
+from raysee.walls._daughters import LAWS_HOLD_FROM, Daughters
 from raysee.walls._settings import Settings
 
 CERAMICS = {
@@ -20,7 +20,7 @@ CERAMICS = {
 """σ₀ and E* in eV, from HallThruster.jl (University of Michigan, PEPL)."""
 
 _COMMON_NAMES = {"boron-nitride": "BN", "alumina": "Al2O3", "silica": "SiO2"}
-_HIGHEST_ENERGY = 1000.0
+_HOLDS_TO, _HIGHEST_ENERGY = 100.0, 1000.0
 
 
 def linear_wall(name: str, text: str) -> EmissionTable:
@@ -37,9 +37,11 @@ def linear_wall(name: str, text: str) -> EmissionTable:
             f"{name}: name one of {', '.join(CERAMICS)}, or give the line, as in linear:low=0.5,crossover=40."
         )
     energy = np.array([0.0, _HIGHEST_ENERGY])
-    provenance = settings.used | {
+    provenance: dict[str, str | float] = settings.used | {
         "source": "a linear law" + (", with HallThruster.jl's constants" if word else ""),
         "validation": "an empirical law for tens of eV, which never peaks; charging is not modelled",
+        "holds_from_eV": LAWS_HOLD_FROM,
+        "holds_to_eV": _HOLDS_TO,
     }
     line = Curve(0.0, energy, low + (1 - low) * energy / crossover)
     return curve_table(name, [line], filling, daughters, provenance)

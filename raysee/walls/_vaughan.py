@@ -8,7 +8,7 @@ from raysee._core.errors import RayseeError
 from raysee._core.types import Array
 from raysee.emission._table import EmissionTable
 from raysee.walls._constant import HIGHEST_YIELD
-from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, Daughters
+from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, LAWS_HOLD_FROM, Daughters
 from raysee.walls._settings import Settings
 
 ECSS = {
@@ -53,6 +53,7 @@ def vaughan_wall(name: str, text: str) -> EmissionTable:
     total = np.where(energy[:, None] < onset, low, peak * gain * _shape(reduced))
     provenance: dict[str, str | float] = settings.used | {
         "threshold": threshold,
+        "holds_from_eV": max(2 * threshold, LAWS_HOLD_FROM),  # near its threshold it falls too fast
         "source": "Vaughan's law" + (", with the ECSS values for air-exposed metals" if metal else ""),
         "validation": "an empirical law; agrees with SPARK3D's ECSS curves from 10 eV up",
     }

@@ -117,7 +117,7 @@ def test_a_temperature_that_cannot_be_served_is_refused(cli, sheet_file, flags, 
 def test_the_averages_reach_every_output(cli, sheet_file, tmp_path):
     run = ("yield", sheet_file, "--material", "linear:low=0.5,crossover=40", "--temperature", 20)
     text = cli(*run, "--energy", 123, "--primaries", 256, "--out", "both.csv").out
-    assert len(text.splitlines()) < 20
+    assert len(text.splitlines()) < 23
     assert "123" in text
     assert "Maxwellian yield" in text
     assert "123.0," in (tmp_path / "both.csv").read_text()

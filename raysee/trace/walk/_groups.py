@@ -20,7 +20,7 @@ from raysee.trace import _columns as columns
 
 _NODES_PER_DECADE, _LOWEST_NODE = 12, 0.25
 _CURVATURE_LIMIT, _REFINEMENTS = 0.004, 4
-_JUST_BELOW = 1 - 1e-9
+JUST_BELOW = 1 - 1e-9
 _AGES = 32
 _LEAST_SURVIVAL = 0.25
 _SLOWEST_SERVED_EV, _SLOWER_WEIGHT = 5.0, 0.01
@@ -54,8 +54,8 @@ def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
     groups = np.concatenate([energy, nodes])
     by_wall = []
     for wall, table in enumerate(tables):
-        total, _, transfer = _transfer(walls, wall, groups, nodes)
-        matrices = (_yields(walls, wall, groups), total, *_shares(walls, wall, groups), transfer)
+        total, _, transfer = node_transfer(walls, wall, groups, nodes)
+        matrices = (_yields(walls, wall, groups), total, *law_shares(walls, wall, groups), transfer)
         odds, first, later = _odds(walls, wall, table.energy)
         branching = np.tile(_branching(walls, wall, every_node), (len(odds), 1))
         branching[:, 0] *= first
@@ -74,7 +74,7 @@ def _nodes(tables: Sequence[EmissionTable], walls: Walls) -> Array:
     steps = np.arange(*np.ceil(_NODES_PER_DECADE * np.log10(np.array([_LOWEST_NODE, highest]) / SPLIT_EV)))
     jumps = np.array([SPLIT_EV, *walls.absorb_below])
     nodes = np.concatenate(
-        [[0.0, highest], SPLIT_EV * 10 ** (steps / _NODES_PER_DECADE), jumps, jumps * _JUST_BELOW]
+        [[0.0, highest], SPLIT_EV * 10 ** (steps / _NODES_PER_DECADE), jumps, jumps * JUST_BELOW]
     )
     nodes = np.unique(nodes[nodes <= highest])
     for _ in range(_REFINEMENTS):
@@ -101,7 +101,7 @@ def _yields(walls: Walls, wall: int, energy: Array) -> Array:
     )
 
 
-def _transfer(walls: Walls, wall: int, groups: Array, nodes: Array) -> tuple[Array, Array, Array]:
+def node_transfer(walls: Walls, wall: int, groups: Array, nodes: Array) -> tuple[Array, Array, Array]:
     """`Groups.node_total`, the share of elastic daughters, and `Groups.transfer` for one wall."""
     stay, mass, moment = binned_spectra(walls, wall, groups, nodes if len(nodes) else np.array([0, np.inf]))
     total = stay + mass.sum(axis=-1)
@@ -110,7 +110,7 @@ def _transfer(walls: Walls, wall: int, groups: Array, nodes: Array) -> tuple[Arr
     return total, stay, np.where(shares > 1e-12, shares, 0.0).transpose(0, 2, 1)
 
 
-def _shares(walls: Walls, wall: int, groups: Array) -> tuple[Array, Array]:
+def law_shares(walls: Walls, wall: int, groups: Array) -> tuple[Array, Array]:
     """`Groups.channels` and `Groups.laws` for one wall."""
     amounts = np.moveaxis(yields_by_law(walls, wall, groups), 1, -1)
     channels = amounts.sum(axis=2)
@@ -171,7 +171,7 @@ def _branching(walls: Walls, wall: int, nodes: Array) -> Array:
     if not walls.total[wall].any():
         return np.zeros(_AGES)
     column = walls.angle.intervals[wall] // walls.angle.steps[wall] // 2
-    _, stay, transfer = (part[column] for part in _transfer(walls, wall, nodes, nodes))
+    _, stay, transfer = (part[column] for part in node_transfer(walls, wall, nodes, nodes))
     matrix = (np.diag(stay) + transfer) * total
     population = (matrix * (nodes >= min(SPLIT_EV, nodes[-1]))).sum(axis=1)
     gains = [1.0]

@@ -39,6 +39,14 @@ from raysee.trace.walk._scoring import score_finished
 from raysee.trace.walk._spectra import add_single_hits
 from raysee.trace.walk._strata import RISE, SURVIVAL, TURN, Strata, draw, new_strata, start_sequences, stratum
 from raysee.trace.walk._tally import WalkTally, walk_tally
+from raysee.trace.walk._variants import (
+    Sample,
+    Unknowns,
+    Variants,
+    prepare_variants,
+    sample_of,
+    score_variants,
+)
 
 _LEVEL = 1 - 1e-9
 
@@ -56,22 +64,31 @@ class WalkState(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _remembered_groups(tables: tuple[EmissionTable, ...], energy: tuple[float, ...]) -> Groups:
-    """They do not depend on the surface, so a study of many surfaces prepares them once."""
-    return energy_groups(tables, np.array(energy))
+def _prepared(
+    tables: tuple[EmissionTable, ...], energy: tuple[float, ...], unknowns: Unknowns
+) -> tuple[Groups, Variants, dict[str, list[int]]]:
+    """Nothing here depends on the surface, so a study of many surfaces prepares it once."""
+    groups = energy_groups(tables, np.array(energy))
+    return groups, *prepare_variants(groups, tables, unknowns)
 
 
 class Walk:
-    def __init__(self, scene: Scene, parts: PartWalls, energy: Array) -> None:
+    """Its sums have a column more for each variant of the walls, after all the others."""
+
+    def __init__(self, scene: Scene, parts: PartWalls, energy: Array, unknowns: Unknowns) -> None:
         self.scene, self._wall_of = scene, parts.wall_of
-        self._groups = _remembered_groups(parts.tables, tuple(energy))
+        self._groups, self._variants, self.remedies = _prepared(parts.tables, tuple(energy), unknowns)
         self.most_daughters = max(1, int(np.ceil(self._groups.branching.max())))
 
     def scorer(self, batch: Batch, replicates: int) -> "WalkScorer":
         groups, paths = self._groups, (no_paths(), new_strata(replicates))
         finished = np.empty(0, RAY), np.zeros(1, np.int64)
         state = WalkState(groups.walls, groups.odds, groups.branching, self._wall_of, *paths, *finished, 0)
-        return WalkScorer(groups, state, walk_tally(groups, batch, replicates), self.most_daughters)
+        tally, sample = (
+            walk_tally(groups, batch, replicates),
+            sample_of(groups, self._variants, batch, replicates),
+        )
+        return WalkScorer(groups, self._variants, state, tally, sample, self.most_daughters)
 
 
 @dataclass
@@ -79,8 +96,10 @@ class WalkScorer:
     """Scoring is a kernel of its own: within the loop it would take several times as long to compile."""
 
     groups: Groups
+    variants: Variants
     state: WalkState
     tally: WalkTally
+    sample: Sample
     most_ways: int
 
     def advance(self, wave: Wave) -> int:
@@ -92,15 +111,17 @@ class WalkScorer:
         )
         state.finished_count[0] = 0
         born = _advance(state, wave)
-        if len(finished := state.finished[: state.finished_count[0]]):
-            score_finished(
-                self.groups, state.paths, finished, wave.families.replicate, self.tally, wave.random
-            )
+        finished = state.finished[: state.finished_count[0]]
+        if len(finished) or state.wave_number == 1:  # so that a first primary compiles every kernel
+            replicates = wave.families.replicate
+            if self.sample.sums.size:
+                score_variants(self.groups, self.variants, state.paths, finished, replicates, self.sample)
+            score_finished(self.groups, state.paths, finished, replicates, self.tally, wave.random)
         return born
 
     def sums(self) -> Array:
         add_single_hits(self.groups, self.tally)
-        return self.tally.sums
+        return np.concatenate([self.tally.sums, self.sample.sums], axis=1)
 
 
 @inlined_kernel

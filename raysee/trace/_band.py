@@ -1,0 +1,53 @@
+"""The band of each yield, from what a walk scored for the variants of its walls."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from raysee._core.types import Array
+
+WIDE = 0.2
+"""A band that spans more than this share of its yield gets advice."""
+
+_ROUNDING = 1e-5  # relative: single precision leaves smaller shifts than this
+
+
+class Scores(NamedTuple):
+    """What the variants of the walls yield, for one direction and some energies."""
+
+    yields: Array  # by variant and energy; the first variant is the walls as they are
+    remedies: Mapping[str, Sequence[int]]  # the variants of each unknown
+
+
+class Band:
+    """Filled in a direction at a time. The unknowns are independent, so their shifts add in quadrature.
+
+    Those downward do so in the logarithm, which keeps the band above zero.
+    """
+
+    def __init__(self, total: xr.DataArray) -> None:
+        self._dims, self._total = total.dims, total.values
+        self._low, self._high = self._total.copy(), self._total.copy()
+        self._advice = np.full(total.shape, "", object)
+
+    def put(self, points: tuple[Array, int, int], scores: Scores) -> None:
+        """The shifts are taken relative to the yield, where there is one."""
+        if not scores.remedies:
+            return
+        total, own = self._total[points], scores.yields[0]
+        scale = np.divide(total, own, out=np.ones_like(own), where=(own > 0) & (total > 0))
+        shifts = (scores.yields - own) * scale
+        shifts[np.abs(shifts) < _ROUNDING * total] = 0.0
+        down = np.array([shifts[list(each)].min(axis=0, initial=0) for each in scores.remedies.values()])
+        up = np.array([shifts[list(each)].max(axis=0, initial=0) for each in scores.remedies.values()])
+        falls = np.log(np.maximum(1 + down / np.where(total > 0, total, 1.0), 1e-30))
+        self._low[points] = low = total * np.exp(-np.linalg.norm(falls, axis=0))
+        self._high[points] = high = total + np.linalg.norm(up, axis=0)
+        widest = np.array(list(scores.remedies))[(up - down).argmax(axis=0)]
+        self._advice[points] = np.where(high - low > WIDE * total, widest, "")
+
+    def variables(self) -> dict[str, tuple[object, Array]]:
+        arrays = {"yield_low": self._low, "yield_high": self._high, "band_advice": self._advice.astype(str)}
+        return {name: (self._dims, values) for name, values in arrays.items()}
