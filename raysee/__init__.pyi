@@ -22,4 +22,5 @@ from .report._vtu import write_vtu as write_vtu
 from .scattering._cross_sections import cross_sections as cross_sections
 from .study._sweep import sweep as sweep
 from .study._yield import effective_yield as effective_yield
+from .study.search._optimize import optimize as optimize
 from .walls._load import load_wall as load_wall

@@ -40,7 +40,8 @@ COMMANDS = [
 ]
 TRACES = [  # flags of `raysee yield`, whose answer must not depend on the ray caster
     "--method walk",
-    "--method cascade",
+    "--method transport",
+    "--method cascade --magnetic-field 2T --field-angle 60",
 ]
 
 TRACE = "yield cones.stl --unit nm --material W --energy 200 --primaries 4000 --json"

@@ -7,6 +7,7 @@ import numpy as np
 
 from raysee._core.errors import warn
 from raysee._core.values import DIFFUSE
+from raysee.checks._fields import field_doubts
 from raysee.checks._mirror import mirror_doubt
 from raysee.checks._orientation import better_up
 from raysee.geometry._cell import opposite_faces_match
@@ -38,6 +39,7 @@ def mistakes(scene: Scene, job: Job) -> list[str]:
         mirror_doubt(scene, job),
         _has_a_seam(scene),
         _is_too_thin(scene, job),
+        *field_doubts(scene, job),
     ]
     return [f"{scene.surface.name}: {mistake}" for mistake in found if mistake]
 

@@ -24,6 +24,7 @@ _COMMANDS = {
     "materials": "List the walls.",
     "flat": "Simulate a flat wall, or build its table.",
     "sweep": "Run a parametric study.",
+    "optimize": "Find the geometry with the best yield.",
     "report": "Turn a result into a web page, a plot or ParaView files.",
     "fit": "Fit a formula to a yield.",
     "export": "Write a yield in another code's format.",

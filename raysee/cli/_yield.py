@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from raysee._core.values import Values
     from raysee.emission._table import EmissionTable
 
+_FIELDS = Parameter(group="Fields")
+
 
 def command(
     surface: Path,
@@ -36,6 +38,11 @@ def command(
     emission: str = "auto",
     boundary: str = "auto",
     floor: str = "solid",
+    magnetic_field: Annotated[str, _FIELDS] = "0T",
+    field_angle: Annotated[float, _FIELDS] = 0.0,
+    field_azimuth: Annotated[float, _FIELDS] = 0.0,
+    sheath_field: Annotated[str, _FIELDS] = "0V/m",
+    recapture: Annotated[bool, _FIELDS, Parameter(negative="--no-recapture")] = True,
     reading: SurfaceOptions | None = None,
     maps: Annotated[bool | None, Parameter(negative="--no-maps")] = None,
     seed: int = 0,
@@ -49,7 +56,7 @@ def command(
     Parameters
     ----------
     surface
-        A mesh, a height map or a stack of slices.
+        A mesh, a height map or a stack of slices; or flat for a plain wall.
     material
         The wall: an element, a law or a file. `raysee materials` lists them.
     part
@@ -77,6 +84,17 @@ def command(
         The cell's sides: periodic, mirror, open, or auto for periodic if they match.
     floor
         solid for a flat substrate at the lowest z, or open.
+    magnetic_field
+        A uniform field, in T, mT or G.
+    field_angle
+        Its direction, in degrees from +z: 0 to 180.
+    field_azimuth
+        And in degrees from +x towards +y.
+    sheath_field
+        A uniform field above the cell that pushes electrons away from the wall, such as 2e6V/m.
+    recapture
+        Electrons that the magnetic field brings back strike again. With --no-recapture all that cross the
+        cell's top are counted, for codes that follow gyration themselves.
     maps
         Store the surface, where electrons land on it and a few tracks, for `raysee report`. By default a
         .nc file has them, up to two million triangles.
@@ -112,6 +130,8 @@ def command(
             mesh, wall, parts=parts, energy=_energies(energy, temperature, wall, parts), angle=angle,
             azimuth=azimuth, primaries=primaries, precision=precision, method=method, boundary=boundary,
             emission=emission, floor=floor, maps=maps, seed=seed, threads=threads, progress=progress,
+            magnetic_field=magnetic_field, field_angle=field_angle, field_azimuth=field_azimuth,
+            sheath_field=sheath_field, recapture=recapture,
         )  # fmt: skip
     maxwellian = None if temperature is None else maxwellian_yield(result, temperature)
     if json:
@@ -177,6 +197,12 @@ def _show(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
     run = result.attrs
     show(f"{run['surface']}: {run['triangles']:,} triangles, {run['boundary']} sides, {run['floor']} floor")
     show(f"wall: {run['material']}")
+    if run["magnetic_field"]:
+        sheath = f", sheath {run['sheath_field']:g} V/m" if run["sheath_field"] else ""
+        show(
+            f"field: {run['magnetic_field']:g} T at {run['field_angle']:g}°, "
+            f"azimuth {run['field_azimuth']:g}°{sheath}{'' if run['recapture'] else ', no recapture'}"
+        )
     if energy is not None or maxwellian is None:
         show()
         show_points(result if energy is None else result.sel(energy=energies(energy)))

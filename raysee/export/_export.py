@@ -12,6 +12,7 @@ from raysee.export._edipic import plasma_energies, write_edipic
 from raysee.export._hall_thruster import write_hall_thruster
 from raysee.export._piclas import write_piclas
 from raysee.export._pyecloud import write_pyecloud
+from raysee.export._recapture import recapture_notes
 from raysee.export._source import Origin, Selection, YieldGrid, load_source
 
 _SLOW_EV, _OBLIQUE = 10.0, 60.0  # what a coating should reach: most of its hits are slow and oblique
@@ -57,7 +58,7 @@ def export_wall(
     points = load_source(source, energy, angle, select, below, progress)
     if format == "edipic" and energy is None:
         points = plasma_energies(points)
-    return "\n".join([*points.notes, *write(points, path)])
+    return "\n".join([*points.notes, *recapture_notes(points.case, format), *write(points, path)])
 
 
 def _write_table(source: YieldGrid, path: Path) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raysee._core.errors import RayseeError, require_choice
+from raysee._core.errors import RayseeError, require_choice, warn
 from raysee._core.files import output_path, write_file
 from raysee._core.types import Array, PathLike, Progress, no_progress
 from raysee._core.values import Values, number, whole_number
@@ -22,6 +22,7 @@ from raysee.export._formula import Formula
 from raysee.export._languages import LANGUAGES, Function
 from raysee.export._misfit import rms, warn_of_lost_angles, warn_of_misfit
 from raysee.export._parametric import fit_form
+from raysee.export._recapture import recapture_notes
 from raysee.export._source import Origin, Selection, YieldGrid, load_source
 from raysee.export._symbolic import PAPER_SIZE, Search
 
@@ -188,6 +189,8 @@ def fit_yield(
     if search.seconds < 1:
         raise RayseeError(f"Give the search at least 1 second, not {search.seconds:g}.")
     points = load_source(source, energy, angle, select, progress=progress)
+    for note in recapture_notes(points.case, form):
+        warn(note)
     if form == SYMBOLIC:
         fit = _symbolic_fits(points, search, progress)
     elif angle is None and "alpha" not in FORMS[form].formula.names:

@@ -23,6 +23,9 @@ from raysee.geometry.readers.meshes._strays import require_parts, warn_of_strays
 if TYPE_CHECKING:
     import trimesh
 
+FLAT = "flat"
+"""Stands for a plain wall, unless a file has that name."""
+
 
 def load_surface(
     source: "PathLike | Surface | Array | trimesh.Trimesh | trimesh.Scene",
@@ -51,7 +54,7 @@ def load_surface(
 
     Args:
         source: a file, a folder of slices, a trimesh mesh or scene, a Surface, or an array of
-            heights (row, column) or voxels (slice, row, column).
+            heights (row, column) or voxels (slice, row, column). "flat" is a plain wall.
         unit: of the coordinates, such as "nm". For a mesh it overrules what the file says.
         up: the axis that points to the vacuum: x, y, z, -x, -y or -z. It is turned to +z.
         cell: "x_min,x_max,y_min,y_max", or "width,depth" about the centre, after that turn.
@@ -82,6 +85,10 @@ def load_surface(
         pixel_size, height_scale, level, voxel_size, threshold, invert, smooth, crop, channel, no_data,
         align_rows, shape, dtype,
     )  # fmt: skip
+    if isinstance(source, str | os.PathLike) and os.fspath(source) == FLAT and not os.path.isfile(FLAT):  # noqa: PTH113
+        from raysee.geometry._make import make_surface
+
+        source = make_surface(FLAT)
     if isinstance(source, Surface):
         with errors_about(source.name):
             options.refuse("a finished surface")

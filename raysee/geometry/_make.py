@@ -11,6 +11,7 @@ from raysee._core.lengths import METRES, length_in, split_length, unit_name
 from raysee._core.values import number, whole_number
 from raysee.geometry._surface import Surface
 from raysee.geometry.generators._cones import Cones
+from raysee.geometry.generators._flat import Flat
 from raysee.geometry.generators._foam import Foam
 from raysee.geometry.generators._fuzz import Fuzz
 from raysee.geometry.generators._generator import MOST_TRIANGLES, Generator, is_length
@@ -24,7 +25,7 @@ from raysee.geometry.generators._roughness import Roughness
 
 KINDS: dict[str, type[Generator]] = {
     model.__name__.lower(): model
-    for model in (Nanowires, Foam, Fuzz, Grooves, Holes, Cones, Pyramids, Gyroid, Roughness)
+    for model in (Nanowires, Foam, Fuzz, Grooves, Holes, Cones, Pyramids, Gyroid, Roughness, Flat)
 }
 
 _NOTABLE_MISS = 0.1
@@ -35,7 +36,8 @@ def make_surface(kind: str, **parameters: Any) -> Surface:
     """Generate one periodic cell of a structured wall.
 
     Args:
-        kind: "nanowires", "foam", "fuzz", "grooves", "holes", "cones", "pyramids", "gyroid" or "roughness".
+        kind: "nanowires", "foam", "fuzz", "grooves", "holes", "cones", "pyramids", "gyroid", "roughness"
+            or "flat".
         parameters: those that `raysee make KIND --help` lists; each has a default. Lengths take units, as
             in "50nm". Bare numbers are in `unit`; without that, all lengths must be bare, and the surface
             has no unit. The same `seed` gives the same surface.
@@ -64,7 +66,7 @@ def check_parameters(kind: str, parameters: Mapping[str, Any]) -> Generator:
     """The generator that `parameters` describe, once they are known to be sound. Nothing is built."""
     require_choice("kind of surface", kind, KINDS)
     fields = KINDS[kind].model_fields
-    given = {name: value for name, value in parameters.items() if value is not None}
+    given = KINDS[kind].completed({name: value for name, value in parameters.items() if value is not None})
     for name, value in given.items():
         if name not in fields:
             raise RayseeError(f"The kind {kind} has no parameter {name!r}. {suggestion(name, fields)}")

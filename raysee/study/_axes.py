@@ -89,6 +89,11 @@ def _items(given: Any) -> list[Any]:
     if not items:
         raise RayseeError("The list is empty. Give at least one value, or leave the key out.")
     for item in items:
+        if isinstance(item, dict) and {"min", "max"} & set(item):
+            raise RayseeError(
+                "A range with min and max stands alone, in a study for `raysee optimize`. "
+                'For a sweep write "FIRST:LAST:COUNT".'
+            )
         if not isinstance(item, str | int | float):
             raise RayseeError(f"Give a number, text in quotes or one list of them, not {item!r:.60}.")
     return items

@@ -4,10 +4,12 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
-from raysee._core.errors import RayseeError
+from raysee._core.errors import RayseeError, errors_about
 from raysee._core.files import read_text
 from raysee._core.types import PathLike
 
@@ -28,6 +30,16 @@ def read_study(path: PathLike) -> tuple[dict[str, Any], str]:
         return tomllib.loads(text), text
     except tomllib.TOMLDecodeError as error:
         raise RayseeError(f"{path}: not valid TOML: {error}.{_mend(text, str(error))}") from None
+
+
+@contextmanager
+def study_folder(source: PathLike | Mapping[str, Any]) -> Iterator[Path]:
+    """The folder that a study's paths count from. An error in the block names the study's file."""
+    if isinstance(source, Mapping):
+        yield Path()
+        return
+    with errors_about(str(source)):
+        yield Path(source).parent
 
 
 def _mend(text: str, complaint: str) -> str:
@@ -77,4 +89,6 @@ def _bare(key: str) -> str:
 
 def _literal(value: Any) -> str:
     """JSON writes numbers, text and lists as TOML does, but for one control character."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(_assignment(key, item) for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,12 +1,13 @@
 """A Geometry: how to get one surface of a study, and what tells it from every other."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from raysee._core.errors import RayseeError
+from raysee._core.files import note_input
 from raysee.geometry._load import load_surface
 from raysee.geometry._make import check_parameters, make_surface
 from raysee.geometry._surface import Surface
@@ -59,6 +60,13 @@ class Stored:
 
 
 Geometry: TypeAlias = Generated | Stored
+
+
+def protect(geometries: Iterable[Geometry]) -> None:
+    """Their files are inputs, though other threads or machines will open them."""
+    for path in {geometry.path for geometry in geometries if isinstance(geometry, Stored)}:
+        for file in source_files(path):
+            note_input(file)
 
 
 def content_digest(path: Path) -> str:

@@ -1,13 +1,18 @@
 """A Run: a study on its way from what is saved to what is asked for."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from functools import partial
+from typing import Any, TypeAlias
 
+from raysee._core.threads import thread_count
 from raysee._core.types import Progress
 from raysee._core.warnings import collected_warnings
+from raysee.study._cluster import connected, run_on_cluster
 from raysee.study._grid import Grid
+from raysee.study._local import run_locally
 from raysee.study._record import Record
 from raysee.study._settings import WallsByName
 from raysee.study._store import Store
@@ -17,6 +22,15 @@ from raysee.study._work import Outcome, Task
 
 Runner: TypeAlias = Callable[[Sequence[Task], WallsByName, Callable[[Task, Outcome], None]], None]
 """Performs tasks, and hands over each outcome as it ends, in the thread that called it."""
+
+
+@contextmanager
+def runner_for(scheduler: Any, threads: int | None, progress: Progress) -> Iterator[Runner]:
+    if scheduler is None:
+        yield partial(run_locally, threads=thread_count(threads))
+        return
+    with connected(scheduler) as client:
+        yield partial(run_on_cluster, client=client, threads=thread_count(threads or 1), progress=progress)
 
 
 @dataclass
@@ -69,7 +83,7 @@ class Run:
         left = set(tasks)
 
         def finish(task: Task, outcome: Outcome) -> None:
-            self._take(task, outcome)
+            self.take(task, outcome)
             left.remove(task)
             self._progress("Cases", 1 - len(left) / len(tasks))
 
@@ -80,7 +94,7 @@ class Run:
                 runner(tasks, self.study.walls, finish)
             self.effort.wall_seconds += time.perf_counter() - start
 
-    def _take(self, task: Task, outcome: Outcome) -> None:
+    def take(self, task: Task, outcome: Outcome) -> None:
         case, record = task.case, outcome.record
         self.effort.task_seconds += outcome.seconds
         if record and self._store:
@@ -94,3 +108,12 @@ class Run:
             self.effort.tracing_seconds += record.attrs["trace_seconds"]
         else:
             self.failures.setdefault(case, outcome.failure)
+
+
+def complete_together(runs: Sequence[Run], runner: Runner) -> None:
+    """Small studies, whose tasks fill the cores or the cluster only side by side."""
+    owners = {task: run for run in runs for task in run.tasks()}
+    walls = {name: wall for run in runs for name, wall in run.study.walls.items()}
+    if owners:
+        with collected_warnings():
+            runner(list(owners), walls, lambda task, outcome: owners[task].take(task, outcome))

@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from raysee._core.errors import RayseeError, errors_about, require_choice
 from raysee._core.types import Progress
 from raysee._core.values import number, primaries, whole_number
@@ -14,6 +16,7 @@ from raysee.emission._table import EmissionTable
 from raysee.study._axes import Axis, number_axis, plain_axis, text
 from raysee.study._beams import Beams
 from raysee.study._surfaces import beside
+from raysee.trace._field import Field, field_of, tesla, tilt, volts_a_metre
 from raysee.trace._job import EMISSIONS, METHODS, Job, plan_job
 from raysee.trace.scene._scene import BOUNDARIES, FLOORS
 from raysee.walls._load import load_wall
@@ -27,8 +30,13 @@ _NUMBERS: dict[str, Callable[[Any], Any]] = {
     "primaries": partial(primaries, least=2),
     "precision": partial(number, "precision"),
     "seed": partial(whole_number, "seed", least=0),
+    "magnetic_field": tesla,
+    "field_angle": tilt,
+    "field_azimuth": partial(number, "field's azimuth in degrees"),
+    "sheath_field": volts_a_metre,
 }
-SETTING_KEYS = ("material", "parts", *_NUMBERS, *_WORDS)
+_UNITS = {"magnetic_field": "T", "field_angle": "degree", "field_azimuth": "degree", "sheath_field": "V/m"}
+SETTING_KEYS = ("material", "parts", "recapture", *_NUMBERS, *_WORDS)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,6 +52,11 @@ class CaseSettings:
     emission: str = "auto"
     boundary: str = "auto"
     floor: str = "solid"
+    magnetic_field: float = 0.0
+    field_angle: float = 0.0
+    field_azimuth: float = 0.0
+    sheath_field: float = 0.0
+    recapture: bool = True
 
     @classmethod
     def of(cls, values: Mapping[str, Any], walls: WallsByName, beams: Beams) -> "CaseSettings":
@@ -57,7 +70,8 @@ class CaseSettings:
         return plan_job(
             walls[self.material], parts={name: walls[wall] for name, wall in self.parts.items()},
             primaries=self.primaries, precision=self.precision, method=self.method, seed=self.seed,
-            emission=self.emission, **beams._asdict(),
+            emission=self.emission, field=field_of(*(getattr(self, name) for name in Field._fields)),
+            **beams._asdict(),
         )  # fmt: skip
 
     def identity(self, walls: WallsByName) -> object:
@@ -84,11 +98,24 @@ def setting_axes(content: Mapping[str, Any]) -> list[Axis]:
 
 def _setting_axis(key: str, given: Any) -> Axis:
     if key in _NUMBERS:
-        return number_axis(key, given, _NUMBERS[key])
+        return replace(number_axis(key, _bare_range(key, given), _NUMBERS[key]), unit=_UNITS.get(key))
+    if key == "recapture":
+        axis = plain_axis(key, given, lambda value: field_of(recapture=value).recapture)
+        return replace(axis, labels=axis.labels.astype(np.int8))
     axis = plain_axis(key, given, text)
     for word in axis.values if key in _WORDS else ():
         require_choice(key, word, _WORDS[key])
     return axis
+
+
+def _bare_range(key: str, given: Any) -> Any:
+    """The ends of a field's range may have units, as in "10mT:1T:5"."""
+    if isinstance(given, list):
+        return [_bare_range(key, item) for item in given]
+    if key not in _UNITS or not isinstance(given, str) or given.count(":") != 2:
+        return given
+    first, last, count = given.split(":")
+    return f"{_NUMBERS[key](first)}:{_NUMBERS[key](last)}:{count}"
 
 
 def _part_axes(table: Any) -> list[Axis]:

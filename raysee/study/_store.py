@@ -4,18 +4,17 @@ import hashlib
 import json
 import os
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import h5netcdf
-import xarray as xr
 from filelock import FileLock
 
 from raysee._core.errors import RayseeError
 from raysee._core.files import output_path, replacing, writable, write_file
-from raysee._core.results import RESULT_SUFFIXES, save_result
+from raysee._core.results import RESULT_SUFFIXES
 from raysee._core.types import PathLike
 from raysee.study._geometry import content_digest
 from raysee.study._record import Record, read_record
@@ -32,26 +31,34 @@ class Store:
     crash nor a second sweep at the same time can leave it wrong.
     """
 
-    def __init__(self, out: PathLike, study: Study, source: object, overwrite: bool) -> None:
-        self.out, self._study_text = output_path(out, RESULT_SUFFIXES), study.text
+    def __init__(
+        self, out: PathLike, source: object, text: str, points: Mapping[str, list[Any]], overwrite: bool
+    ) -> None:
+        """`source` is the study's file or mapping, and `points` is all that its result will hold."""
+        self.out, self._study_text = output_path(out, RESULT_SUFFIXES), text
         self.folder = self.out.with_suffix(".cases")
         self.is_netcdf = self.out.suffix.lower() == ".nc"
-        self.averages_out = self.out.with_stem(f"{self.out.stem}-maxwellian")
-        self._contents = _contents(study, source, self.out.parent)
-        self._found = {self.out: _digest(self.out)}
-        if study.temperature is not None and not self.is_netcdf:
-            self._found[self.averages_out] = _digest(output_path(self.averages_out))
-        for path, digest in self._found.items():
-            if digest and not (overwrite or self._is_own(path)):
-                raise RayseeError(
-                    f"{path} exists, and is not a file as this study left it. "
-                    "Choose another name, or give --overwrite."
-                )
+        self._contents: dict[str, Any] = {"source": _source_name(source, self.out.parent)}
+        self._contents |= {axis: points.get(axis, []) for axis in _AXES}
+        self._overwrite, self._found = overwrite, dict[Path, str | None]()
+        self.claim(self.out)
         self._files: dict[str, list[Path]] = defaultdict(list)
         for path in sorted(self.folder.glob("*.npz")):
             self._files[path.name.partition("-")[0]].append(path)
 
-    def open(self) -> None:
+    def beside(self, ending: str) -> Path:
+        return self.out.with_name(self.out.stem + ending)
+
+    def claim(self, path: Path) -> None:
+        """Make sure, before any work, that an output may be written to `path`."""
+        self._found[path] = _digest(output_path(path))
+        if self._found[path] and not (self._overwrite or self._is_own(path)):
+            raise RayseeError(
+                f"{path} exists, and is not a file as this study left it. "
+                "Choose another name, or give --overwrite."
+            )
+
+    def _open(self) -> None:
         if not writable(self.folder):
             raise RayseeError(
                 f"{self.folder}: finished cases are kept in this folder, but it cannot be written. "
@@ -68,12 +75,25 @@ class Store:
             write_file(path, content)
         except RayseeError as error:
             raise RayseeError(f"{error} {_RESUME}") from error.__cause__
+        self._files[key].append(path)
 
-    def write_output(self, result: xr.Dataset, out: Path) -> None:
+    @contextmanager
+    def resumable(self) -> Iterator[None]:
+        """Around the work: Ctrl-C then says how to go on."""
+        self._open()
+        try:
+            yield
+        except KeyboardInterrupt as interruption:
+            interruption.add_note(
+                f"The finished cases are kept in {self.folder}. Run the same command again to resume."
+            )
+            raise
+
+    def write_output(self, out: Path, write: Callable[[Path], None]) -> None:
         """The receipt is there before the file is, so that a crash cannot leave a file without one."""
         with ExitStack() as locked, replacing(out) as draft:
             try:
-                save_result(result, draft)
+                write(draft)
             except RayseeError as error:
                 raise RayseeError(f"{str(error).replace(str(draft), str(out))} {_RESUME}") from error
             locked.enter_context(FileLock(self.folder / "output.lock"))
@@ -118,13 +138,27 @@ def _digest(path: Path) -> str | None:
     return content_digest(path)[:32] if path.exists() and path.stat().st_size else None
 
 
-def _contents(study: Study, source: object, folder: Path) -> dict[str, Any]:
-    """For a receipt: the study's file as seen from `folder`, or None for a mapping, and all its points."""
-    name = None
-    if isinstance(source, str | os.PathLike):
-        name = os.path.realpath(source)
-        with suppress(ValueError):  # on another drive
-            name = os.path.relpath(name, os.path.realpath(folder))
+def _source_name(source: object, folder: Path) -> str | None:
+    """For a receipt: the study's file as seen from `folder`, or None for a mapping."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    name = str(os.path.realpath(source))
+    with suppress(ValueError):  # on another drive
+        name = os.path.relpath(name, os.path.realpath(folder))
+    return name
+
+
+def points_of(study: Study) -> dict[str, list[Any]]:
     temperature = [] if study.temperature is None else study.temperature.tolist()
     axes = [case.key for case in study.cases], *(axis.tolist() for axis in study.beams), temperature
-    return {"source": name, **dict(zip(_AXES, axes, strict=True))}
+    return dict(zip(_AXES, axes, strict=True))
+
+
+@contextmanager
+def unsaved() -> Iterator[None]:
+    """In place of `Store.resumable`, where there is no store."""
+    try:
+        yield
+    except KeyboardInterrupt as interruption:
+        interruption.add_note("Nothing was saved. With --out, a study can resume.")
+        raise

@@ -3,24 +3,24 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from raysee._core.errors import RayseeError, errors_about, suggestion
+from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Array, PathLike, Progress
 from raysee._core.values import Values, numbers
 from raysee._core.version import __version__
 from raysee.study._axes import Axis, GridPoint, choices
 from raysee.study._beams import BEAM_KEYS, Beams, beams_of
-from raysee.study._file import VERSION, adopt_study, read_study
+from raysee.study._file import VERSION, adopt_study, read_study, study_folder
 from raysee.study._geometry import Geometry
 from raysee.study._settings import SETTING_KEYS, CaseSettings, WallsByName, load_walls, setting_axes
 from raysee.study._surfaces import SURFACE_KEYS, geometry_maker, surface_axes
 
-_KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
+STUDY_KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
 _MOST_POINTS = 5_000_000  # a point takes 2 kB of the result
 _SEEDS_A_REALISATION = 2**32
 _LAYERS_THAT_TRACE = ("_core", "emission", "geometry", "materials", "scattering", "trace")
@@ -62,16 +62,19 @@ def load_study(
     content, text = adopt_study(source) if isinstance(source, Mapping) else read_study(source)
     if temperature is not None:
         content, text = adopt_study(content | {"temperature": temperature})
-    if isinstance(source, Mapping):
-        return _checked(content, text, Path(), threads, progress)
-    with errors_about(str(source)):
-        return _checked(content, text, Path(source).parent, threads, progress)
+    with study_folder(source) as folder:
+        if "optimize" in content:
+            raise RayseeError("It has an [optimize] table. Run it with `raysee optimize`.")
+        walls_of = partial(load_walls, folder=folder, threads=threads, progress=progress)
+        return checked_study(content, text, folder, walls_of)
 
 
-def _checked(content: dict[str, Any], text: str, folder: Path, threads: int, progress: Progress) -> Study:
-    _check_keys(content)
-    of_surface, of_settings = surface_axes(content.get("surface"), folder, _KEYS), setting_axes(content)
-    walls = load_walls(of_settings, folder, threads, progress)
+def checked_study(
+    content: Mapping[str, Any], text: str, folder: Path, walls_of: Callable[[list[Axis]], WallsByName]
+) -> Study:
+    check_keys(content)
+    of_surface, of_settings = surface_axes(content.get("surface"), folder, STUDY_KEYS), setting_axes(content)
+    walls = walls_of(of_settings)
     beams = beams_of(content, walls)
     _check_axes(of_surface + of_settings, beams)
     cases, impossible = _cases(of_surface, of_settings, folder, walls, beams)
@@ -85,7 +88,7 @@ def _dims(axes: list[Axis]) -> list[Axis]:
     return [axis for axis in axes if axis.is_dim]
 
 
-def _check_keys(content: Mapping[str, Any]) -> None:
+def check_keys(content: Mapping[str, Any]) -> None:
     if (version := content.get("version", VERSION)) not in range(1, VERSION + 1):
         is_newer = isinstance(version, int) and version > VERSION
         mend = "Upgrade raysee." if is_newer else f"Write version = {VERSION}, without quotes."
@@ -93,8 +96,8 @@ def _check_keys(content: Mapping[str, Any]) -> None:
     for key in content:
         if key == "geometry_seed":
             raise RayseeError("Unknown key 'geometry_seed'. Write it as seed, below [surface].")
-        if key not in _KEYS:
-            hint = "Move it below [surface]." if key in SURFACE_KEYS else suggestion(key, _KEYS)
+        if key not in STUDY_KEYS:
+            hint = "Move it below [surface]." if key in SURFACE_KEYS else suggestion(key, STUDY_KEYS)
             raise RayseeError(f"Unknown key {key!r}. {hint}")
 
 

@@ -1,24 +1,24 @@
 """`sweep`: a parametric study, from one file or mapping to one Dataset."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from raysee._core.files import note_input, protecting_inputs
+from raysee._core.files import protecting_inputs
+from raysee._core.results import save_result
 from raysee._core.threads import thread_count
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
-from raysee.geometry.readers._text import source_files
-from raysee.study._cluster import connected, run_on_cluster
+from raysee.analysis._maxwellian import maxwellian_yield, with_averages
 from raysee.study._estimate import estimate_seconds
-from raysee.study._geometry import Stored
-from raysee.study._local import run_locally
+from raysee.study._geometry import protect
 from raysee.study._result import outline_of, result_of
-from raysee.study._run import Run, Runner
-from raysee.study._store import Store
+from raysee.study._run import Run, runner_for
+from raysee.study._spread import SEED_DIM
+from raysee.study._store import Store, points_of, unsaved
 from raysee.study._study import load_study
 from raysee.trace._maps import MOST_TRIANGLES_MAPPED_UNASKED
 
@@ -63,50 +63,42 @@ def sweep(
     """
     cores = thread_count(threads)
     checked = load_study(study, temperature, cores, progress)
-    for path in {case.geometry.path for case in checked.cases if isinstance(case.geometry, Stored)}:
-        for file in source_files(path):
-            note_input(file)
-    store = None if out is None else Store(out, checked, study, overwrite)
+    protect(case.geometry for case in checked.cases)
+    store = None if out is None else Store(out, study, checked.text, points_of(checked), overwrite)
+    averages_out = _averages_path(store) if checked.temperature is not None else None
     run = Run(checked, store, progress)
     if dry_run:
         return outline_of(run, estimate_seconds(run.tasks(), checked.walls, cores, progress))
     if maps is None:
         is_small = checked.cases[0].geometry.triangles <= MOST_TRIANGLES_MAPPED_UNASKED
         maps = is_small and store is not None and store.is_netcdf
-    with _runner(scheduler, threads, progress) as runner:
-        if store:
-            store.open()
-        try:
-            run.complete(runner, maps)
-        except KeyboardInterrupt as interruption:
-            interruption.add_note(
-                f"The finished cases are kept in {store.folder}. Run the same command again to resume."
-                if store
-                else "Nothing was saved. With --out, a sweep can resume."
-            )
-            raise
+    with runner_for(scheduler, threads, progress) as runner, store.resumable() if store else unsaved():
+        run.complete(runner, maps)
     result = result_of(run)
     if checked.temperature is not None:
-        result = _averaged(result, checked.temperature, store)
+        averages = maxwellian_yield(result, checked.temperature)
+        if store and averages_out:
+            store.write_output(averages_out, partial(save_result, _averages_table(averages, result)))
+        result = with_averages(result, averages)
     if store:
-        store.write_output(result, store.out)
+        store.write_output(store.out, partial(save_result, result))
     return result
 
 
-def _averaged(result: xr.Dataset, temperature: Values, store: Store | None) -> xr.Dataset:
-    """A CSV file holds one table, so there the averages go in a second."""
-    from raysee.analysis._maxwellian import maxwellian_yield, with_averages
-
-    averages = maxwellian_yield(result, temperature)
-    if store and not store.is_netcdf:
-        store.write_output(averages.rename(temperature="temperature_eV"), store.averages_out)
-    return with_averages(result, averages)
+def _averages_path(store: Store | None) -> Path | None:
+    """A CSV file holds one table, so there the Maxwellian averages go in a second."""
+    if store is None or store.is_netcdf:
+        return None
+    store.claim(path := store.beside(f"-maxwellian{store.out.suffix}"))
+    return path
 
 
-@contextmanager
-def _runner(scheduler: Any, threads: int | None, progress: Progress) -> Iterator[Runner]:
-    if scheduler is None:
-        yield partial(run_locally, threads=thread_count(threads))
-        return
-    with connected(scheduler) as client:
-        yield partial(run_on_cluster, client=client, threads=thread_count(threads or 1), progress=progress)
+def _averages_table(averages: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    """With what each geometry came out as."""
+    figures = {
+        name: data
+        for name, data in result.items()
+        if not {"energy", "angle"} & set(data.dims) and set(data.dims) <= {*averages.dims, SEED_DIM}
+    }
+    means = {name: each.mean(SEED_DIM) if SEED_DIM in each.dims else each for name, each in figures.items()}
+    return averages.assign(means).rename(temperature="temperature_eV")

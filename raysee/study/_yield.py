@@ -10,6 +10,7 @@ from raysee._core.types import Progress, no_progress
 from raysee._core.values import Values
 from raysee.checks._advice import warn_of_mistakes
 from raysee.geometry._load import load_surface
+from raysee.trace._field import field_of
 from raysee.trace._job import plan_job
 from raysee.trace._maps import trace_maps
 from raysee.trace._parts import require_parts
@@ -31,6 +32,11 @@ def effective_yield(
     boundary: str = "auto",
     floor: str = "solid",
     parts: Mapping[str, Any] | None = None,
+    magnetic_field: float | str = 0.0,
+    field_angle: float = 0.0,
+    field_azimuth: float = 0.0,
+    sheath_field: float | str = 0.0,
+    recapture: bool = True,
     maps: bool = False,
     seed: int = 0,
     threads: int | None = None,
@@ -39,7 +45,7 @@ def effective_yield(
     """Trace electrons at a structured wall, and count what leaves it.
 
     Args:
-        surface: a Surface, a trimesh.Trimesh or a path.
+        surface: a Surface, a trimesh.Trimesh, a path, or "flat" for a plain wall.
         material: the wall, in any form that `load_wall` takes. It also covers a solid floor.
         energy: in eV: a number, a list, or "50:1000:20". By default a curve within the wall's range.
         angle: degrees from the mean normal, or "diffuse" for an isotropic flux.
@@ -52,6 +58,12 @@ def effective_yield(
         boundary: the cell's sides: "periodic", "mirror", "open", or "auto" for periodic if they match.
         floor: "solid" for a flat substrate at the lowest z, or "open".
         parts: walls for named parts of the surface, such as {"substrate": "Mo"}.
+        magnetic_field: uniform, in T or with its unit: "0.2T", "30mT", "150G".
+        field_angle: its direction, in degrees from +z, 0 to 180.
+        field_azimuth: and from +x towards +y.
+        sheath_field: in V/m or as "2kV/mm". It pushes electrons away from the wall, above the cell's top.
+        recapture: electrons that the magnetic field brings back strike again. If false, all that cross the
+            cell's top are counted, as a code needs that follows their gyration itself.
         maps: add per-triangle tallies, depth profiles and tracks, for the middle energy and first angle.
         seed: the same seed gives the same numbers on any number of threads.
         threads: by default, all cores.
@@ -66,6 +78,7 @@ def effective_yield(
         material, parts=parts, energy=energy, angle=angle, azimuth=azimuth, primaries=primaries,
         precision=precision, method=method, emission=emission,
         seed=seed, threads=threads, progress=progress,
+        field=field_of(magnetic_field, field_angle, field_azimuth, sheath_field, recapture),
     )  # fmt: skip
     surface = load_surface(surface)
     require_parts(surface, job.parts)

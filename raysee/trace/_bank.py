@@ -35,34 +35,34 @@ class Bank:
 
     def __init__(self, cell: Cell, source: Source, widest: int, most_daughters: int) -> None:
         self._cell, self._source, self._multiplies = cell, source, most_daughters > 1
-        self._width = max(1, min(max(len(source.rank), 1024), widest, _MOST_DAUGHTERS // most_daughters))
-        self._stack, self._waiting = np.empty(2 * self._width, RAY), 0
-        self.born = np.empty(self._width * most_daughters + MOST_ELECTRONS, RAY)
+        self.width = max(1, min(max(len(source.rank), 1024), widest, _MOST_DAUGHTERS // most_daughters))
+        self._stack, self._waiting = np.empty(2 * self.width, RAY), 0
+        self.born = np.empty(self.width * most_daughters + MOST_ELECTRONS, RAY)
         zeros = np.zeros_like(source.replicate)
         self.families = Families(source.replicate, zeros, zeros.copy(), zeros.astype(bool), MOST_FLIGHTS)
         self.flights = 0
 
     def waves(self) -> Iterator[tuple[Array, Array]]:
         """Rays, topped up with new primaries, and how far the caster must look along each."""
-        launched, count, distances = 0, len(self._source.rank), np.empty(self._width, np.float32)
+        launched, count, distances = 0, len(self._source.rank), np.empty(self.width, np.float32)
         while self._waiting or launched < count:
-            fresh = min(max(self._width - self._waiting, 0), count - launched)
+            fresh = min(max(self.width - self._waiting, 0), count - launched)
             launched, top = launched + fresh, self._waiting + fresh
             if fresh:
                 launch(self._cell, self._source, launched - fresh, self._stack[self._waiting : top])
-            self._waiting = max(top - self._width, 0)
+            self._waiting = max(top - self.width, 0)
             rays = self._stack[self._waiting : top]
             if _count_flights(self._cell, rays, self.families, distances) and self._multiplies:
                 self._refuse_runaway()
             self.flights += len(rays)
             yield rays, distances[: len(rays)]
 
-    def keep(self, count: int) -> None:
-        """Bank the first `count` rays of `born`. As bytes they are copied several times faster."""
-        if self._waiting + count > len(self._stack):
-            self._stack = np.concatenate([self._stack, np.empty(self._waiting + count, RAY)])
-        self._stack[self._waiting :][:count].view(np.uint8)[:] = self.born[:count].view(np.uint8)
-        self._waiting += count
+    def keep(self, rays: Array) -> None:
+        """As bytes they are copied several times faster."""
+        if self._waiting + len(rays) > len(self._stack):
+            self._stack = np.concatenate([self._stack, np.empty(self._waiting + len(rays), RAY)])
+        self._stack[self._waiting :][: len(rays)].view(np.uint8)[:] = rays.view(np.uint8)
+        self._waiting += len(rays)
 
     @property
     def lost(self) -> int:
@@ -81,12 +81,12 @@ class Bank:
 
 @kernel
 def _count_flights(cell: Cell, rays: Array, families: Families, distances: Array) -> bool:
-    """Set each ray's reach and count its flight. Say whether a family has just used up its flights."""
+    """Set each ray's reach and count its flight. Say whether a family has used up its flights."""
     overdue = False
     for index in range(len(rays)):
         distances[index] = reach(cell, rays[index])
         families.flights[rays[index]["family"]] += 1
-        overdue |= families.flights[rays[index]["family"]] == families.most_flights + 1
+        overdue |= families.flights[rays[index]["family"]] > families.most_flights
     return overdue
 
 

@@ -42,7 +42,7 @@ def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
     channel = ELASTIC if elastic else SLOW if energy < SPLIT_EV else FAST
     counts[columns.ELASTIC] += weight * elastic
     counts[columns.ENERGY] += weight * energy
-    counts[columns.of_generation(ray["generation"])] += weight
+    counts[columns.of_generation(max(ray["generation"], 1))] += weight
     exit_column, places = columns.of_exit(state.tally.bearings, ray)
     counts[exit_column] += weight
     counts[places[channel]] += weight

@@ -14,7 +14,7 @@ STRUCK, CROSSED, ESCAPED, TRANSMITTED = range(4)
 FLOOR = -1
 
 _LONGEST_RETREAT = 1e-4
-_FAR = 1e30
+FAR = 1e30
 
 
 class Landing(NamedTuple):
@@ -30,21 +30,22 @@ class Landing(NamedTuple):
 @inlined_kernel
 def _to_plane(position: float, speed: float, half: float) -> float:
     """The distance to whichever of the planes ±half lies ahead; zero if it is passed already."""
-    return max((np.copysign(half, speed) - position) / speed, 0.0) if speed != 0 else _FAR
+    return max((np.copysign(half, speed) - position) / speed, 0.0) if speed != 0 else FAR
 
 
 @inlined_kernel
-def _to_rim(cell: Cell, origin: Vector, direction: Vector) -> float:
+def to_side(cell: Cell, origin: Vector, direction: Vector, beyond: float) -> float:
+    """The distance to a plane a little `beyond` the side that lies ahead."""
     if cell.sides == OPEN:
-        return _FAR
-    along_x = _to_plane(origin[0], direction[0], cell.half[0] + RIM)
-    return min(along_x, _to_plane(origin[1], direction[1], cell.half[1] + RIM))
+        return FAR
+    along_x = _to_plane(origin[0], direction[0], cell.half[0] + beyond)
+    return min(along_x, _to_plane(origin[1], direction[1], cell.half[1] + beyond))
 
 
 @inlined_kernel
 def reach(cell: Cell, ray: Ray) -> float:
     """How far the caster must look."""
-    return _to_rim(cell, load(ray["origin"]), load(ray["direction"]))
+    return to_side(cell, load(ray["origin"]), load(ray["direction"]), RIM)
 
 
 @inlined_kernel
@@ -67,15 +68,21 @@ def land(cell: Cell, ray: Ray, hits: Hits, index: int) -> Landing:
 
 
 @inlined_kernel
+def retreat(cosine: float) -> float:
+    """How far back along a path the clearance from the wall lies."""
+    return CLEARANCE / max(cosine, CLEARANCE / _LONGEST_RETREAT)
+
+
+@inlined_kernel
 def birthplace(ray: Ray, landing: Landing) -> Vector:
     """Where daughters start: back along their parent's path, which is known to be vacuum.
 
     A lift along the normal could put them through the other wall of a sharp groove. It makes up only
     what a very short or grazing path cannot give.
     """
-    retreat = min(CLEARANCE / max(landing.cosine, CLEARANCE / _LONGEST_RETREAT), landing.distance)
-    point = moved(load(ray["origin"]), load(ray["direction"]), landing.distance - retreat)
-    return moved(point, landing.normal, max(CLEARANCE / 4 - retreat * landing.cosine, 0.0))
+    back = min(retreat(landing.cosine), landing.distance)
+    point = moved(load(ray["origin"]), load(ray["direction"]), landing.distance - back)
+    return moved(point, landing.normal, max(CLEARANCE / 4 - back * landing.cosine, 0.0))
 
 
 @inlined_kernel

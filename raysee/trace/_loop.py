@@ -1,6 +1,6 @@
 """The one loop of every method: fly, land, emit, tally."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -9,6 +9,7 @@ from raysee._core.jit import inlined_kernel
 from raysee._core.random import stream
 from raysee._core.types import Array
 from raysee.trace._bank import Bank, Families, given_up
+from raysee.trace._field import Field
 from raysee.trace._flight import CROSSED, ESCAPED, STRUCK, Landing, cross_side, land
 from raysee.trace._ray import Ray
 from raysee.trace._sources import Batch, source_of
@@ -32,7 +33,7 @@ class Scorer(Protocol):
     """A method's work on one batch."""
 
     def advance(self, wave: Wave) -> int:
-        """BeamSums the method's `event_loop`."""
+        """Run the method's `event_loop`."""
 
     def sums(self) -> Array:
         """By replicate, column and energy."""
@@ -55,14 +56,23 @@ class BatchSums(NamedTuple):
     lost: int
 
 
-def trace_batch(method: Method, batch: Batch) -> BatchSums:
+def trace_batch(method: Method, batch: Batch, note_arcs: Any = None) -> BatchSums:
+    """`note_arcs` is as for `Orbits`."""
     scene, (span, source) = method.scene, source_of(batch)
     bank = Bank(scene.cell, source, scene.widest_wave, method.most_daughters)
     scorer, random = method.scorer(batch, len(source.size)), stream(*batch.key, batch.start)
-    for rays, reach in bank.waves():
-        hits = scene.cast(rays["origin"], rays["direction"], reach)
-        bank.keep(scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.families, random)))
+    for rays, hits in _flights(scene, batch.beam.field, bank, note_arcs):
+        born = scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.families, random))
+        bank.keep(bank.born[:born])
     return BatchSums(span, np.bincount(source.replicate), scorer.sums(), bank.flights, bank.lost)
+
+
+def _flights(scene: Scene, field: Field, bank: Bank, note_arcs: Any) -> Iterator[tuple[Array, Hits]]:
+    if not field.bends:
+        return ((rays, scene.cast(rays["origin"], rays["direction"], reach)) for rays, reach in bank.waves())
+    from raysee.trace.orbits._orbits import Orbits
+
+    return Orbits(scene, field, bank, note_arcs).waves()
 
 
 @inlined_kernel

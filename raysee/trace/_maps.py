@@ -57,7 +57,7 @@ def trace_maps(scene: Scene, job: Job, threads: int, progress: Progress = no_pro
     primaries = min(primaries, job.primaries or primaries)
 
     def trace(batch: Batch) -> _Mapper:
-        trace_batch(noted := mapper(method, batch), batch)
+        trace_batch(noted := mapper(method, batch), batch, noted.note_arcs if batch.start == 0 else None)
         return noted
 
     total, tracks, done = map_tally(method.scene), list[Array](), 0
@@ -85,6 +85,12 @@ class _Mapper:
         _note_flights(wave, self.tally, flights)
         if sum(map(len, self._tracks)) < _MOST_SEGMENTS:
             self._tracks.append(flights[self.followed[flights["family"]]])
+
+    def note_arcs(self, field: Any, rays: Array, phases: Array) -> None:
+        from raysee.trace.orbits._arcs import arc_tracks
+
+        if sum(map(len, self._tracks)) < _MOST_SEGMENTS:
+            self._tracks.append(arc_tracks(field, rays, phases * self.followed[rays["family"]]))
 
     def tracks(self) -> list[Array]:
         return self._tracks

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.spatial import KDTree
 from small_walls import SMALL_WALLS, small_wall
 
+import raysee
 from raysee import RayseeError, RayseeWarning, load_surface, make_surface, save_surface
 from raysee.geometry._cell import opposite_faces_match
 from raysee.geometry._make import KINDS, check_parameters
@@ -217,3 +218,18 @@ def test_shipped_meshes_are_small_and_periodic(meshes, name):
     assert (meshes / name).stat().st_size < 1e6
     assert surface.unit is not None
     assert opposite_faces_match(surface)
+
+
+@pytest.mark.parametrize("size", [{"width": "1mm"}, {"depth": "2.8356409098mm"}])
+def test_grooves_take_an_opening_angle_and_a_rounding(size):
+    """An arc of radius r in a corner of angle α stands r (1 / sin(α/2) − 1) back from it."""
+    sharp = make_surface("grooves", opening_angle=20, **size)
+    assert np.ptp(sharp.vertices, axis=0) == pytest.approx([4, 4, 0.5 / np.tan(np.radians(10))])
+    rounded = make_surface("grooves", opening_angle=20, rounding="0.05mm", bottom_radius="0.02mm", **size)
+    lost = 0.07 * (1 / np.sin(np.radians(10)) - 1)
+    assert np.ptp(rounded.vertices, axis=0) == pytest.approx(np.ptp(sharp.vertices, axis=0) - [0, 0, lost])
+    assert raysee.inspect_surface(rounded, "constant:1")["periodic"]
+    assert make_surface("grooves", **rounded.provenance["parameters"]).area == pytest.approx(rounded.area)
+    for wrong in ({"rounding": "0.4mm"}, {"width": "1mm", "depth": "1mm"}, {"profile": "rectangular"}):
+        with pytest.raises(raysee.RayseeError, match=r"overlap|opening_angle"):
+            make_surface("grooves", opening_angle=20, **size | wrong)

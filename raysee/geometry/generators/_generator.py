@@ -41,6 +41,11 @@ class Generator(BaseModel):
         None, description="Of the coordinates, and of lengths without one. By default the finest one given."
     )
 
+    @classmethod
+    def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """The user's parameters, with any that follow from them and would else take a default."""
+        return given
+
     @abstractmethod
     def triangles(self) -> float:
         """About how many triangles `build` will handle, without building anything."""

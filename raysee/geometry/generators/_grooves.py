@@ -1,12 +1,19 @@
 """Parallel grooves."""
 
-from typing import Literal
+import math
+from itertools import pairwise
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from raysee._core.lengths import split_length
+from raysee._core.types import Array
+from raysee._core.values import number
 from raysee.geometry.generators._generator import Generator, length
 from raysee.geometry.generators._layer import Layer, bands
+
+_ARC_STEP = math.radians(8)
 
 
 class Grooves(Generator):
@@ -19,7 +26,27 @@ class Grooves(Generator):
     depth: float = length("2um", "From the mouth to the bottom.")
     pitch: float | None = length(None, "By default twice the width; for triangular grooves, the width.")
     bottom_width: float | None = length(None, "Of a trapezoidal groove. By default half the width.")
+    opening_angle: float | None = Field(
+        None, gt=0, lt=180, description="Degrees at a triangular groove's bottom. It sets depth or width."
+    )
+    rounding: float | None = length(
+        None, "Radius of tips and bottoms. The other sizes are those before rounding."
+    )
+    tip_radius: float | None = length(None, "By default the rounding.")
+    bottom_radius: float | None = length(None, "By default the rounding.")
     count: int = Field(4, ge=1, description="Grooves in the cell.")
+
+    @classmethod
+    def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if (
+            "opening_angle" not in given
+            or not 0 < (angle := number("opening_angle", given["opening_angle"])) < 180
+        ):
+            return given
+        known, other = ("depth", "width") if "depth" in given else ("width", "depth")
+        value, unit = split_length(known, given.get(known, cls.model_fields[known].default))
+        value *= (2 * np.tan(np.radians(angle / 2))) ** (1 if known == "depth" else -1)
+        return {"profile": "triangular", other: f"{value}{unit or ''}"} | given
 
     @property
     def _pitch(self) -> float:
@@ -41,17 +68,62 @@ class Grooves(Generator):
             width=max(self.width, self._bottom),
             pitch=self._pitch,
         )
+        if self.opening_angle is not None:
+            self.require(
+                self.profile == "triangular"
+                and math.isclose(
+                    self.width, 2 * self.depth * math.tan(math.radians(self.opening_angle / 2)), rel_tol=1e-9
+                ),
+                "An opening_angle is for a triangular groove, with either its width or its depth.",
+            )
+        self._outline()
 
     def triangles(self) -> float:
-        return 10.0 * self.count
+        return 2.0 * len(self._outline()) * self.count
 
     def build(self, rng: np.random.Generator) -> Layer:
-        mouth, bottom = self.width / self._pitch / 2, self._bottom / self._pitch / 2
-        groove = [(0.5 - mouth, 1), (0.5 - bottom, 0), (0.5 + bottom, 0), (0.5 + mouth, 1)]
-        corners = [(0, 1), *((n + x, z) for n in range(self.count) for x, z in groove), (self.count, 1)]
-        x, z = np.array(list(dict.fromkeys(corners))).T
-        outline = np.column_stack([x * self._pitch, np.zeros(len(x)), z * self.depth])
-        size = np.array([self.count * self._pitch, self.count * self._pitch, self.depth])
+        one = self._outline()
+        x = np.append(np.add.outer(np.arange(self.count), one[:-1, 0]), self.count) * self._pitch
+        z = np.append(np.tile(one[:-1, 1], self.count), one[0, 1]) - one[:, 1].min()
+        outline = np.column_stack([x, np.zeros(len(x)), z])
+        size = np.array([self.count * self._pitch, self.count * self._pitch, z.max()])
         vertices = np.concatenate([outline, outline + size * [0, 1, 0]])
         layer = Layer(vertices, bands(*np.arange(len(vertices)).reshape(2, -1)), size)
-        return layer.achieving(aspect_ratio=self.depth / self.width, open_fraction=2 * mouth)
+        return layer.achieving(aspect_ratio=z.max() / self.width, open_fraction=self.width / self._pitch)
+
+    def _outline(self) -> Array:
+        """One period from the middle of a ridge to that of the next: x in pitches, and z."""
+        mouth, bottom = self.width / self._pitch / 2, self._bottom / self._pitch / 2
+        corners = [(0.5 - mouth, 1), (0.5 - bottom, 0), (0.5 + bottom, 0), (0.5 + mouth, 1)]
+        outline = np.array(list(dict.fromkeys([(0, 1), *corners, (1, 1)]))) * [1, self.depth]
+        radii = self.bottom_radius or self.rounding or 0.0, self.tip_radius or self.rounding or 0.0
+        if not any(radii):
+            return np.asarray(outline)
+        outline[:, 0] *= self._pitch
+        before, after = outline[-2] - [self._pitch, 0], outline[1] + [self._pitch, 0]
+        path = np.vstack([before, outline, after])
+        arcs = [_fillet(path[at : at + 3], radii[int(path[at + 1, 1] > 0)]) for at in range(len(outline))]
+        for (start, end), (one, other) in zip(pairwise(outline), pairwise(arcs), strict=True):
+            self.require(
+                (other[0] - one[-1]) @ (end - start) > -1e-9 * self.width**2,
+                "The rounded corners would overlap. Lower the rounding.",
+            )
+        arcs[0], arcs[-1] = arcs[0][len(arcs[0]) // 2 :], arcs[-1][: len(arcs[-1]) // 2 + 1]
+        rounded = np.vstack(arcs) / [self._pitch, 1]
+        rounded[0, 0] = 0.0
+        return np.asarray(rounded[np.append(True, np.abs(np.diff(rounded, axis=0)).max(axis=1) > 1e-12)])
+
+
+def _fillet(path: Array, radius: float) -> Array:
+    """An odd number of points on the arc that rounds the middle one of three."""
+    before, corner, after = path
+    coming, going = (complex(*step) / np.hypot(*step) for step in (corner - before, after - corner))
+    turn = float(np.angle(going / coming))
+    if not (radius and turn):
+        return corner[None]
+    start = complex(*corner) - coming * radius * math.tan(abs(turn) / 2)
+    to_centre = coming * 1j * math.copysign(radius, turn)
+    arc = start + to_centre * (
+        1 - np.exp(1j * np.linspace(0, turn, 2 * math.ceil(abs(turn) / _ARC_STEP / 2) + 1))
+    )
+    return np.column_stack([arc.real, arc.imag])

@@ -1,7 +1,9 @@
 """The cell as kernels see it."""
 
+import math
 from typing import NamedTuple
 
+from raysee._core.jit import inlined_kernel
 from raysee._core.vectors import Vector
 
 SIDES = ("periodic", "mirror", "open")
@@ -19,3 +21,20 @@ class Cell(NamedTuple):
     beam_half: tuple[float, float]
     sides: int
     solid_floor: bool
+
+
+@inlined_kernel
+def _folded(cell: Cell, axis: int, position: float, speed: float) -> tuple[float, float, int]:
+    if cell.sides == OPEN or abs(position) <= cell.half[axis]:
+        return position, speed, 0
+    cells = math.floor(position / (2 * cell.half[axis]) + 0.5)
+    position -= 2 * cell.half[axis] * cells
+    return (-position, -speed, 1 << axis) if cell.sides == MIRROR and cells & 1 else (position, speed, 0)
+
+
+@inlined_kernel
+def folded(cell: Cell, point: Vector, direction: Vector) -> tuple[Vector, Vector, int]:
+    """A point and a direction, brought into the cell from any of its images, and the flips that took."""
+    x, u, x_flip = _folded(cell, 0, point[0], direction[0])
+    y, v, y_flip = _folded(cell, 1, point[1], direction[1])
+    return (x, y, point[2]), (u, v, direction[2]), x_flip | y_flip

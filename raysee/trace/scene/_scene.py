@@ -40,9 +40,9 @@ class Scene:
     source: Array  # for each of the caster's triangles, the surface's triangle that it is a piece or copy of
     centre: Array
     scale: float
-    mesh: tuple[Array, Array] | None = None  # the caster's vertices and faces, where they were asked for
+    mesh: tuple[Array, Array]  # the caster's vertices and faces
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
-    _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
+    _lock: threading.RLock = field(default_factory=threading.RLock, init=False)
 
     @property
     def is_widened(self) -> bool:
@@ -82,7 +82,6 @@ def build_scene(
     floor: str = "solid",
     *,
     widen: bool = True,
-    keep_mesh: bool = False,
 ) -> Scene:
     """With `widen`, the scene may hold whole copies of the cell around it. That changes only the speed."""
     require_choice("boundary", boundary, BOUNDARIES)
@@ -111,7 +110,7 @@ def build_scene(
     (x, y, z), (beam_x, beam_y, _) = (whole / scale / 2).tolist(), (size / scale / 2).tolist()
     cell = Cell((x, y, z), (beam_x, beam_y), SIDES.index(boundary), floor == "solid")
     cast = best_caster(vertices, faces)
-    cast, mesh = ordered(cast) if len(faces) > _LARGE else cast, (vertices, faces) if keep_mesh else None
+    cast, mesh = ordered(cast) if len(faces) > _LARGE else cast, (vertices.astype(np.float32), faces)
     return Scene(surface, boundary, floor, cell, cast, source, centre, scale, mesh)
 
 

@@ -40,6 +40,7 @@ class Place(NamedTuple):
     y: float
     z: float
     inside: float  # the count of bodies
+    flips: float  # as a ray's
     safety: float  # no face is nearer than this
     clearance: float  # in nm: the guess at that distance which roulette goes by
 
@@ -63,8 +64,8 @@ def _material(inside: int) -> int:
 
 
 @inlined_kernel
-def _at(electron: Electron, point: Vector, direction: Vector, inside: int) -> Electron:
-    place = Place(point[0], point[1], point[2], float(inside), 0.0, 0.0)
+def _at(electron: Electron, point: Vector, direction: Vector, inside: int, flips: int) -> Electron:
+    place = Place(point[0], point[1], point[2], float(inside), float(flips), 0.0, 0.0)
     return Electron(electron.energy, direction, electron.weight, place)
 
 
@@ -74,16 +75,18 @@ def _cross_surface(state: TransportState, electron: Electron, stop: Move, random
     inside = int(electron.place.inside)
     beyond, far_side = inside + stop.step, moved(stop.point, stop.direction, stop.beyond)
     if stop.face == TOO_CROWDED or beyond & _NEGATIVE:
-        return _at(electron, stop.point, stop.direction, _LOST)
+        return _at(electron, stop.point, stop.direction, _LOST, 0)
     here, there = state.materials[_material(inside)].barrier, state.materials[_material(beyond)].barrier
     depth, new_depth = here.height * (inside != _VACUUM), there.height * (beyond != _VACUUM)
     if depth == new_depth:
-        return _at(electron, far_side, stop.direction, beyond)
+        return _at(electron, far_side, stop.direction, beyond, stop.flips)
     softness = here.softness if depth > new_depth else there.softness
     crossed, direction = cross_barrier(
         electron.energy + depth, stop.direction, stop.normal, new_depth - depth, softness, random
     )
-    return _at(electron, far_side if crossed else stop.point, direction, beyond if crossed else inside)
+    return _at(
+        electron, far_side if crossed else stop.point, direction, beyond if crossed else inside, stop.flips
+    )
 
 
 @inlined_kernel
@@ -92,14 +95,16 @@ def _fly(
 ) -> Move:
     """Scatter elastically up to the next inelastic collision, or to a face."""
     place, direction, near = electron.place, electron.direction, state.near
-    point, safety = (place.x, place.y, place.z), place.safety
+    point, flips, safety = (place.x, place.y, place.z), int(place.flips), place.safety
     while True:
         bits = random_bits(random)
         length = step_length(tables, row, bits) * state.nanometre
         if length < safety:
             point, safety = moved(point, direction, length), safety - length
         else:
-            stop = move(near, point, direction, length, state.half_widths[_material(int(place.inside)), row])
+            stop = move(
+                near, point, direction, flips, length, state.half_widths[_material(int(place.inside)), row]
+            )
             if stop.face != NO_FACE:
                 return stop
             point, direction, safety = (
@@ -107,10 +112,11 @@ def _fly(
                 stop.direction,
                 lesser(stop.clearance, room(near, stop.point)),
             )
+            flips = stop.flips
             if stop.distance < length:
                 continue
         if not ends_elastically(tables, row, bits):
-            return Move(point, direction, 0.0, safety, NO_FACE, direction, 0.0, 0)
+            return Move(point, direction, flips, 0.0, safety, NO_FACE, direction, 0.0, 0)
         direction = scatter_elastically(tables, row, direction, bits)
 
 
@@ -129,7 +135,15 @@ def _collide(
     if within >= 0:
         planes = clearance(state.near, point)
         safety, guess = lesser(planes, within), lesser(planes, within + _BEYOND_THE_BOX_NM * state.nanometre)
-    place = Place(point[0], point[1], point[2], electron.place.inside, safety, guess / state.nanometre)
+    place = Place(
+        point[0],
+        point[1],
+        point[2],
+        electron.place.inside,
+        float(stop.flips),
+        safety,
+        guess / state.nanometre,
+    )
     arrived = Electron(electron.energy, stop.direction, electron.weight, place)
     return collide(tables, row, arrived, place.clearance, state.stack, size, random)
 
@@ -138,12 +152,17 @@ def _collide(
 def _drift(state: TransportState, electron: Electron, least: float) -> Move:
     """Through the vacuum to a face, or else `least` far and on until clear of all faces."""
     place, direction, length, doublings = electron.place, electron.direction, max(least, 2 * _CLEAR), 0
-    point = (place.x, place.y, place.z)
+    point, flips = (place.x, place.y, place.z), int(place.flips)
     while True:
         stop = move(
-            state.near, point, direction, length, state.half_widths[0, int(row_position(electron.energy))]
+            state.near,
+            point,
+            direction,
+            flips,
+            length,
+            state.half_widths[0, int(row_position(electron.energy))],
         )
-        point, direction, least = stop.point, stop.direction, least - stop.distance
+        point, direction, flips, least = stop.point, stop.direction, stop.flips, least - stop.distance
         if stop.face != NO_FACE or (least <= 0 and stop.clearance >= _CLEAR) or doublings == _MOST_DOUBLINGS:
             return stop
         length, doublings = (least, doublings) if least > 0 else (2 * length, doublings + 1)
@@ -155,14 +174,22 @@ def _arrival(ray: Ray, landing: Landing) -> tuple[Electron, float]:
     margin = CLEARANCE / max(landing.cosine, _LEAST_COSINE)
     origin = moved(load(ray["origin"]), _ASKEW, 1.0)
     x, y, z = moved(origin, load(ray["direction"]), max(landing.distance - margin, 0.0))
-    place = Place(x, y, z, float(_VACUUM), 0.0, 0.0)
+    place = Place(x, y, z, float(_VACUUM), float(ray["flips"]), 0.0, 0.0)
     return Electron(ray["energy"], unit(load(ray["direction"])), np.float64(ray["weight"]), place), 2 * margin
 
 
 @inlined_kernel
 def _pop(stack: Array, size: int) -> Electron:
     row = stack[np.uint64(size)]
-    place = Place(row[PLACE], row[PLACE + 1], row[PLACE + 2], row[PLACE + 3], row[PLACE + 4], row[PLACE + 5])
+    place = Place(
+        row[PLACE],
+        row[PLACE + 1],
+        row[PLACE + 2],
+        row[PLACE + 3],
+        row[PLACE + 4],
+        row[PLACE + 5],
+        row[PLACE + 6],
+    )
     return electron_in(row, place)
 
 
@@ -187,6 +214,7 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
             if stop.face == NO_FACE:
                 create_secondary(wave.born[born], ray, stop.point, stop.direction)
                 wave.born[born]["energy"], wave.born[born]["weight"] = electron.energy, electron.weight
+                wave.born[born]["flips"] = stop.flips
                 note_exit(state.log, state.near.tree.triangle[face], wave.born[born])
                 born += 1
                 continue

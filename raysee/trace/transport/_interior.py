@@ -13,12 +13,12 @@ from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array
 from raysee.geometry._cell import ON_FACE, cropped, opposite_faces_match
 from raysee.geometry._surface import Surface
+from raysee.trace.scene._faces import FaceTree, face_tree, faces_above
 from raysee.trace.scene._probes import from_all_round
 from raysee.trace.scene._scene import Scene, build_scene
 from raysee.trace.transport._closing import closing
 from raysee.trace.transport._nearby import TOUCH
 from raysee.trace.transport._shells import Shells, readings, welded
-from raysee.trace.transport._tree import FaceTree, face_tree, faces_above
 
 MOST_MATERIALS = 6
 _SAMPLES_IN_ALL, _SAMPLES_A_SHELL = 100_000, (2, 256)
@@ -119,8 +119,7 @@ class _Closed:
         whole = np.concatenate([faces, mesh.faces[self._on_floor]])  # these keep the floor where it is
         cell = tuple(scene.surface.box[:, :2].T.ravel())
         closed = Surface(vertices, whole, unit=scene.surface.unit, cell=cell, name=scene.surface.name)
-        self._scene = build_scene(closed, scene.boundary, scene.floor, widen=scene.is_widened, keep_mesh=True)
-        assert self._scene.mesh is not None
+        self._scene = build_scene(closed, scene.boundary, scene.floor, widen=scene.is_widened)
         bounding = np.flatnonzero(self._scene.source < len(faces))
         self._tree = face_tree(self._scene.mesh[0], self._scene.mesh[1][bounding], -self._scene.cell.half[2])
         given = np.concatenate(
@@ -143,13 +142,13 @@ class _Closed:
                 f"{(sign != self._outward)[guessed].sum():,} were taken as pores and the rest as solid. To "
                 "settle it, wind each pore against the body around it."
             )
-        volumes = np.bincount(self._material, self._volume * sign, floor + 1)
+        volumes = np.bincount(self._material, self._volume * sign, floor + 1).astype(float)
         volumes[floor] += np.inf if self._scene.floor == "solid" else 0
         order = [each for each in np.argsort(-volumes).tolist() if each == floor or each in self._material]
         unit = np.zeros(len(volumes), np.int64)
         unit[order] = 256 ** np.arange(len(order))
         step = np.append(sign * unit[self._material], unit[floor] * (self._scene.floor == "solid"))
-        scene = replace(self._scene, surface=self._mesh.scene.surface, source=self._given, mesh=None)
+        scene = replace(self._scene, surface=self._mesh.scene.surface, source=self._given)
         return Interior(scene, self._tree._replace(triangle=self._in_scene), step[self._face_shell], order)
 
     def _samples(self) -> Array:

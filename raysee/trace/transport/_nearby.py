@@ -12,8 +12,8 @@ import numpy as np
 from raysee._core.jit import inlined_kernel, step_kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, lesser, load, moved, scaled, store
-from raysee.trace.scene._cell import MIRROR, OPEN, RIM, Cell
-from raysee.trace.transport._tree import MOST_FOUND, FaceTree, area_vector, faces_in_box, pierces
+from raysee.trace.scene._cell import OPEN, RIM, Cell, folded
+from raysee.trace.scene._faces import MOST_FOUND, FaceTree, area_vector, faces_in_box, pierces
 
 TOUCH = 2e-7
 """Parallel faces this close are one: single precision may have parted them."""
@@ -48,6 +48,7 @@ class Move(NamedTuple):
 
     point: Vector
     direction: Vector  # which a mirror side may have turned
+    flips: int  # as a ray's
     distance: float
     clearance: float  # from the planes in the box
     face: int
@@ -93,14 +94,6 @@ def clearance(near: Nearby, point: Vector) -> float:
     for plane in range(np.uint64(near.box[_STATE, 0])):
         least = lesser(least, abs(_height(near, plane, point)))
     return least
-
-
-@inlined_kernel
-def _in_cell(cell: Cell, axis: int, position: float, speed: float) -> tuple[float, float]:
-    if cell.sides == OPEN or abs(position) < cell.half[axis] + RIM / 2:
-        return position, speed
-    period = math.copysign(2 * cell.half[axis], position)
-    return (period - position, -speed) if cell.sides == MIRROR else (position - period, speed)
 
 
 @inlined_kernel
@@ -172,7 +165,7 @@ def _faces_met(near: Nearby, point: Vector, direction: Vector, end: Vector) -> t
 
 
 @inlined_kernel
-def _first_face(near: Nearby, point: Vector, direction: Vector, met: int, first: int) -> Move:
+def _first_face(near: Nearby, point: Vector, direction: Vector, flips: int, met: int, first: int) -> Move:
     """Stop at the first face that was met. Its twins, and whatever lies between, are crossed with it."""
     distance, normal = near.met[first, 0], load(near.planes[int(near.met[first, 1])])
     cosine, last, step = abs(dot(normal, direction)), distance, 0
@@ -187,21 +180,28 @@ def _first_face(near: Nearby, point: Vector, direction: Vector, met: int, first:
     short = max(distance - _OFF_FACE / cosine, 0.0)
     beyond = last + _OFF_FACE / cosine - short
     return Move(
-        moved(point, direction, short), direction, short, 0.0, int(near.met[first, 2]), normal, beyond, step
+        moved(point, direction, short),
+        direction,
+        flips,
+        short,
+        0.0,
+        int(near.met[first, 2]),
+        normal,
+        beyond,
+        step,
     )
 
 
 @inlined_kernel
-def move(near: Nearby, point: Vector, direction: Vector, length: float, half_width: float) -> Move:
+def move(
+    near: Nearby, point: Vector, direction: Vector, flips: int, length: float, half_width: float
+) -> Move:
     """Go `length` ahead, or less: to the first face, or to the edge of a new box of about `half_width`."""
     if lesser(room(near, point), room(near, moved(point, direction, length))) < 0:
-        (x, u), (y, v) = (
-            _in_cell(near.cell, 0, point[0], direction[0]),
-            _in_cell(near.cell, 1, point[1], direction[1]),
-        )
-        point, direction = (x, y, point[2]), (u, v, direction[2])
+        point, direction, flipped = folded(near.cell, point, direction)
+        flips ^= flipped
         if not _gather(near, point, half_width):
-            return Move(point, direction, 0.0, 0.0, TOO_CROWDED, direction, 0.0, 0)
+            return Move(point, direction, flips, 0.0, 0.0, TOO_CROWDED, direction, 0.0, 0)
         length = min(length, _to_edge(near, point, direction))
     end, least, may_cross = moved(point, direction, length), np.inf, False
     for plane in range(np.uint64(near.box[_STATE, 0])):
@@ -210,5 +210,5 @@ def move(near: Nearby, point: Vector, direction: Vector, length: float, half_wid
     if may_cross:
         met, first = _faces_met(near, point, direction, end)
         if met and near.met[first, 0] <= length:
-            return _first_face(near, point, direction, met, first)
-    return Move(end, direction, length, least, NO_FACE, direction, 0.0, 0)
+            return _first_face(near, point, direction, flips, met, first)
+    return Move(end, direction, flips, length, least, NO_FACE, direction, 0.0, 0)
