@@ -5,9 +5,11 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
 from raysee._core.files import user_cache, writable
@@ -16,7 +18,32 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"from (raysee[\w.]*) import (\([^)]*\)|.*)")
+_NEWEST_TRIED = (0, 68)
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _StepCompiler(Compiler):
+    """Leaves a step as LLVM's IR, to be optimised once, within the kernel that calls it.
+
+    numba would optimise it and make machine code of it, and again for each step that it is part of, which
+    makes a first run half as long again. It has no option for this, so newer versions are left alone.
+    """
+
+    def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
+        if library is None and numba.version_info.short <= _NEWEST_TRIED:
+            library = target.codegen().create_library("step")
+            library.__class__ = _unfinished(type(library))
+        super().__init__(typing, target, library, *more)
+
+
+@cache
+def _unfinished(library: type) -> type:
+    members = {
+        "_optimize_final_module": lambda self: None,
+        "_finalize_final_module": lambda self: vars(self).update(_finalized=True),
+        "codegen": SimpleNamespace(set_env=lambda name, environment: None),
+    }
+    return type("Unfinished", (library,), members)
 
 
 def kernel(function: Function) -> Function:
@@ -35,12 +62,12 @@ def kernel(function: Function) -> Function:
 
 def inlined_kernel(function: Function) -> Function:
     """A step that is compiled only as part of the kernels that call it. From Python it is plain Python."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, pipeline_class=_StepCompiler, **_OPTIONS)(function)
 
 
 def step_kernel(function: Function) -> Function:
     """Like `inlined_kernel`, but called: for a long step that several places take."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(pipeline_class=_StepCompiler, **_OPTIONS)(function)
 
 
 @cache

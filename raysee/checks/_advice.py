@@ -41,7 +41,19 @@ def mistakes(scene: Scene, job: Job) -> list[str]:
         _is_too_thin(scene, job),
         *field_doubts(scene, job),
     ]
-    return [f"{scene.surface.name}: {mistake}" for mistake in found if mistake]
+    return [f"{scene.surface.name}: {mistake}" for mistake in found if mistake] + _charges(job)
+
+
+def _charges(job: Job) -> list[str]:
+    names = [
+        table.name
+        for table in job.tables
+        if table.provenance.get("insulator") or table.name.startswith("linear:")
+    ]
+    return [
+        f"{name} is an insulator. Charging is not modelled: this is its uncharged yield."
+        for name in dict.fromkeys(names)
+    ]
 
 
 def _faces_away(scene: Scene) -> str | None:

@@ -134,3 +134,8 @@ def test_the_flat_wall_to_compare_with_is_one_that_the_surface_is_made_of():
     assert abs(one.reduction - other.reduction) < 4 * one.reduction_stderr
     on_tungsten = raysee.effective_yield(wires, parts={"wires": "C"}, **options)
     assert on_tungsten.flat_material == "W:dielectric"
+
+
+def test_an_insulator_is_said_to_stay_uncharged():
+    assert "Charging is not modelled" in warnings_of("flat", material="linear:BN", energy=30)
+    assert warnings_of("flat", energy=30) == ""
