@@ -26,7 +26,7 @@ def command(
         energy: A span such as 50:1000, which takes the source's own points, or a list or range of energies.
         angle: Likewise, or diffuse. A format that holds one curve takes the lowest.
         select: One case of a sweep, such as radius=40nm,height=1um.
-        below: How to fill the gap down to 0 eV: linear (the default for a result), hold or absorb.
+        below: How to fill the gap down to 0 eV: like (a result's own wall), linear, hold or absorb.
     """
     from raysee.export._export import export_wall
 

@@ -1,11 +1,24 @@
-"""From a spectrum, however it is known, to the yields and quantiles of one node of a table."""
+"""From a spectrum, however it is known, to the yields and quantiles of the nodes of a table."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.emission._lookup import FAST, QUANTILES, SLOW, SPLIT_EV
+from raysee.emission._exits import normalised_shares
+from raysee.emission._lookup import FAST, QUANTILES, SLOW, SPLIT_EV, on_grid
 
 PROBABILITIES = np.linspace(0.0, 1.0, QUANTILES)
+
+
+class Spectra(NamedTuple):
+    """The yields by channel, quantiles and directions of an EmissionTable, on a grid of any extent."""
+
+    energy: Array
+    angle: Array
+    yields: Array
+    quantiles: Array
+    directions: Array | None = None
 
 
 def node_from_histogram(parent: float, edges: Array, amounts: Array, elastic: float) -> tuple[Array, Array]:
@@ -36,3 +49,21 @@ def _invert(probability: Array, place: Array) -> Array:
     end = -1 if excess > 0 else 0
     quantiles[end] = np.clip(quantiles[end] - excess, *sorted(quantiles[[-2, -1] if end else [0, 1]]))
     return np.asarray(np.maximum.accumulate(quantiles))
+
+
+def resampled(spectra: Spectra, energy: Array, angle: Array) -> Spectra:
+    """Mixtures of the nodes around each new one. Beyond the grid, the nearest holds."""
+    grids = (spectra.energy, spectra.angle), (energy, angle)
+    yields = on_grid(spectra.yields, *grids)
+    amounts, weighted = (
+        yields[..., :2, None],
+        on_grid(spectra.quantiles * spectra.yields[..., :2, None], *grids),
+    )
+    quantiles = np.where(amounts > 0, weighted / np.where(amounts > 0, amounts, 1.0), PROBABILITIES)
+    slow = energy <= SPLIT_EV
+    yields[slow, :, SLOW] += yields[slow, :, FAST]
+    yields[slow, :, FAST] = 0.0
+    directions = spectra.directions
+    if directions is not None:
+        directions = normalised_shares(on_grid(directions * spectra.yields[..., None], *grids))
+    return Spectra(energy, angle, yields, np.maximum.accumulate(quantiles.clip(0, 1), axis=-1), directions)

@@ -2,73 +2,80 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.emission._exits import normalised_shares
-from raysee.emission._lookup import FAST, SLOW, SPLIT_EV, on_grid
+from raysee.emission._spectra import Spectra, resampled
 from raysee.emission._table import EmissionTable
-from raysee.walls._curve import Curve, Filling, curve_table
-from raysee.walls._daughters import Daughters
+from raysee.walls._curve import LIKE, Curve, Filling, curve_table
+from raysee.walls._daughters import Daughters, most_daughters
 
-
-class Spectra(NamedTuple):
-    """The yields by channel, quantiles and directions of an EmissionTable, on a grid of any extent."""
-
-    energy: Array
-    angle: Array
-    yields: Array
-    quantiles: Array
-    directions: Array | None = None
+_CROWDED = 0.95  # a node of the pattern this near the first point is left out
 
 
 def coating(
     name: str,
     points: tuple[Array, Array, Array],
     spectra: Spectra,
-    below: str,
+    below: str | EmissionTable,
     provenance: Mapping[str, str | float],
 ) -> EmissionTable:
     """The table through `points`: energies, angles, and the total yield over both.
 
-    A flat wall's law of angle is wrong for a structure, so beyond the given angles the nearest one holds.
+    `below` fills the gap down to 0 eV: a rule, or a wall whose yield at normal incidence is scaled to meet
+    the points. A flat wall's law of angle is wrong for a structure, so beyond the angles the nearest holds.
     """
     energy, angle, total = points
+    facts = {"angle_law": "none", "assumed": "", **provenance}
+    gap = {"below_rule": below, "known_energy": f"{float(energy[0])}:{float(energy[-1])}"}
+    if isinstance(below, EmissionTable):
+        slower = _slower(below, energy[0], total[0], spectra)
+        energy, total = np.r_[slower.energy, energy], np.r_[slower.yields.sum(axis=-1), total]
+        spectra, gap["below_rule"], below = _joined(slower, spectra), LIKE, "linear"
     curves = [Curve(float(each), energy, column) for each, column in zip(angle, total.T, strict=True)]
-    rules = {"angle_law": "none", "assumed": "", **provenance}
-    table = curve_table(name, curves, Filling(angle_law="none", below=below), Daughters(), rules)
-    return _with_spectra(table, spectra)
+    table = curve_table(name, curves, Filling(angle_law="none", below=below), Daughters(), facts)
+    return replace(_with_spectra(table, spectra), provenance={**table.provenance, **gap})  # type: ignore[dict-item]
+
+
+def _slower(wall: EmissionTable, first: float, at_first: Array, spectra: Spectra) -> Spectra:
+    """The wall below `first`, scaled for each of the yields `at_first`."""
+    energy = np.union1d(0.0, wall.energy)
+    energy = energy[energy < _CROWDED * first]
+    own = resampled(Spectra(wall.energy, wall.angle, wall.yields, wall.quantiles), energy, np.zeros(1))
+    shape = own.yields.sum(axis=-1) * ((energy >= wall.energy[0]) | (wall.below == "hold"))[:, None]
+    meeting = float(wall.total_yield(np.clip(first, *wall.energy[[0, -1]])))
+    total = shape * at_first / (meeting or np.inf)
+    total = np.minimum(total, np.maximum(most_daughters(energy)[:, None], shape))
+    yields = own.yields / _nonzero(own.yields.sum(axis=-1, keepdims=True)) * total[..., None]
+    return own._replace(yields=yields)
+
+
+def _joined(slower: Spectra, spectra: Spectra) -> Spectra:
+    """Where `spectra` does not reach, `slower` gives the energies, and the lowest node the directions."""
+    kept = slower.energy < spectra.energy[0]
+    rows, columns = int(kept.sum()), len(spectra.angle)
+    directions = spectra.directions
+    return Spectra(
+        np.r_[slower.energy[kept], spectra.energy],
+        spectra.angle,
+        np.r_[slower.yields[kept, :1].repeat(columns, axis=1), spectra.yields],
+        np.r_[slower.quantiles[kept].repeat(columns, axis=1), spectra.quantiles],
+        None if directions is None else np.r_[directions[:1].repeat(rows, axis=0), directions],
+    )
 
 
 def _with_spectra(table: EmissionTable, spectra: Spectra) -> EmissionTable:
     """The same total yields. Where `spectra` has nothing to say, the table keeps its own."""
-    nodes, wanted = (spectra.energy, spectra.angle), (table.energy, table.angle)
-    parts = on_grid(spectra.yields, nodes, wanted)
-    weighted = on_grid(spectra.quantiles * spectra.yields[..., :2, None], nodes, wanted)
-    inside = (table.energy >= spectra.energy[0])[:, None, None]
-    amounts = parts[..., :2, None]
-    quantiles = np.where(inside[..., None] & (amounts > 0), weighted / _nonzero(amounts), table.quantiles)
-    slow = table.energy <= SPLIT_EV
-    parts[slow, :, SLOW] += parts[slow, :, FAST]
-    parts[slow, :, FAST] = 0.0
-    sums = parts.sum(axis=-1, keepdims=True)
-    yields = parts / _nonzero(sums) * table.yields.sum(axis=-1, keepdims=True)
+    new = resampled(spectra, table.energy, table.angle)
+    inside, sums = (table.energy >= spectra.energy[0])[:, None, None], new.yields.sum(axis=-1, keepdims=True)
+    yields = new.yields / _nonzero(sums) * table.yields.sum(axis=-1, keepdims=True)
     return replace(
         table,
         yields=np.where(inside & (sums > 0), yields, table.yields),
-        quantiles=np.maximum.accumulate(np.clip(quantiles, 0, 1), axis=-1),
-        directions=_directions(spectra, wanted),
+        quantiles=np.where((inside & (new.yields[..., :2] > 0))[..., None], new.quantiles, table.quantiles),
+        directions=new.directions,
     )
-
-
-def _directions(spectra: Spectra, wanted: tuple[Array, Array]) -> Array | None:
-    """Beyond the grid, the nearest node's shares hold."""
-    if spectra.directions is None:
-        return None
-    amounts = spectra.directions * spectra.yields[..., None]
-    return normalised_shares(on_grid(amounts, (spectra.energy, spectra.angle), wanted))
 
 
 def _nonzero(divisor: Array) -> Array:

@@ -9,7 +9,11 @@ from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC
 from raysee.export._languages import comment
 from raysee.export._source import YieldGrid
-from raysee.walls._curve import BELOW_RULES, filled_below
+from raysee.walls._curve import BELOW_RULES, LIKE, filled_below
+
+_GAP_PLACES = np.array(
+    [0, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75]
+)  # of points in a gap that is no straight line
 
 
 def curve_from_zero(source: YieldGrid, energy: Array, angle: float | str) -> tuple[Array, Array]:
@@ -27,7 +31,8 @@ def curve_from_zero(source: YieldGrid, energy: Array, angle: float | str) -> tup
 def gap_notes(source: YieldGrid) -> list[str]:
     if source.lowest_known == 0:
         return []
-    return [f"Below {source.lowest_known:g} eV is a gap, where the yield {BELOW_RULES[source.below]}."]
+    rule = BELOW_RULES[source.below].format(source.table.provenance.get("like", "its source"))
+    return [f"Below {source.lowest_known:g} eV is a gap, where the yield {rule}."]
 
 
 def incidence_notes(source: YieldGrid) -> list[str]:
@@ -56,7 +61,8 @@ def write_eemilib(source: YieldGrid, path: Path) -> list[str]:
 
 
 def write_two_columns(source: YieldGrid, path: Path) -> list[str]:
-    energy = np.union1d(0.0, source.energy)
+    gap = _GAP_PLACES * source.energy[0] if source.below == LIKE else 0.0
+    energy = np.union1d(gap, source.energy)
     total = curve_from_zero(source, energy, source.angle[0])[0]
     write_file(path, "\n".join([*_lines(np.column_stack([energy, total]), "\t"), ""]))
     return [

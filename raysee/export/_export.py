@@ -14,6 +14,7 @@ from raysee.export._piclas import write_piclas
 from raysee.export._pyecloud import write_pyecloud
 from raysee.export._recapture import recapture_notes
 from raysee.export._source import Origin, Selection, YieldGrid, load_source
+from raysee.walls._unknowns import overreach
 
 _SLOW_EV, _OBLIQUE = 10.0, 60.0  # what a coating should reach: most of its hits are slow and oblique
 _TAKES_EVERY_POINT = {
@@ -43,8 +44,8 @@ def export_wall(
         path: the file to write.
         energy, angle, select: the points and the case, as for `fit_yield`. A format that holds one curve
             takes the lowest angle.
-        below: how to fill the gap from the lowest known energy down to 0 eV: "linear", "hold" or "absorb".
-            By default linear for a result, and a wall's own rule.
+        below: how to fill the gap from the lowest known energy down to 0 eV: "like", "linear", "hold" or
+            "absorb". By default a result follows the wall that it was traced with; a wall has its own rule.
         progress: called with a job's name and the fraction of it that is done.
 
     Returns:
@@ -58,7 +59,9 @@ def export_wall(
     points = load_source(source, energy, angle, select, below, progress)
     if format == "edipic" and energy is None:
         points = plasma_energies(points)
-    return "\n".join([*points.notes, *recapture_notes(points.case, format), *write(points, path)])
+    caution = None if format in _TAKES_EVERY_POINT else overreach(points.table, points.energy[-1])
+    notes = [*points.notes, *filter(None, [caution]), *recapture_notes(points.case, format)]
+    return "\n".join([*notes, *write(points, path)])
 
 
 def _write_table(source: YieldGrid, path: Path) -> list[str]:

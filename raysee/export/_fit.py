@@ -25,6 +25,7 @@ from raysee.export._parametric import fit_form
 from raysee.export._recapture import recapture_notes
 from raysee.export._source import Origin, Selection, YieldGrid, load_source
 from raysee.export._symbolic import PAPER_SIZE, Search
+from raysee.walls._unknowns import distance_from_measurement
 
 SYMBOLIC = "symbolic"
 _QUANTITIES = {
@@ -104,8 +105,8 @@ class Fit:
     def table(self) -> EmissionTable:
         """A wall with the fit's yield and the source's spectra.
 
-        Beyond the fitted angles the nearest holds. Below the fitted energies the yield falls in a straight
-        line to none at 0 eV, unless the source itself emits nothing there.
+        Beyond the fitted angles the nearest holds. Below the fitted energies the yield is that of the
+        source, scaled to meet the fit.
         """
         if self.quantity != "total_yield":
             raise RayseeError("A mean energy is not a wall. Take the table of the fit that it belongs to.")
@@ -120,7 +121,9 @@ class Fit:
             "formula": self.formula,
             **self.parameters,
         }
-        below = "absorb" if low == source.table.energy[0] > 0 and source.below == "absorb" else "linear"
+        if within := distance_from_measurement(source.table):
+            provenance["measured_within"] = within
+        below = "absorb" if low == source.table.energy[0] > 0 and source.below == "absorb" else source.table
         return coating(f"{self.form} fit of {source.table.name}", points, source.spectra, below, provenance)
 
     def save(self, path: PathLike) -> None:

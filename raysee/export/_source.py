@@ -16,11 +16,12 @@ from raysee._core.types import Array, Progress, no_progress
 from raysee._core.values import DIFFUSE, Values
 from raysee.emission._directions import MIRROR
 from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV, on_grid
-from raysee.emission._spectra import PROBABILITIES
+from raysee.emission._spectra import PROBABILITIES, Spectra
 from raysee.emission._table import EmissionTable
-from raysee.export._coating import Spectra, coating
+from raysee.export._coating import coating
+from raysee.export._gap import inherited_band, slow_pattern
 from raysee.export._traced import one_case, traced_spectra
-from raysee.walls._curve import BELOW_RULES
+from raysee.walls._curve import BELOW_RULES, LIKE
 from raysee.walls._load import WallLike, load_wall
 
 Origin: TypeAlias = WallLike | xr.Dataset
@@ -138,7 +139,7 @@ def load_source(
         require_choice("rule for --below", below, BELOW_RULES)
     name, result = _result(origin)
     if result is not None:
-        source = _from_result(name, result, _selection(select), below or "linear")
+        source = _from_result(name, result, _selection(select), below or LIKE)
     elif select:
         raise RayseeError("A wall holds one case only, so there is nothing to select.")
     else:
@@ -179,14 +180,17 @@ def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below
         [str(result.attrs.get("surface", "a surface")), *(f"{k}={v}" for k, v in select.items())]
     )
     title = f"{result.attrs.get('material', 'a wall')} on {shape}"
-    provenance = {
+    provenance: dict[str, str | float] = {
+        **inherited_band(case),
         "source": f"traced by raysee: {title}",
-        "validation": "as traced; the daughters leave by the cosine law",
+        "validation": "as traced",
         "incidence": DIFFUSE if DIFFUSE in np.atleast_1d(result["angle"].values).tolist() else "beam",
     }
-    table = coating(
-        title, (energy, angle, case["total_yield"].values), traced_spectra(case), below, provenance
-    )
+    gap: str | EmissionTable = below
+    if below == LIKE:
+        gap = slow_pattern(case)
+        provenance["like"] = gap.name
+    table = coating(title, (energy, angle, case["total_yield"].values), traced_spectra(case), gap, provenance)
     return YieldGrid(table, energy, angle, below, case, tuple(notes))
 
 
@@ -197,6 +201,8 @@ def _gap_rule(table: EmissionTable, below: str | None) -> str:
         raise RayseeError(
             f"{table.name} reaches 0 eV already. For a measured curve, write curve.csv:below={below}."
         )
+    if below == LIKE != own:
+        raise RayseeError(f"{table.name} has no other wall to follow. Give --below linear, hold or absorb.")
     return below or own
 
 

@@ -12,10 +12,10 @@ from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
 from raysee.emission._exits import fitted_shares
 from raysee.emission._lookup import QUANTILES, SPLIT_EV
-from raysee.emission._spectra import node_from_histogram
-from raysee.export._coating import Spectra
+from raysee.emission._spectra import Spectra, node_from_histogram
 
 _NEEDED = ("total_yield", "secondary_yield", "backscatter_yield", "elastic_yield", "mean_energy", "spectrum")
+_USEFUL = ("stderr", "exit_directions", "flat_yield", "yield_low", "yield_high")
 
 
 def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[xr.Dataset, list[str]]:
@@ -24,7 +24,7 @@ def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[
         raise RayseeError(
             f"{name} lacks {missing[0]}. Give a whole result of `raysee yield` or `raysee sweep`."
         )
-    result = result[[key for key in (*_NEEDED, "stderr", "exit_directions") if key in result]]
+    result = result[[key for key in (*_NEEDED, *_USEFUL) if key in result]]
     result = result.expand_dims([axis for axis in ("energy", "angle") if axis not in result.dims])
     axes = [str(axis) for axis in result["total_yield"].dims if axis not in ("energy", "angle")]
     result, notes = _selected(name, result, axes, select), []

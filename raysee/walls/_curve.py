@@ -13,12 +13,16 @@ from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, Daughters
 from raysee.walls._settings import Settings
 from raysee.walls._vaughan import oblique_gain
 
+LIKE = "like"
+"""The rule by which a gap is filled from another wall."""
+
 BELOW_RULES = {
+    LIKE: "follows {}, scaled to meet the first point",
     "linear": "falls in a straight line to none at 0 eV",
     "hold": "holds its first value, but is at most 1 at 0 eV",
     "absorb": "is none",
 }
-_ABOVE_POWERS = {"refuse": None, "hold": 0.0, "decay": -0.35}  # the last is the tail of Vaughan's law
+ABOVE_POWERS = {"refuse": None, "hold": 0.0, "decay": -0.35}  # the last is the tail of Vaughan's law
 _HIGHEST_FILLED = 1e5
 
 
@@ -42,6 +46,11 @@ class Curve(NamedTuple):
     total: Array
     elastic: Array | None = None
 
+    def elastic_share(self, energy: Array) -> Array:
+        assert self.elastic is not None
+        share = self.elastic / np.where(self.total > 0, self.total, 1.0)
+        return np.asarray(np.interp(energy, self.energy, np.minimum(share, 1.0)))
+
 
 @dataclass(frozen=True)
 class Filling:
@@ -52,11 +61,14 @@ class Filling:
     above: str = "refuse"
 
     @classmethod
-    def from_settings(cls, settings: Settings) -> Self:
+    def from_settings(cls, settings: Settings, like: str | None) -> Self:
+        """Only a curve that is given a `like` goes on above its last point unasked."""
+        usual = cls() if like == "none" else cls(LIKE, LIKE, cls.above if like is None else LIKE)
+        more = [] if like == "none" else [LIKE]
         return cls(
-            settings.choice("angle_law", cls.angle_law, ANGLE_LAWS),
-            settings.choice("below", cls.below, BELOW_RULES),
-            settings.choice("above", cls.above, _ABOVE_POWERS),
+            settings.choice("angle_law", usual.angle_law, [*more, *ANGLE_LAWS]),
+            settings.choice("below", usual.below, [*more, *(rule for rule in BELOW_RULES if rule != LIKE)]),
+            settings.choice("above", usual.above, [*more, *ABOVE_POWERS]),
         )
 
 
@@ -67,29 +79,39 @@ def curve_table(
     daughters: Daughters,
     provenance: dict[str, str | float],
 ) -> EmissionTable:
-    """`known_energy` and `known_angle` in its provenance say which part of the table rests on the curves."""
+    """The table with every gap filled by rule."""
     from scipy.interpolate import PchipInterpolator
 
     curves = sorted(curves, key=lambda curve: curve.angle)
-    energy, known = _energy_nodes(name, curves, filling), np.array([curve.angle for curve in curves])
-    angle = np.union1d(known, [a for a in LAW_ANGLES if a in (0, 90) or np.abs(known - a).min() > 0.5])
-    parts = np.stack([_along_energy(curve, energy, filling, daughters) for curve in curves])
+    energy, angle = energy_nodes(name, curves, filling, LAW_ENERGIES[1::3]), angle_nodes(curves, LAW_ANGLES)
+    known = np.array([curve.angle for curve in curves])
+    parts = np.stack([along_energy(curve, energy, filling, daughters) for curve in curves])
     between = PchipInterpolator(known, parts) if len(curves) > 1 else lambda _: parts[0]
     nearest = np.clip(angle, known[0], known[-1])
-    columns = [_tilted(energy, between(a), a, b, filling) for a, b in zip(nearest, angle, strict=True)]
+    columns = [tilted(energy, between(a), a, b, filling) for a, b in zip(nearest, angle, strict=True)]
     total, elastic = np.maximum(np.stack(columns, axis=-1), 0.0)
+    return daughters.table(name, energy, angle, total, provenance | known_part(curves, filling), elastic)
+
+
+def known_part(curves: Sequence[Curve], filling: Filling) -> dict[str, str | float]:
+    """For a provenance: which part of a table rests on the curves."""
     lowest, highest = min(c.energy[0] for c in curves), min(c.energy[-1] for c in curves)
-    provenance = provenance | {
+    provenance: dict[str, str | float] = {
         "below_rule": filling.below,
         "known_energy": f"{float(lowest)}:{float(highest)}",
-        "known_angle": ",".join(map(str, known.tolist())),
+        "known_angle": ",".join(str(float(curve.angle)) for curve in curves),
     }
     if all(curve.elastic is not None for curve in curves):
         provenance["assumed"] = "backscatter, spectrum"
-    return daughters.table(name, energy, angle, total, provenance, elastic)
+    return provenance
 
 
-def _energy_nodes(name: str, curves: Sequence[Curve], filling: Filling) -> Array:
+def angle_nodes(curves: Sequence[Curve], others: Array) -> Array:
+    known = np.array([curve.angle for curve in curves])
+    return np.union1d(known, [a for a in others if a in (0, 90) or np.abs(known - a).min() > 0.5])
+
+
+def energy_nodes(name: str, curves: Sequence[Curve], filling: Filling, others: Array) -> Array:
     """The curves' own energies, and enough others for the daughters' spectra to change smoothly."""
     given = np.unique(np.concatenate([curve.energy for curve in curves]))
     lowest = given[0] if filling.below == "absorb" else 0.0
@@ -102,25 +124,23 @@ def _energy_nodes(name: str, curves: Sequence[Curve], filling: Filling) -> Array
                 f"{name}: the curve at {shortest.angle:g}° ends at {highest:g} eV, so the wall ends there. "
                 "To use the longer curves in full, add :above=decay or :above=hold."
             )
-    spare = np.concatenate([LAW_ENERGIES[1::3], np.geomspace(1e4, _HIGHEST_FILLED, 9)])
+    spare = np.concatenate([others, np.geomspace(1e4, _HIGHEST_FILLED, 9)])
     crowded = np.searchsorted(given, spare * 0.95) < np.searchsorted(given, spare * 1.05)
     nodes = np.concatenate([given, spare[~crowded], [0.0, 50.0, 100.0, highest]])
     return np.unique(nodes[(nodes >= lowest) & (nodes <= highest)])
 
 
-def _along_energy(curve: Curve, energy: Array, filling: Filling, daughters: Daughters) -> Array:
-    """The total yield and its elastic part at every node."""
+def along_energy(curve: Curve, energy: Array, filling: Filling, daughters: Daughters) -> Array:
+    """The total yield and its elastic part at every node. Gaps left to another wall hold the end values."""
     from scipy.interpolate import PchipInterpolator
 
     first, last = curve.energy[0], curve.energy[-1]
     with np.errstate(over="ignore"):  # slopes near zero
         total = PchipInterpolator(curve.energy, curve.total)(np.clip(energy, first, last))
-    total[energy > last] *= (energy[energy > last] / last) ** (_ABOVE_POWERS[filling.above] or 0.0)
-    total[energy < first] = filled_below(energy[energy < first], first, curve.total[0], filling.below)
-    if curve.elastic is None:
-        return np.stack([total, total * daughters.elastic_share(energy)])
-    share = curve.elastic / np.where(curve.total > 0, curve.total, 1.0)
-    return np.stack([total, total * np.interp(energy, curve.energy, np.minimum(share, 1.0))])
+    total[energy > last] *= (energy[energy > last] / last) ** (ABOVE_POWERS.get(filling.above) or 0.0)
+    if filling.below != LIKE:
+        total[energy < first] = filled_below(energy[energy < first], first, curve.total[0], filling.below)
+    return np.stack([total, total * (daughters if curve.elastic is None else curve).elastic_share(energy)])
 
 
 def filled_below(energy: Array, first: float, first_yield: float, rule: str) -> Array:
@@ -129,7 +149,7 @@ def filled_below(energy: Array, first: float, first_yield: float, rule: str) -> 
     return np.asarray(np.interp(energy, (0.0, first), at_ends[rule]))
 
 
-def _tilted(energy: Array, parts: Array, known: float, angle: float, filling: Filling) -> Array:
+def tilted(energy: Array, parts: Array, known: float, angle: float, filling: Filling) -> Array:
     """Carry the yields from a `known` angle to another. Elastic reflection does not grow with the angle."""
     total, elastic = parts
     law = ANGLE_LAWS[filling.angle_law]

@@ -48,7 +48,10 @@ class Daughters:
         )
 
     def elastic_share(self, energy: Array) -> Array:
-        share = self.elastic_energy / (self.elastic_energy + energy)
+        return self.within_backscatter(energy, self.elastic_energy / (self.elastic_energy + energy))
+
+    def within_backscatter(self, energy: Array, share: Array) -> Array:
+        """An elastic share, cut to that of all the electrons that return."""
         return np.asarray(np.minimum(share, self._returned_share(energy, share)))
 
     def multiplies_slow_electrons(self, energy: Array, total: Array) -> Array:
@@ -63,8 +66,9 @@ class Daughters:
         total: Array,
         provenance: dict[str, str | float],
         elastic: Array | None = None,
+        fast: Array | None = None,
     ) -> EmissionTable:
-        """The table with this `total` yield by energy and angle. `elastic` is its elastic part, if known."""
+        """The table with this `total` yield by energy and angle, and any of its parts that are known."""
         primary = energy[:, None]
         total = np.where(primary > 0, total, np.minimum(total, 1.0))  # electrons at rest cannot multiply
         if elastic is None:
@@ -72,7 +76,9 @@ class Daughters:
         elastic = np.minimum(elastic, np.minimum(total, MOST_RETURNED))
         elastic = np.where(self.multiplies_slow_electrons(primary, total), 0.0, elastic)
         returned = self._returned_share(primary, elastic / np.where(total > 0, total, 1.0)) * total
-        returned = np.clip(returned, elastic, MOST_RETURNED)
+        returned = np.clip(
+            returned if fast is None else np.minimum(elastic + fast, total), elastic, MOST_RETURNED
+        )
         quantiles = np.stack([self._secondary_places(energy), np.tile(PROBABILITIES, (len(energy), 1))], 1)
         return EmissionTable(
             name=name,

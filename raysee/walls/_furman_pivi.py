@@ -83,6 +83,11 @@ def furman_pivi_wall(name: str, text: str) -> EmissionTable:
     )
 
 
+def normal_yield(metal: str) -> Array:
+    """The total at `LAW_ENERGIES`."""
+    return np.asarray(np.sum(_yields(METALS[metal], LAW_ENERGIES, np.zeros(1)), axis=0))
+
+
 def _yields(metal: Metal, energy: Array, angle: Array) -> tuple[Array, Array, Array]:
     """Elastic, rediffused and true-secondary yield."""
     cosine = np.cos(np.radians(angle))

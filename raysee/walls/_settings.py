@@ -41,6 +41,9 @@ class Settings:
                 return name
         raise RayseeError(f"{self.wall}: unknown material {word!r}. {suggestion(word, known)}")
 
+    def is_given(self, name: str) -> bool:
+        return name in self._given
+
     def text(self, name: str) -> str | None:
         self._asked.append(name)
         if name in self._given:

@@ -15,9 +15,10 @@ from raysee.walls._daughters import MOST_RETURNED, most_daughters
 
 _SIMULATED_WITHIN, _INSULATOR_WITHIN, _NO_CLOSER = 0.15, 0.4, 0.05
 _SLOW_OFFSET, _SLOW_POWER = 5.0, 0.53  # from 50 eV, a factor of two at 10 eV
-_ANGLE_DOUBT = {"like": 0.25, "rule": 0.4}  # in the logarithm of the yield, for a unit of cos θ
+_SLOW_SPREAD = 0.22  # between the measurements of copper at 10 eV
+_ANGLE_DOUBT = 0.3  # in the logarithm of the yield, for a unit of cos θ
 _ABOVE_POWER, _FASTEST_RISE = 0.2, 0.3
-_RETURNED_FACTOR, _TILT = 1.3, 0.3
+_RETURNED_FACTOR, _TILT = 1.5, 0.3
 _LEAST_ENERGY_TO_MEASURE = 5.0
 _FAR_OUTSIDE = 4.0
 
@@ -111,16 +112,19 @@ def _scaled(energy: Array, yields: Array, factor: Array | float) -> tuple[Varian
 def _slow(
     table: EmissionTable, evidence: _Evidence, energy: Array, angle: Array, yields: Array
 ) -> Unknown | None:
-    """A rule's yield may lie outside what walls do, so there the pair lies around a typical wall's."""
+    """The pair lies around the wall's own yield and, but for a law, around a typical wall's too."""
     first = min(evidence.lowest, table.energy[-1])
     if first == 0:
         return None
     gap, total = (energy < first)[:, None], yields.sum(axis=-1)
     factor = np.maximum((first + _SLOW_OFFSET) / (energy[:, None] + _SLOW_OFFSET), 1.0) ** _SLOW_POWER
-    typical = table.total_yield(max(first, table.energy[0]), angle) / factor
-    by_rule = table.provenance.get("below_rule", "like") != "like" and "holds_from_eV" not in table.provenance
-    centre = np.where(gap & (by_rule | (total == 0)), typical, total)
-    pair = np.minimum(total, centre / factor), np.maximum(total, centre * factor)
+    at_first = table.total_yield(max(first, table.energy[0]), angle)
+    is_law = "holds_from_eV" in table.provenance
+    typical = np.where(gap & (not is_law or total == 0), at_first / factor, total)
+    lower, higher = np.minimum(total, typical), np.maximum(total, typical)
+    spread = np.clip((1 - higher) / 2, _SLOW_SPREAD / 2, _SLOW_SPREAD)  # at most half of what is absorbed
+    room = np.minimum(higher, spread) * (1 - 1 / factor) * 2
+    pair = lower / factor, higher + room
     start = _LEAST_ENERGY_TO_MEASURE
     remedy = (
         f"measure from {start:g} to {first:g} eV" if first >= 2 * start else f"measure below {first:g} eV"
@@ -147,10 +151,9 @@ def _angle(
         return None
     cosine, known = np.cos(np.radians(angle)), np.cos(np.radians(evidence.angles))
     distance = np.abs(cosine[:, None] - known).min(axis=1)
-    doubt = _ANGLE_DOUBT["like" if table.provenance.get("angle_law", "like") == "like" else "rule"]
     apart = {each: np.abs(evidence.angles - each).min() for each in (60, 0, 80, 40)}
     wanted = next((each for each, gap in apart.items() if gap > 15), max(apart, key=apart.__getitem__))
-    return Unknown(f"measure at {wanted}°", _scaled(energy, yields, np.exp(doubt * distance)))
+    return Unknown(f"measure at {wanted}°", _scaled(energy, yields, np.exp(_ANGLE_DOUBT * distance)))
 
 
 def _spectrum(table: EmissionTable, energy: Array, yields: Array) -> Unknown | None:

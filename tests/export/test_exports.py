@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Most hits on a coating")
 
 def test_a_sheet_coated_with_a_table_returns_the_structure(traced, expected, sheet, tmp_path):
     with pytest.warns(RayseeWarning, match="traced from 20 eV.*--energy 1,2,5"):
-        notes = export_wall(traced, "table", tmp_path / "wall.nc")
+        notes = export_wall(traced, "table", tmp_path / "wall.nc", below="linear")
     assert "Below 20 eV is a gap, where the yield falls in a straight line" in notes
     table, energy, angle = load_wall(tmp_path / "wall.nc"), expected.energy.values, expected.angle.values
     for name in ("total_yield", "secondary_yield", "backscatter_yield"):
@@ -62,7 +62,7 @@ def test_text_curves(traced, expected, tmp_path):
     rows = np.loadtxt(tmp_path / "e.csv", delimiter=",")
     assert rows[0].tolist() == [0, 0, 30, 60]
     assert rows[1:, 1:] == pytest.approx(expected.total_yield.values)
-    assert "is for 30°" in export_wall(traced, "cst", tmp_path / "c.txt", angle=30)
+    assert "is for 30°" in export_wall(traced, "cst", tmp_path / "c.txt", angle=30, below="linear")
     energy, total = np.loadtxt(tmp_path / "c.txt", delimiter="\t").T
     assert energy.tolist() == [0, *expected.energy.values]
     assert total == pytest.approx([0, *expected.total_yield.sel(angle=30).values])
@@ -172,7 +172,7 @@ def test_one_case_of_a_sweep_must_be_selected(traced, expected, tmp_path):
         export_wall(sweep, "cst", path, select="radius=60nm")
     for select in ("radius=0.08um", {"radius": 80}):
         export_wall(sweep, "cst", path, select=select)
-        assert np.loadtxt(path)[1:, 1] == pytest.approx(expected.total_yield.sel(angle=0).values / 2)
+        assert np.loadtxt(path)[-12:, 1] == pytest.approx(expected.total_yield.sel(angle=0).values / 2)
 
 
 def test_a_diffuse_flux_over_two_azimuths_stands_for_every_angle(trenches, tmp_path):

@@ -130,7 +130,7 @@ def test_the_ends_of_the_range(wall):
     content = "40,0.8\n1000,1.5\n"
     with pytest.raises(RayseeError, match="0–1000 eV"):
         wall(content).total_yield(1001)
-    assert wall(content).total_yield(10) == pytest.approx(0.2)
+    assert wall(content, "below=linear").total_yield(10) == pytest.approx(0.2)
     assert wall(content, "below=hold").total_yield(10) == pytest.approx(0.8)
     assert wall(content, "below=absorb").energy[0] == 40
     assert wall(content, "above=hold").total_yield(5000) == pytest.approx(1.5)
@@ -143,11 +143,11 @@ def test_the_ends_of_the_range(wall):
 def test_the_law_of_angle_is_applied_and_recorded(wall, law, gain):
     table = wall("1,1\n5000,1\n", f"angle_law={law},elastic_energy=0.01")
     assert table.total_yield(1000, 60) == pytest.approx(gain, rel=1e-3)
-    assert {"angle_law": law, "below_rule": "linear", "above": "refuse"}.items() <= table.provenance.items()
+    assert {"angle_law": law, "below_rule": "like", "above": "refuse"}.items() <= table.provenance.items()
 
 
 def test_a_very_long_curve_is_thinned_without_harm(wall):
-    energy = np.linspace(0, 2000, 5001)
+    energy = np.linspace(0.4, 2000, 5000)
     total = energy / 150 * np.exp(-energy / 300)
     table = wall("\n".join(f"{e} {t}" for e, t in zip(energy, total, strict=True)))
     assert len(table.energy) < 500

@@ -43,7 +43,7 @@ class Variants(NamedTuple):
     spectra: Array  # by wall, variant, daughter's node and parent's group: its share of the channel
 
 
-class Sample(NamedTuple):
+class VariantTally(NamedTuple):
     """Which of a batch's primaries are scored for the variants, their tally, and room to work."""
 
     stride: int
@@ -109,9 +109,9 @@ def _spectra(transfer: Array, nodes: Array, tilt: float) -> Array:
     return np.concatenate([each / np.maximum(each.sum(axis=0), 1e-300) for each in (slow, fast)])
 
 
-def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int) -> Sample:
+def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int) -> VariantTally:
     count, size = variants.yields.shape[2], variants.yields.shape[-1]
-    return Sample(
+    return VariantTally(
         max(int(batch.shares.sum()) // _SAMPLE, _LEAST_STRIDE),
         batch.start,
         np.zeros((replicates, count, len(groups.energy))),
@@ -122,7 +122,7 @@ def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int)
 
 
 @inlined_kernel
-def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: Sample, size: int) -> None:
+def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: VariantTally, size: int) -> None:
     """How much likelier than the walk each channel is to go its way, as the wall is and if it is rough."""
     wall, work = hit["wall"], sample.work
     if not groups.walls.directed[wall] or hit["exposed"]:
@@ -139,7 +139,7 @@ def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: Samp
 
 
 @inlined_kernel
-def _score_daughters(variants: Variants, wall: int, variant: int, sample: Sample, size: int) -> None:
+def _score_daughters(variants: Variants, wall: int, variant: int, sample: VariantTally, size: int) -> None:
     """The mean score of each channel's daughters, into the last rows of `sample.work`."""
     score, work, spectra = sample.score[variant], sample.work, variants.spectra[wall, variant]
     first = len(score) - len(spectra)
@@ -155,7 +155,7 @@ def _score_daughters(variants: Variants, wall: int, variant: int, sample: Sample
 
 @inlined_kernel
 def _score_walk(
-    groups: Groups, variants: Variants, paths: Paths, step: int, sample: Sample, sums: Array
+    groups: Groups, variants: Variants, paths: Paths, step: int, sample: VariantTally, sums: Array
 ) -> None:
     """Add a walk that escaped from `step` to a replicate's `sums`."""
     weight, primaries, work, last = paths.steps[step]["weight"], len(groups.energy), sample.work, step
@@ -188,7 +188,7 @@ def _score_walk(
 
 @kernel
 def score_variants(
-    groups: Groups, variants: Variants, paths: Paths, rays: Array, replicates: Array, sample: Sample
+    groups: Groups, variants: Variants, paths: Paths, rays: Array, replicates: Array, sample: VariantTally
 ) -> None:
     """Score those of the finished `rays` that are in the sample and have left by the top."""
     for index in range(len(rays)):

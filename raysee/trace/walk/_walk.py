@@ -40,9 +40,9 @@ from raysee.trace.walk._spectra import add_single_hits
 from raysee.trace.walk._strata import RISE, SURVIVAL, TURN, Strata, draw, new_strata, start_sequences, stratum
 from raysee.trace.walk._tally import WalkTally, walk_tally
 from raysee.trace.walk._variants import (
-    Sample,
     Unknowns,
     Variants,
+    VariantTally,
     prepare_variants,
     sample_of,
     score_variants,
@@ -99,7 +99,7 @@ class WalkScorer:
     variants: Variants
     state: WalkState
     tally: WalkTally
-    sample: Sample
+    sample: VariantTally
     most_ways: int
 
     def advance(self, wave: Wave) -> int:
