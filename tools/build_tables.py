@@ -9,27 +9,41 @@ from dataclasses import replace
 from pathlib import Path
 
 from raysee.flat._build import build_table
-from raysee.materials._load import elements
+from raysee.materials._names import shipped_names
 
 TABLES = Path(__file__).parents[1] / "raysee" / "walls" / "tables"
-MEASURED = "within 21% of one measured curve, 0.1–2 keV, normal incidence"
-PEAK = "peak yield within 11% of the handbook's, to which one shared parameter was adjusted"
-VALIDATION = {
-    "W:chang2018": "within 7% of the paper's fit on average, 100–1000 eV; nothing leaves below 23.6 eV",
-    **{f"{symbol}:dielectric": f"calibrated: {MEASURED}" for symbol in ("Al", "Au", "Cu")},
-    **{f"{symbol}:dielectric": PEAK for symbol in ("Mo", "Nb", "Ni", "Ta", "Ti")},
-    "W:dielectric": f"{PEAK}; backscatter within 0.04 of measurement at 1 and 5 keV",
-    "Ag:dielectric": "peak yield 23% above the handbook's; no curve has been compared",
-    "C:dielectric": "glassy carbon; peak yield 22% below the handbook's for graphite",
-    "Re:dielectric": "not compared with measurement; rests on thinner data, with W's below 10 eV",
-}
+# The mean distance from Bronstein and Fraiman's total yields, with that element left out of the calibration.
+LEFT_OUT = {"Be": 10, "C": 8, "Al": 9, "Si": 8, "Ti": 8, "Ni": 6, "Cu": 7, "Ag": 10, "W": 5, "Au": 9}
+# Half the spread of an insulator's measured peaks or crossovers, in percent; guessed for BN and SiC.
+SPREAD = {"Al2O3": 20, "BN": 30, "MgO": 85, "SiO2": 45, "SiC": 40}
+INSULATOR_PRECISION = 0.0065  # their yields are several times a metal's
+RMS_OVER_MEAN = 1.25  # of a normal error
+WITH_A_PEAK = ("Fe", "Mo", "Nb", "Pb", "Pt", "Ta", "Zr", "graphite")
+
+
+def validation(name):
+    symbol, _, model = name.partition(":")
+    if model == "chang2018":
+        return {
+            "validation": "within 7% of the paper's fit on average, 100–1000 eV; nothing leaves below 23.6 eV"
+        }
+    if symbol in LEFT_OUT:
+        text = "calibrated: within 5–10% of one measured curve on average, 0.1–4 keV; low at 10–50 eV"
+        return {"validation": text, "measured_within": round(RMS_OVER_MEAN * LEFT_OUT[symbol] / 100, 2)}
+    if symbol in SPREAD:
+        text = "an insulator with a fitted or borrowed trapping strength; charging is not modelled"
+        return {"validation": text, "measured_within": SPREAD[symbol] / 100}
+    compared = "only its peak has been compared, with a handbook's"
+    return {"validation": compared if symbol in WITH_A_PEAK else "not compared with a clean surface's yield"}
 
 
 def main(names):
-    for name in names or ["W:chang2018", *(f"{symbol}:dielectric" for symbol in elements())]:
+    for name in names or ["W:chang2018", *(f"{symbol}:dielectric" for symbol in shipped_names())]:
         start = time.process_time()
-        table = build_table(name)
-        table = replace(table, provenance={**table.provenance, "validation": VALIDATION[table.name]})
+        table = build_table(
+            name, threads=1, precision=INSULATOR_PRECISION if name.partition(":")[0] in SPREAD else None
+        )
+        table = replace(table, provenance={**table.provenance, **validation(table.name)})
         table.save(TABLES / f"{table.name.replace(':', '-')}.nc")
         noise = table.provenance["largest_relative_stderr"]
         print(

@@ -67,7 +67,7 @@ def measured(total_yields, backscatter):
             title="raysee (lines) and measurement (points)",
             ylim=0,
         )
-        axes.legend()
+        axes.legend(fontsize=7, ncols=2)
     return figure
 
 

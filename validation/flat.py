@@ -7,11 +7,13 @@ names the source. The yields are those of the shipped tables.
 from typing import NamedTuple
 
 import numpy as np
+from measurements import BRONSTEIN, SILVER_MEDIAN_EV, SLOW, SPUTTERED_COPPER
 
 import raysee
-from raysee.materials._atom import fermi_energy
+from raysee.emission._tally import spectrum_edges
 from raysee.materials._load import load_material
 from raysee.scattering._dielectric import collision_rates
+from raysee.scattering._mott import mott_cross_sections
 from raysee.walls import _chang2018_fit
 
 # ELSEPA (Salvat, Jablonski and Powell, 2005): muffin tin of radius 1.37 Å, exchange, no absorption. In Å².
@@ -25,47 +27,39 @@ FREE_PATHS = {
     "Au": (0.461, 0.519, 0.836, 1.35, 2.28, 4.62),
 }
 
-# Bronstein and Fraiman (1969), δ + η, with η interpolated where the energies differ. Second-hand, from
-# Joy's database (Scanning 17, 270, 1995) as tabulated in github.com/2AMLogic/lindhard. Gold at 600 eV lies
-# off its curve and is likely a misprint; it is kept.
-TOTAL_YIELDS = {
-    "Au": {100: 0.799, 200: 1.184, 300: 1.435, 400: 1.608, 600: 1.575, 800: 1.802, 1000: 1.788, 2000: 1.662},
-    "Cu": {
-        100: 0.710,
-        190: 0.986,
-        300: 1.185,
-        400: 1.289,
-        600: 1.399,
-        800: 1.418,
-        1020: 1.374,
-        1500: 1.265,
-        2020: 1.150,
-    },
-    "Al": {100: 0.761, 200: 0.840, 300: 0.877, 410: 0.877, 600: 0.814, 808: 0.726, 1000: 0.667, 2000: 0.504},
-}
+TOTAL_YIELDS = {name: {e: sum(parts) for e, parts in curve.items()} for name, curve in BRONSTEIN.items()}
+BACKSCATTER = {name: {e: parts[1] for e, parts in curve.items()} for name, curve in BRONSTEIN.items()}
 
-# Au and Cu as above. W is from Joy's database as quoted in github.com/furuse-kazufumi/fullseye; its two
-# values at 5 keV, 0.449 and 0.472, are averaged.
-BACKSCATTER = {
-    "Au": {1000: 0.419, 2000: 0.450, 3000: 0.464, 4000: 0.461},
-    "Cu": {1000: 0.381, 1500: 0.384, 2000: 0.379, 3000: 0.361, 4000: 0.340},
-    "W": {1000: 0.459, 5000: 0.460},
+# The lowest and highest of the sources: first crossover in eV, peak yield, and its energy in eV. The sources
+# are Dawson (Al2O3, BN), Dionne, Whetten and Joy (SiO2), and Whetten and Laponsky and Ushio (MgO), all in
+# Joy's database, and the crossovers of the `linear:` laws. Last comes what the trapping was fitted to.
+INSULATORS = {
+    "Al2O3": ((20, 30), (6.2, 7.8), (530, 750), "peak"),
+    "BN": ((45, 50), (2.9, 2.9), (600, 600), "crossover"),
+    "SiO2": ((18, 50), (1.35, 2.1), (200, 500), "crossover"),
+    "MgO": (None, (2.0, 24.3), (500, 1300), ""),
+    "SiC": ((43, 43), None, None, "crossover"),
 }
 
 # Peak yield and its energy in eV: CRC Handbook of Chemistry and Physics, "Secondary electron emission".
-# C is graphite there. Ta, Ti and W were not checked against the page.
+# Pb, Pt, Ta, Ti, W and Zr were not checked against the page.
 PEAKS = {
-    "C": (1.0, 300),
+    "Be": (0.5, 200),
+    "graphite": (1.0, 300),
     "Al": (1.0, 300),
     "Ti": (0.9, 280),
+    "Fe": (1.3, 400),
     "Ni": (1.3, 550),
     "Cu": (1.3, 600),
+    "Zr": (1.1, 350),
     "Nb": (1.2, 375),
     "Mo": (1.25, 375),
     "Ag": (1.5, 800),
     "Ta": (1.3, 600),
     "W": (1.4, 650),
+    "Pt": (1.8, 700),
     "Au": (1.4, 800),
+    "Pb": (1.1, 500),
 }
 
 
@@ -86,10 +80,9 @@ def paper_fit():
 
 
 def transport_cross_section():
-    """Elastic transport cross section of W in Å², against ELSEPA's muffin tin."""
+    """Elastic transport cross section of one W atom in Å², against ELSEPA's muffin tin."""
     tungsten = load_material("W")
-    rates = collision_rates(tungsten, np.array(list(TRANSPORT_W)) - fermi_energy(tungsten))
-    ours = 100 * rates.transport / tungsten.atoms_per_nm3
+    ours = 100 * mott_cross_sections(tungsten, np.array(list(TRANSPORT_W))).transport
     return [
         Row(f"W, {e} eV", value, float(x)) for (e, value), x in zip(TRANSPORT_W.items(), ours, strict=True)
     ]
@@ -110,8 +103,54 @@ def total_yield():
 
 
 def backscatter():
-    """Yield above 50 eV at normal incidence, against Bronstein and Fraiman (1969) and Joy's database."""
+    """Yield above 50 eV at normal incidence, against Bronstein and Fraiman (1969)."""
     return _measured(BACKSCATTER, raysee.EmissionTable.backscatter_yield)
+
+
+def slow_yield():
+    """Total yield below 100 eV, against Myers (Cu, Ag), Ahearn (W) and sputtered copper."""
+    sputtered = {"Cu": {energy: row[0] for energy, row in SPUTTERED_COPPER.items() if energy < 100}}
+    rows = _measured(sputtered, raysee.EmissionTable.total_yield)
+    return _measured(SLOW, raysee.EmissionTable.total_yield) + [
+        row._replace(what=f"sputtered {row.what}") for row in rows
+    ]
+
+
+def rise_with_angle():
+    """Total yield of Cu over that at normal incidence, against sputtered copper."""
+    total = raysee.load_wall("Cu").total_yield
+    return [
+        Row(f"{energy} eV, {angle}°", measured / normal, float(total(energy, angle) / total(energy)))
+        for energy, (normal, *oblique) in SPUTTERED_COPPER.items()
+        for angle, measured in zip((40, 60), oblique, strict=True)
+    ]
+
+
+def median_energy():
+    """Median energy in eV of the electrons below 50 eV, against heated silver."""
+    result = raysee.simulate_flat("Ag", energy=100, primaries=100_000).squeeze()
+    edges = spectrum_edges(100.0)
+    below = np.cumsum([0, *(result.spectrum.values * np.diff(edges))])
+    median = np.interp(np.interp(50, edges, below) / 2, below, edges)
+    return [Row("Ag, 100 eV", SILVER_MEDIAN_EV, float(median))]
+
+
+def insulators():
+    """Rows of text: what, the sources' range, ours, and a verdict."""
+    energy, rows = np.geomspace(10, 5000, 2000), []
+    for name, (*spreads, fitted) in INSULATORS.items():
+        total = raysee.load_wall(name).total_yield(energy)
+        ours = {
+            "crossover": energy[(total > 1).argmax()],
+            "peak": total.max(),
+            "peak's energy": energy[total.argmax()],
+        }
+        for (what, value), spread in zip(ours.items(), spreads, strict=True):
+            sources = "–".join(dict.fromkeys(f"{end:g}" for end in spread)) if spread else "none"
+            miss = value / np.clip(value, *spread) - 1 if spread else 0
+            verdict = f"**miss** by {miss:+.0%}" if miss else "within" if spread else ""
+            rows.append([f"{name}, {what}", sources, f"{value:.3g}{' (fitted)' * (what == fitted)}", verdict])
+    return rows
 
 
 def peak_yield():
@@ -145,6 +184,9 @@ COMPARISONS = (
     inelastic_free_path,
     total_yield,
     backscatter,
+    median_energy,
+    slow_yield,
+    rise_with_angle,
     peak_yield,
     peak_energy,
 )

@@ -100,11 +100,16 @@ def flat_walls():
         if comparison is not flat.paper_fit:
             yield from flat_rows(comparison)
     yield (
-        "Silver peaks too high and too early. Carbon is low, though the handbook's is graphite and ours is "
-        "glassy. Copper falls too fast above 1 keV. For gold the measurements themselves disagree: Bronstein "
-        "and Fraiman found a peak of 1.80. Our peaks are the tables' highest nodes; that of W is level from "
-        "650 to 800 eV.\n"
+        "Backscatter is too low below 1 keV, by up to 0.10 for W and Au. From 10 to 50 eV the yields are "
+        "about half of those measured, and rise too little with the angle. The sources disagree too: gold "
+        "peaks at 1.4 in the handbook and at 1.80 for Bronstein and Fraiman, and the sputtered copper rises "
+        "no further from 40 to 60°. Our peaks are the tables' highest nodes.\n"
     )
+    yield (
+        "Insulators, against the spread of Joy's database and the `linear:` laws. Energies are in eV. "
+        "[Materials](materials.md#insulators) lists the fitted trapping strengths.\n"
+    )
+    yield table(["case", "sources", "raysee", "verdict"], flat.insulators())
 
 
 def structured_walls():

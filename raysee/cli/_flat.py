@@ -31,7 +31,7 @@ def command(
     Parameters
     ----------
     material
-        An element (W), an element and its model (W:chang2018, Cu:dielectric), or a material's .toml.
+        A shipped one (W, Al2O3, W:chang2018), a coated one (Cu:coating=C,thickness=20nm), or a .toml.
     energy
         In eV, up to 5000: 100,300 or 50:1000:20 for 20 even steps. By default, a curve.
     angle

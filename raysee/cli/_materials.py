@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from raysee.emission._table import EmissionTable
 
 _OTHER_WALLS = """
-A bare element is its first model above. Other walls:
+A bare name is its first model above. Other walls:
+  Cu:coating=C,thickness=20nm  one simulated material on another
   constant:0.7                 that many daughters at every hit, each with its parent's energy
   vaughan:max=2.1,energy=300   Vaughan's law with your own peak
   curve.csv                    a measured curve; settings follow a colon, as in curve.csv:backscatter=0.3
@@ -33,7 +34,7 @@ def command(*material: str, energy: str | None = None, json: bool = False) -> No
         tables = {name: load_wall(name, progress=progress) for name in material or wall_names()}
     walls = [_summary(name, table) for name, table in tables.items()]
     for wall, table in zip(walls, tables.values(), strict=True):
-        if material and table.solid is not None:
+        if material and table.solid is not None and not getattr(table.solid, "layers", ()):
             wall["cross_sections"] = _cross_sections(table.solid, energy)
     if energy is not None and not any("cross_sections" in wall for wall in walls):
         raise RayseeError("--energy is for the free paths of a simulated material. Name one, such as W.")

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from raysee._core.threads import thread_count
 from raysee._core.types import Array, PathLike, Progress, no_progress
 from raysee._core.values import DIFFUSE, Values
 from raysee._core.version import __version__
-from raysee.emission._exits import fitted_shares
+from raysee.emission._exits import MIRRORED, fitted_shares
 from raysee.emission._spectra import node_from_histogram
 from raysee.emission._table import EmissionTable, load_table
 from raysee.emission._tally import ratio, spectrum_edges
@@ -33,16 +34,22 @@ PRECISION = 0.0095
 PEAK_PRECISION = 0.004  # at normal incidence within _PEAK_EV, where a flat maximum must be found
 _PEAK_EV = (200, 1000)
 _SMALL_YIELD = 0.02  # below it, the error aimed at is that of this yield
+# Of slow primaries the barrier mirrors many. The yield of the rest has a bound of its own, a little looser.
+_SLOW_EV, _MIRROR_BEYOND, _SCATTERED_SLACK = 21, 85, 1.6
 _TOO_CLOSE = 0.1  # of the way to a neighbouring node
 _QUANTILE_STEP = 2.0**-14  # of a channel's span: far below the noise, and it keeps files small
+_NOT_CONSTANTS: dict[str, Any] = {
+    **dict.fromkeys(["name", "source", "loss_function"], True),
+    "layers": {"__all__": {"material": {"source", "loss_function"}}},
+}
 _YIELDS = [SCORES.index("secondary_yield"), SCORES.index("backscatter_yield")]
 
 
 def material_table(
-    path: PathLike, *, threads: int | None = None, progress: Progress = no_progress
+    spelling: PathLike, *, threads: int | None = None, progress: Progress = no_progress
 ) -> EmissionTable:
-    """The table of a material's .toml: from the cache, or else built and put there."""
-    material = load_material(path)
+    """The table of a material's .toml, or of a coated one: from the cache, or else built and put there."""
+    material = load_material(spelling)
     cached = user_cache() / "tables" / f"{_fingerprint(material)}.nc"
     with contextlib.suppress(RayseeError):  # absent or damaged
         return replace(load_table(cached), name=material.name, solid=material)
@@ -63,6 +70,7 @@ def build_table(
     energy: Values | None = None,
     angle: Values = 0,
     primaries: int | str | None = None,
+    precision: float | None = None,
     thickness: float | str | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -71,7 +79,7 @@ def build_table(
     """A table on the model's own grid, with `energy` and `angle` among its nodes.
 
     It ends at the highest `energy`, if any is given. Each node takes `primaries`, or else as many as give
-    its total yield a relative standard error of `PRECISION`.
+    its total yield a relative standard error of `precision`, by default `PRECISION`.
     """
     material = material if isinstance(material, Material) else load_material(material)
     model = prepare(material)
@@ -83,7 +91,8 @@ def build_table(
     points = [Point(e, a, count) for e in energies.tolist() for a in angles.tolist()]
     tallies = _run.run_points(simulation, points, partial(progress, f"Simulating {material.name}"))
     if primaries is None:
-        points, tallies = _refine(simulation, points, tallies, partial(progress, f"Refining {material.name}"))
+        advance = partial(progress, f"Refining {material.name}")
+        points, tallies = _refine(simulation, points, tallies, precision or PRECISION, advance)
     yields, quantiles = (np.array(part) for part in zip(*map(_node, points, tallies), strict=True))
     rounded = np.round(quantiles / _QUANTILE_STEP) * _QUANTILE_STEP
     return EmissionTable(
@@ -119,23 +128,31 @@ def _with_nodes(grid: Array, wanted: Sequence[float]) -> Array:
 
 
 def _refine(
-    simulation: Simulation, points: list[Point], tallies: list[SlabTally], advance: Callable[[float], None]
+    simulation: Simulation,
+    points: list[Point],
+    tallies: list[SlabTally],
+    precision: float,
+    advance: Callable[[float], None],
 ) -> tuple[list[Point], list[SlabTally]]:
-    """Add primaries where they are needed, until every point has reached `PRECISION`."""
-    while max(map(_excess_noise, points, tallies)) > 1:
-        points = list(map(_extended, points, tallies))
+    """Add primaries where they are needed, until every point has reached `precision`."""
+    while max(excess := list(map(partial(_excess_noise, precision), points, tallies))) > 1:
+        points = list(map(_extended, points, excess))
         tallies = list(map(added, tallies, _run.run_points(simulation, points, advance)))
         advance = partial(no_progress, "")  # the first round does nearly all the work
     return points, tallies
 
 
-def _excess_noise(point: Point, tally: SlabTally) -> float:
+def _excess_noise(precision: float, point: Point, tally: SlabTally) -> float:
     near_peak = point.angle == 0 and _PEAK_EV[0] <= point.energy <= _PEAK_EV[1]
-    return _noise(point, tally) / (PEAK_PRECISION if near_peak else PRECISION)
+    excess = _noise(point, tally) / (PEAK_PRECISION if near_peak else precision)
+    if point.energy > _SLOW_EV or float(point.angle) > _MIRROR_BEYOND:
+        return excess
+    scattered = max(tally.directions[:MIRRORED].sum(), _SMALL_YIELD * point.primaries)
+    return max(excess, 1 / math.sqrt(scattered) / (_SCATTERED_SLACK * precision))
 
 
-def _extended(point: Point, tally: SlabTally) -> Point:
-    batches = math.ceil(point.primaries / BATCH * max(_excess_noise(point, tally), 1) ** 2)
+def _extended(point: Point, excess_noise: float) -> Point:
+    batches = math.ceil(point.primaries / BATCH * max(excess_noise, 1) ** 2)
     return point._replace(first=point.primaries, primaries=batches * BATCH)
 
 
@@ -166,7 +183,7 @@ def _provenance(
     return {
         "source": simulation.model.source + (f"; {material.source}" if has_optical_data else ""),
         "validation": "this table has not been compared with measurement",
-        "constants": material.model_dump_json(exclude={"name", "source", "loss_function"}, exclude_none=True),
+        "constants": material.model_dump_json(exclude=_NOT_CONSTANTS, exclude_none=True),
         **simulation.model.parameters,
         **({"thickness_nm": simulation.thickness} if math.isfinite(simulation.thickness) else {}),
         "primaries": f"{sum(counts):,} in all, {min(counts):,} to {max(counts):,} a node",

@@ -1,6 +1,6 @@
 """The flat models: each one's kernel, its tables, and the grid that an EmissionTable of it needs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from raysee._core.types import Array
 from raysee.flat._chang_slab import chang_slab
-from raysee.flat._slab import dielectric_slab
+from raysee.flat._slab import dielectric_slab, layered
 from raysee.flat._tally import Incidence, SlabTally
 from raysee.materials._material import Material
 from raysee.scattering import _dielectric
@@ -18,6 +18,8 @@ _ENERGIES = (
     *(0.5, 1, 2, 3.5, 5.5, 8, 11, 15, 21, 29, 39, 50, 70, 100, 140, 200, 280, 380, 500, 650, 800, 1000),
     *(1400, 2100, 3200, 5000),
 )
+# An insulator's yield dips where electrons can first cross the gap.
+_ACROSS_THE_GAP = (2.7, 4.5, 6.3, 7.1, 9, 10, 13, 18, 25, 59)
 # Within a degree or two of grazing, the barrier turns into a mirror.
 _ANGLES = (0, 28, 47, 61, 72, 80, 85, 87, 88.1, 88.75, 89.15, 89.42, 89.6, 89.73, 89.83, 89.91, 90)
 _CHANG_ABOVE_THRESHOLD = (1e-3, 0.3, 1, 2, 4, 7, 11, 16, 21)
@@ -42,14 +44,15 @@ def prepare(material: Material) -> Model:
 
 
 def _dielectric_model(material: Material) -> Model:
-    tables = _dielectric.dielectric_tables(material)
-    parameters = {
-        "band_energy_eV": _dielectric.BAND_ENERGY_EV,
-        "d_state_rate_per_nm": _dielectric.D_STATE_RATE_PER_NM,
-        "fermi_energy_eV": round(tables.bands.fermi, 2),
-    }
-    nodes = np.array(_ENERGIES, float), np.array(_ANGLES, float)
-    return Model(dielectric_slab, tables, *nodes, "Mott and Penn Monte Carlo", parameters)
+    solids = [*(layer.material for layer in material.layers), material]
+    tables = [_dielectric.dielectric_tables(solid) for solid in solids]
+    slab = layered(tables, [layer.thickness for layer in material.layers])
+    parameters = _dielectric.ADJUSTED._asdict() | {"fermi_energy_eV": round(tables[-1].bands.fermi, 2)}
+    energies: Sequence[float] = _ENERGIES
+    if any(solid.has_wide_gap for solid in solids):
+        parameters["insulator"], energies = 1, sorted(_ENERGIES + _ACROSS_THE_GAP)
+    nodes = np.array(energies, float), np.array(_ANGLES, float)
+    return Model(dielectric_slab, slab, *nodes, "Mott and Penn Monte Carlo", parameters)
 
 
 def _chang_model(material: Material) -> Model:

@@ -36,13 +36,14 @@ def simulate_flat(
     """Follow electrons and all their secondaries through a flat solid. No stored table is used.
 
     Args:
-        material: an element ("W"), an element and its model ("W:chang2018", "Cu:dielectric"), or the
-            path of a material's .toml.
+        material: a shipped one ("W", "Al2O3"), with its model ("W:chang2018") or a coating
+            ("Cu:coating=C,thickness=20nm"); or the path of a material's .toml.
         energy: of the primaries, in eV above the vacuum level, up to 5000: a number, several, or
             "50:1000:20" for 20 even steps. By default, a curve from 10 to 1000 eV.
         angle: of incidence, in degrees from the normal, or "diffuse".
         primaries: how many to follow at each energy and angle.
-        thickness: of a free-standing slab, in nm or with a unit ("0.02um"). By default it has no end.
+        thickness: of a free-standing slab, in nm or with a unit ("0.02um"), coatings included.
+            By default it has no end.
         seed: the same seed gives the same numbers on any number of threads.
         threads: by default, every core.
         progress: called with the job's name and the fraction done.

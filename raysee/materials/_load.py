@@ -1,4 +1,4 @@
-"""From an element's symbol or a TOML file to a Material. The shipped elements are such files too."""
+"""From a name or a TOML file to a Material. The shipped materials are such files too."""
 
 import os
 import re
@@ -10,59 +10,104 @@ from pydantic import BaseModel, ValidationError
 
 from raysee._core.errors import RayseeError, require_choice, suggestion
 from raysee._core.files import read_text
+from raysee._core.lengths import length_in
 from raysee._core.types import PathLike
+from raysee.materials._elements import composition
 from raysee.materials._loss import check_sum_rules, read_loss_function
-from raysee.materials._material import Chang2018, Material, ModelName, Screening, Shell
+from raysee.materials._material import Chang2018, Layer, Material, ModelName, Screening, Shell
+from raysee.materials._names import DATA, Coated, shipped_name, shipped_names, split_coating
 
 FORMAT = 1
-DATA = Path(__file__).with_name("data")
 
 _TOP_KEYS = ("format", "base", *Material.model_fields)
-_SECTIONS: dict[str, type[BaseModel]] = {"shells": Shell, "screening": Screening, "chang2018": Chang2018}
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "shells": Shell,
+    "screening": Screening,
+    "chang2018": Chang2018,
+    "layers": Layer,
+}
 _UNITS = {
     "atomic_mass": "g/mol",
+    "band_gap": "eV",
     "binding": "eV",
     "binding_energies": "eV",
     "density": "g/cm³",
+    "electron_affinity": "eV",
     "fermi_energy": "eV",
     "neighbour_distance": "nm",
+    "phonon_energy": "eV",
+    "thickness": "nm",
+    "trapping": "1/nm",
     "work_function": "eV",
 }
 
 
-def elements() -> list[str]:
-    return sorted(path.stem for path in DATA.glob("*.toml"))
-
-
 def load_material(material: PathLike) -> Material:
-    """The material spelled "W", "W:chang2018" or "Cu:dielectric", or described by a .toml file."""
+    """The material spelled "W", "W:chang2018" or "Cu:coating=C,thickness=20nm", or a .toml file's."""
     if not isinstance(material, str | os.PathLike):
         raise RayseeError(f"A material is an element such as 'W', or a .toml file, not {material!r:.60}.")
-    spelling = os.fspath(material).strip()
+    return _from_spelling(os.fspath(material).strip(), ())
+
+
+def _from_spelling(spelling: str, within: tuple[Path, ...]) -> Material:
+    """`within` are the files whose layers led here. Paths start from the last of them."""
+    if coated := split_coating(spelling):
+        return _coated(coated, within)
     if spelling.lower().endswith(".toml"):
-        return _from_file(Path(os.path.expanduser(spelling)))  # noqa: PTH111 (Path's raises for ~nobody)
-    symbol, _, model = (part.strip() for part in spelling.partition(":"))
-    symbol, model = symbol.capitalize(), model.lower() or "dielectric"
-    if symbol not in elements():
+        path = Path(os.path.expanduser(spelling))  # noqa: PTH111 (Path's raises for ~nobody)
+        return _from_file(within[-1].parent / path if within else path, within)
+    word, _, model = (part.strip() for part in spelling.partition(":"))
+    name, model = shipped_name(word), model.lower() or "dielectric"
+    if name is None:
         raise RayseeError(
-            f"{spelling!r} cannot be simulated. Give one of {', '.join(elements())}, or a material's .toml."
+            f"{spelling!r} cannot be simulated. Give one of {', '.join(shipped_names())}, "
+            "or a material's .toml."
         )
     require_choice("model to simulate", model, get_args(ModelName))
-    keys = _keys(DATA / f"{symbol}.toml") | {"name": f"{symbol}:{model}", "model": model}
+    keys = _keys(DATA / f"{name}.toml") | {"name": f"{name}:{model}", "model": model}
     if model == "chang2018" and model not in keys:
-        raise RayseeError(f"{symbol} has no constants for {model}. Use {symbol}:dielectric, or W:{model}.")
+        raise RayseeError(f"{name} has no constants for {model}. Use {name}:dielectric, or W:{model}.")
     return Material.model_validate(keys)
 
 
-def _from_file(path: Path) -> Material:
-    try:
-        material = Material.model_validate({"name": path.stem} | _keys(path))
-    except ValidationError as error:
-        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise RayseeError(f"{path}: {_explain(faults[0])}") from None
+def _coated(coated: Coated, within: tuple[Path, ...]) -> Material:
+    substrate = _from_spelling(coated.substrate, within)
+    layer = _layer(str(coated), {"material": coated.coating, "thickness": coated.thickness}, within)
+    names = (each.name.removesuffix(":dielectric") for each in (substrate, layer["material"]))
+    name = str(Coated(*names, f"{layer['thickness']:g}nm"))  # type: ignore[call-arg]
+    return _validated(name, dict(substrate) | {"name": name, "layers": (layer, *substrate.layers)})
+
+
+def _layer(where: object, keys: Any, within: tuple[Path, ...]) -> dict[str, Any]:
+    """The keys of a layer, with its material read in and its thickness in nm."""
+    if not isinstance(keys, dict) or not isinstance(keys.get("material"), str):
+        raise RayseeError(f'{where}: write each of \'layers\' as {{ material = "C", thickness = "20nm" }}.')
+    keys = keys | {"material": _from_spelling(keys["material"].strip(), within)}
+    if keys["material"].layers:
+        raise RayseeError(f"{where}: the coating {keys['material'].name} has layers itself. List them all.")
+    if isinstance(keys.get("thickness"), str):
+        keys["thickness"] = length_in("nm", f"coating's thickness in {where}", keys["thickness"])
+    return dict(keys)
+
+
+def _from_file(path: Path, within: tuple[Path, ...]) -> Material:
+    if path.resolve() in (each.resolve() for each in within):
+        raise RayseeError(f"{path} is among its own layers. Describe the coating in another file.")
+    keys = {"name": path.stem} | _keys(path)
+    layers = keys.get("layers", [])
+    layers = layers if isinstance(layers, list) else [layers]
+    material = _validated(path, keys | {"layers": [_layer(path, each, (*within, path)) for each in layers]})
     if material.model == "dielectric":
         check_sum_rules(material)
     return material
+
+
+def _validated(where: object, keys: dict[str, Any]) -> Material:
+    try:
+        return Material.model_validate(keys)
+    except ValidationError as error:
+        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise RayseeError(f"{where}: {_explain(faults[0])}") from None
 
 
 def _keys(path: Path) -> dict[str, Any]:
@@ -83,15 +128,18 @@ def _keys(path: Path) -> dict[str, Any]:
 
 
 def _over_base(path: Path, keys: dict[str, Any]) -> dict[str, Any]:
-    symbol = str(keys.pop("base")).strip().capitalize()
-    if symbol not in elements():
-        raise RayseeError(f"{path}: 'base' is {symbol!r}, but must be one of {', '.join(elements())}.")
-    base = _keys(DATA / f"{symbol}.toml")
-    if keys.get("atomic_number", base["atomic_number"]) != base["atomic_number"]:
+    word = str(keys.pop("base"))
+    if (name := shipped_name(word)) is None:
+        raise RayseeError(f"{path}: 'base' is {word!r}, but must be one of {', '.join(shipped_names())}.")
+    base = _keys(DATA / f"{name}.toml")
+    numbers = [element.number for element in composition(base["formula"])]
+    if "atomic_number" in keys and [keys["atomic_number"]] != numbers:
         raise RayseeError(
-            f"{path}: 'atomic_number' is not that of {symbol}. Leave out 'base' for a new element."
+            f"{path}: 'atomic_number' is not that of {name}. Leave out 'base' for a new element."
         )
-    base["source"] = f"{symbol} as shipped, with changes"
+    base["source"] = f"{name} as shipped, with changes"
+    if keys.get("band_gap"):
+        base.pop("work_function", None)
     if isinstance(keys.get("chang2018"), dict):
         keys["chang2018"] = base.get("chang2018", {}) | keys["chang2018"]
     return base | keys

@@ -70,11 +70,12 @@ def oscillators(material: Material) -> Array:
     """Electrons per atom in the oscillator at each of `ENERGIES`.
 
     The loss function is a power law between its points, linear below the first and falls as E^-3.5
-    beyond the last.
+    beyond the last. Within a band gap it is zero: phonons are a process of their own.
     """
     energy, loss = np.array(material.loss_function).T
     inside = np.exp(np.interp(np.log(ENERGIES), np.log(energy), np.log(np.maximum(loss, 1e-30))))
     ends = np.minimum(ENERGIES / energy[0], 1) * np.maximum(ENERGIES / energy[-1], 1) ** _TAIL
+    ends *= material.band_gap <= ENERGIES
     return np.asarray(
         2 / np.pi * ENERGIES * inside * ends * np.diff(_EDGES) / plasma_energy_squared(material)
     )
@@ -85,17 +86,30 @@ def plasma_energy_squared(material: Material) -> float:
     return 4 * np.pi * material.atoms_per_nm3 * BOHR_NM**3 * HARTREE_EV**2
 
 
+def permittivity(material: Material, energies: Array) -> Array:
+    """The complex ε whose loss function this is, by Kramers and Kronig. Each oscillator is 2% wide."""
+    strengths = oscillators(material) * plasma_energy_squared(material)
+    return np.asarray(
+        1 / (1 - (strengths / (ENERGIES**2 - (energies[:, None] * (1 + 0.01j)) ** 2)).sum(axis=1))
+    )
+
+
 def sum_rules(material: Material) -> tuple[float, float]:
-    """The f-sum, which should be the atomic number, and the screening sum, which is 1 in a conductor."""
+    """The f-sum and the screening sum of the loss function."""
     electrons = oscillators(material)
     return float(electrons.sum()), float((electrons / ENERGIES**2).sum() * plasma_energy_squared(material))
 
 
+def expected_sums(material: Material) -> tuple[float, float]:
+    """The electrons of an atom, and 1 - 1/ε∞, which is 1 in a conductor."""
+    return material.atomic_number, 1 - 1 / (material.optical_permittivity or np.inf)
+
+
 def check_sum_rules(material: Material) -> None:
-    electrons, screening = sum_rules(material)
-    if max(abs(electrons / material.atomic_number - 1), abs(screening - 1)) > _SUM_RULE_TOLERANCE:
+    found, expected = sum_rules(material), expected_sums(material)
+    if np.abs(np.divide(found, expected) - 1).max() > _SUM_RULE_TOLERANCE:
         warn(
-            f"The loss function of {material.name} holds {electrons:.1f} electrons an atom (it should hold "
-            f"{material.atomic_number}) and has a screening sum of {screening:.2f} (it should be 1). "
+            f"The loss function of {material.name} holds {found[0]:.1f} electrons an atom (it should hold "
+            f"{expected[0]:.3g}) and has a screening sum of {found[1]:.2f} (it should be {expected[1]:.2g}). "
             "Check its units and range, and the density."
         )

@@ -17,10 +17,10 @@ class Barrier(NamedTuple):
     softness: float  # π a times the wave number of 1 eV
 
 
-def surface_barrier(fermi: float, work_function: float) -> Barrier:
+def surface_barrier(fermi: float, height: float) -> Barrier:
     """The step is as wide as the Thomas-Fermi screening length of the valence band."""
     width = math.sqrt(math.pi / (4 * math.sqrt(2 * fermi / HARTREE_EV)))
-    return Barrier(fermi + work_function, math.pi * width * math.sqrt(2 / HARTREE_EV))
+    return Barrier(height, math.pi * width * math.sqrt(2 / HARTREE_EV))
 
 
 @inlined_kernel

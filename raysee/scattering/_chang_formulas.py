@@ -22,7 +22,7 @@ def free_electron_energies(electrons_per_nm3: float) -> tuple[float, float]:
     return gas_fermi_energy(density), HARTREE_EV * (4 * np.pi * density) ** 0.5
 
 
-def browning_cross_section(energy: Array, atomic_number: int) -> Array:
+def browning_cross_section(energy: Array, atomic_number: float) -> Array:
     """Total elastic cross section of an atom: Browning et al. (1994)."""
     kev, z = energy / 1000, atomic_number
     return np.asarray(3.0e-4 * z**1.7 / (kev + 0.005 * z**1.7 * kev**0.5 + 0.0007 * z**2 / kev**0.5))

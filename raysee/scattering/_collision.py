@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from raysee._core.jit import inlined_kernel
-from raysee._core.random import field, fraction, random_bits
+from raysee._core.random import field, fraction, random_bits, uniform
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, moved, scaled
 from raysee.scattering._barrier import Barrier
 from raysee.scattering._electron import Electron, push
+from raysee.scattering._lattice import Lattice, emit_phonon
 from raysee.scattering._penn import LOSS_EDGES
 from raysee.scattering._roulette import Roulette, russian_roulette
 from raysee.scattering._sampling import AZIMUTH_BITS, deflected, draw, draw_cosine, free_paths, interpolate
 from raysee.scattering._secondaries import Bands, Transfer, relax_hole, shell_secondary, valence_secondary
+from raysee.scattering._surface_plasmon import SurfacePlasmons
 
 
 class DielectricTables(NamedTuple):
@@ -22,6 +24,8 @@ class DielectricTables(NamedTuple):
 
     bands: Bands
     barrier: Barrier
+    surface: SurfacePlasmons
+    lattice: Lattice
     roulette: Roulette
     free_path: Array  # in nm, between collisions of either kind
     elastic_share: Array
@@ -64,9 +68,16 @@ def collide(
 
     `clearance` is the distance in nm to the nearest surface, or less.
     """
-    bands, bits = tables.bands, random_bits(state)
+    bands, lattice = tables.bands, tables.lattice
+    if bands.gap > 0:
+        choice = uniform(state)
+        if choice < lattice.trapped[row]:
+            return size
+        if choice < lattice.share[row]:
+            return push(stack, size, emit_phonon(lattice, electron, state))
+    bits = random_bits(state)
     position = draw(tables.losses[row], fraction(bits, 32, 32))
-    loss = min(interpolate(LOSS_EDGES, position), electron.energy + bands.work_function)
+    loss = min(interpolate(LOSS_EDGES, position), electron.energy + bands.work_function - bands.gap)
     loss_bin = np.uint64(np.int64(position))
     cosine = draw_cosine(tables.inelastic_half_sines[row, loss_bin], fraction(bits, AZIMUTH_BITS, 24))
     direction = deflected(electron.direction, cosine, field(bits, 0, AZIMUTH_BITS))

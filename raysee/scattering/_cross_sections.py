@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from raysee._core import values
+from raysee._core.errors import RayseeError
 from raysee._core.types import Array, PathLike
 from raysee._core.values import Values
 from raysee.materials._load import load_material
@@ -24,18 +25,20 @@ def cross_sections(material: PathLike | Material, *, energy: Values | None = Non
     """How far electrons go between collisions in a solid, and how fast they lose energy.
 
     Args:
-        material: an element ("W"), an element and its model ("W:chang2018"), or a material's .toml.
+        material: a shipped one ("W", "BN"), one and its model ("W:chang2018"), or a material's .toml.
         energy: in eV above the vacuum level, up to 5000. Tables in the literature mostly count from the
             Fermi level, which lies one `work_function` lower. By default, 1 to 5000 eV.
 
     Returns:
         Over `energy`: `elastic_free_path`, `transport_free_path` and `inelastic_free_path` in nm, and
-        `stopping_power` in eV/nm.
+        `stopping_power` in eV/nm. Phonons count in the stopping power, but not in a free path.
 
     Raises:
         RayseeError: the material is unknown or its file is wrong, or an energy is out of range.
     """
     solid = material if isinstance(material, Material) else load_material(material)
+    if solid.layers:
+        raise RayseeError(f"{solid.name} has layers. Ask for the cross sections of one material at a time.")
     energies = values.energies(_ENERGIES if energy is None else energy)
     require_in_range(energies)
     model = _chang if solid.model == "chang2018" else _dielectric

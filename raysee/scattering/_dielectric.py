@@ -11,16 +11,26 @@ from raysee.materials._atom import fermi_energy
 from raysee.materials._material import Material
 from raysee.scattering._barrier import surface_barrier
 from raysee.scattering._collision import DielectricTables
+from raysee.scattering._lattice import Lattice, phonon_rate, trapping_rate
 from raysee.scattering._mott import HALF_SINES, mott_cross_sections
 from raysee.scattering._penn import LOSS_EDGES, penn_collisions
 from raysee.scattering._roulette import Roulette
 from raysee.scattering._sampling import ROW_ENERGIES, tail_quantiles
 from raysee.scattering._secondaries import Bands
+from raysee.scattering._surface_plasmon import surface_plasmons
 
-# The model's two adjusted parameters. They are the same for every element.
-BAND_ENERGY_EV = 15.0
-D_STATE_RATE_PER_NM = 0.09
 
+class Adjusted(NamedTuple):
+    """The model's two adjusted parameters, which all solids share. tools/calibrate.py finds them."""
+
+    least_wavelengths: float = 2.6  # added to the elastic transport path
+    d_state_rate_per_nm: float = 0.078
+
+
+ADJUSTED = Adjusted()
+
+_WAVELENGTH_OF_1_EV_NM = 1.2264
+_RAREST_PER_NM = 1e-6  # keeps a free path finite just above a band gap
 _VALENCE_BELOW_EV = 50.0
 _QUANTILES = 257
 _LOSSES = np.sqrt(LOSS_EDGES[:-1] * LOSS_EDGES[1:])
@@ -34,41 +44,63 @@ class Rates(NamedTuple):
     transport: Array  # elastic, weighted by 1 - cos θ
     inelastic: Array  # in each bin of `LOSS_EDGES`
     inelastic_half_sines: Array
+    phonon: Array
+    phonon_energy: float
+    trapping: Array
+
+    @property
+    def all_inelastic(self) -> Array:
+        return np.asarray(
+            np.maximum(self.inelastic.sum(axis=1) + self.phonon + self.trapping, _RAREST_PER_NM)
+        )
 
 
-def collision_rates(material: Material, energies: Array) -> Rates:
+def collision_rates(material: Material, energies: Array, adjusted: Adjusted = ADJUSTED) -> Rates:
     """`energies` are in eV above the Fermi level.
 
-    A slow electron moves in the crystal's bands, where single atoms no longer scatter it but empty d states
-    trap it. Neither theory knows that, so both are corrected below `BAND_ENERGY_EV`.
+    Neither Mott's nor Penn's theory holds for a slow electron. It cannot be turned within a wavelength, as
+    single atoms would have it. And empty d states shorten its life more than an electron gas would.
     """
-    in_bands = np.exp(-((energies / BAND_ENERGY_EV) ** 2))
-    mott = mott_cross_sections(material, energies + fermi_energy(material))
-    scatterers = material.atoms_per_nm3 * (1 - in_bands)
-    penn = penn_collisions(material, energies)
-    gain = 1 + D_STATE_RATE_PER_NM * material.empty_d_states * in_bands / penn.rates.sum(axis=1)
+    fermi = fermi_energy(material)
+    kinetic, inner_potential = fermi + energies, fermi + material.work_function
+    mott, penn = mott_cross_sections(material, kinetic), penn_collisions(material, energies)
+    least_path = adjusted.least_wavelengths * _WAVELENGTH_OF_1_EV_NM / np.sqrt(kinetic)
+    scatterers = 1 / (1 / material.atoms_per_nm3 + least_path * mott.transport)
+    to_d_states = adjusted.d_state_rate_per_nm * material.empty_d_states
+    extra = to_d_states / np.maximum(penn.rates.sum(axis=1), _RAREST_PER_NM)
+    gain = 1 + extra * np.exp(-((energies / inner_potential) ** 2))
     return Rates(
-        scatterers[:, None] * mott.within,
-        scatterers * mott.transport,
-        gain[:, None] * penn.rates,
-        penn.half_sines,
+        elastic=scatterers[:, None] * mott.within,
+        transport=scatterers * mott.transport,
+        inelastic=gain[:, None] * penn.rates,
+        inelastic_half_sines=penn.half_sines,
+        phonon=phonon_rate(material, energies - material.band_gap),
+        phonon_energy=material.phonon_energy or 0.0,
+        trapping=trapping_rate(material, energies - material.band_gap),
     )
 
 
 def mean_rates(material: Material, energies: Array) -> list[Array]:
-    """Per nm, by energy above the vacuum: elastic, transport and inelastic collisions; energy lost."""
+    """Per nm, by energy above the vacuum: elastic, transport and electronic collisions; energy lost."""
     rates = collision_rates(material, energies + material.work_function)
-    return [rates.elastic[:, -1], rates.transport, rates.inelastic.sum(axis=1), rates.inelastic @ _LOSSES]
+    lost = rates.inelastic @ _LOSSES + rates.phonon * rates.phonon_energy
+    return [rates.elastic[:, -1], rates.transport, rates.inelastic.sum(axis=1), lost]
 
 
 @lru_cache(maxsize=8)
-def dielectric_tables(material: Material) -> DielectricTables:
-    rates = collision_rates(material, ROW_ENERGIES + material.work_function)
+def dielectric_tables(material: Material, adjusted: Adjusted = ADJUSTED) -> DielectricTables:
+    """Of the material itself, without any layers on it."""
+    rates = collision_rates(material, ROW_ENERGIES + material.work_function, adjusted)
     by_loss = np.cumsum(np.pad(rates.inelastic, ((0, 0), (1, 0))), axis=1)
-    total = rates.elastic[:, -1] + by_loss[:, -1]
+    inelastic, affinity = rates.all_inelastic, material.work_function - material.band_gap
+    total, fermi = rates.elastic[:, -1] + inelastic, fermi_energy(material)
+    height = affinity if material.has_wide_gap else fermi + material.work_function
+    by_lattice = 1 - by_loss[:, -1] / inelastic
     return DielectricTables(
         bands=_bands(material),
-        barrier=surface_barrier(fermi_energy(material), material.work_function),
+        barrier=surface_barrier(fermi, height),
+        surface=surface_plasmons(material, _QUANTILES),
+        lattice=Lattice(rates.phonon_energy, affinity, by_lattice - rates.phonon / inelastic, by_lattice),
         free_path=1 / total,
         elastic_share=rates.elastic[:, -1] / total,
         roulette=_roulette(rates),
@@ -87,6 +119,7 @@ def _bands(material: Material) -> Bands:
     return Bands(
         fermi=fermi_energy(material),
         work_function=material.work_function,
+        gap=material.band_gap,
         bindings=bindings[np.searchsorted(bindings, LOSS_EDGES) - 1],
         valence_losses=tail_quantiles(valence, below[None], _QUANTILES)[0],
     )
@@ -100,7 +133,7 @@ def _roulette(rates: Rates) -> Roulette:
 
 def spreads(rates: Rates) -> Array:
     """In nm, by row: the root mean square change of depth before sinking below the vacuum level."""
-    flight = 1 / rates.inelastic.sum(axis=1)
+    flight = 1 / rates.all_inelastic
     persistence = 1 / (rates.transport + 1 / _summed_over_life(rates, flight))
     return np.asarray(np.sqrt(_summed_over_life(rates, 2 / 3 * flight * persistence)))
 
@@ -108,8 +141,9 @@ def spreads(rates: Rates) -> Array:
 def _summed_over_life(rates: Rates, per_flight: Array) -> Array:
     """The mean sum of a quantity over the flights between inelastic collisions, from each energy down."""
     sums = np.zeros(len(ROW_ENERGIES))
-    for row, rate in enumerate(rates.inelastic):
-        chances, after = rate / rate.sum(), ROW_ENERGIES[row] - _LOSSES
+    by_loss = np.column_stack([rates.phonon, rates.inelastic]) / rates.all_inelastic[:, None]
+    for row, chances in enumerate(by_loss):
+        after = ROW_ENERGIES[row] - np.append(rates.phonon_energy, _LOSSES)
         later = chances @ np.interp(after, ROW_ENERGIES, sums, left=0)
         stays = chances @ np.interp(after, ROW_ENERGIES, np.arange(len(sums)) == row, left=0)
         sums[row] = (per_flight[row] + later) / (1 - stays)

@@ -34,10 +34,14 @@ class Penn(NamedTuple):
 
 
 def penn_collisions(material: Material, energies: Array) -> Penn:
-    """`energies` are in eV above the Fermi level, which is the most that an electron can lose."""
+    """`energies` are in eV above the Fermi level, which is the most that an electron can lose.
+
+    With a band gap, it loses no less than the gap, and stays above it.
+    """
     below = _integrated_loss_function(material)
     kinetic = (energies + fermi_energy(material)) / HARTREE_EV
-    open_part = np.clip((energies[:, None] / HARTREE_EV - _EDGES[:-1]) / np.diff(_EDGES), 0, 1)
+    allowed = np.minimum(energies[:, None] - material.band_gap, LOSS_EDGES[1:])
+    open_part = np.maximum(allowed - np.maximum(material.band_gap, LOSS_EDGES[:-1]), 0) / np.diff(LOSS_EDGES)
     before, speed_squared = np.sqrt(2 * kinetic), LIGHT_SPEED**2 * (1 - (1 + kinetic / LIGHT_SPEED**2) ** -2)
     rates = np.zeros((len(energies), len(_LOSSES)))
     half_sines = np.zeros((len(energies), len(_LOSSES), _ANGLE_QUANTILES), np.float32)

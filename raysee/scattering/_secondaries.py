@@ -19,6 +19,7 @@ class Bands(NamedTuple):
 
     fermi: float
     work_function: float
+    gap: float
     bindings: Array  # by loss bin: of the deepest shell that such a loss can ionise, or zero
     valence_losses: Array  # quantiles of the optical loss function below the inner shells
 
@@ -44,7 +45,7 @@ def joint_density_energy(fermi: float, loss: float, state: Array) -> float:
 
 
 @inlined_kernel
-def _plasmon_decay(bands: Bands, loss: float, transfer: Transfer, state: Array) -> Electron:
+def plasmon_decay(bands: Bands, loss: float, transfer: Transfer, state: Array) -> Electron:
     """One valence electron takes all the energy. The lattice takes momentum, so it goes anywhere."""
     energy = joint_density_energy(bands.fermi, loss, state) + loss - bands.fermi - bands.work_function
     return Electron(energy, isotropic(state), transfer.weight, transfer.place)
@@ -55,7 +56,7 @@ def valence_secondary(bands: Bands, transfer: Transfer, state: Array) -> Electro
     """An electron of the Fermi sea that can take both the energy and the momentum, or else a plasmon's."""
     loss, squared = transfer.loss, dot(transfer.momentum, transfer.momentum)
     if (loss - squared) ** 2 >= 4 * squared * bands.fermi:
-        return _plasmon_decay(bands, loss, transfer, state)
+        return plasmon_decay(bands, loss, transfer, state)
     inverse, bits = 1 / math.sqrt(squared), random_bits(state)
     along = (loss - squared) / 2 * inverse
     lowest = max(along * along, bands.fermi - loss)
@@ -80,6 +81,6 @@ def relax_hole(
     """Hand a hole's energy to valence electrons, as an Auger electron would that slowed on the spot."""
     while binding > bands.work_function:
         loss = min(draw(bands.valence_losses, uniform(state)), binding)
-        size = push(stack, size, _plasmon_decay(bands, loss, transfer, state))
+        size = push(stack, size, plasmon_decay(bands, loss, transfer, state))
         binding -= loss
     return size

@@ -12,13 +12,14 @@ from raysee._core.files import existing_file
 from raysee._core.netcdf import read_netcdf
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee.emission._table import EmissionTable, load_table
+from raysee.materials._names import COMMON_NAMES, shipped_name, split_coating
 from raysee.walls._constant import constant_wall
 from raysee.walls._furman_pivi import METALS, furman_pivi_wall
 from raysee.walls._linear import CERAMICS, linear_wall
 from raysee.walls._measured import measured_wall
 from raysee.walls._mirror import take_mirror, with_mirror
 from raysee.walls._settings import Settings
-from raysee.walls._shipped import SYMBOLS, shipped_models, shipped_wall
+from raysee.walls._shipped import shipped_models, shipped_wall
 from raysee.walls._vaughan import ECSS, vaughan_wall
 
 
@@ -44,12 +45,13 @@ def load_wall(
     """How a flat wall answers an electron. `raysee materials` lists the walls that have a name.
 
     Args:
-        material: an element ("W", "W:chang2018"); a law ("constant:0.7", "vaughan:max=2.1,energy=300",
+        material: a simulated material ("W", "Al2O3", "W:chang2018", "Cu:coating=C,thickness=20nm");
+            a law ("constant:0.7", "vaughan:max=2.1,energy=300",
             "furman-pivi:copper", "linear:BN"); the path of a table (.nc), a material (.toml) or a
             measured curve, which may carry settings ("curve.csv:backscatter=0.3,above=decay"); a `Fit`;
             or an `EmissionTable`, which is returned as it is. Laws and curves take "mirror=", the share of
             elastic daughters that reflect specularly.
-        threads: how many build the table of a material's .toml. By default, every core.
+        threads: how many build the table of a material's .toml or of a coated wall. By default, every core.
         progress: called with a job's name and the fraction done, while such a table is built.
 
     Returns:
@@ -69,8 +71,9 @@ def load_wall(
     if law := _LAWS.get(head.lower().replace("_", "-")):
         tail, mirror = take_mirror(spelling, tail)
         return with_mirror(law(spelling, tail), mirror)
-    symbol = SYMBOLS.get(head.lower(), head.capitalize())
-    if symbol in shipped_models() and not _looks_like_a_path(tail):  # C:\curve.csv is not carbon
+    if not _is_file(spelling) and split_coating(spelling):
+        return _simulated_wall(spelling, threads, progress)
+    if (symbol := shipped_name(head)) and not _looks_like_a_path(tail):  # C:\curve.csv is not carbon
         return shipped_wall(symbol, tail)
     path, settings = split_path(spelling)
     if not (_is_file(path) or _looks_like_a_path(str(path))):
@@ -81,9 +84,17 @@ def load_wall(
 def wall_names() -> list[str]:
     """Every wall that needs no number and no file."""
     names = [f"{symbol}:{model}" for symbol, models in shipped_models().items() for model in models]
-    return sorted(names, key=lambda name: name.partition(":")[0]) + [
+    return sorted(names, key=lambda name: name.partition(":")[0].lower()) + [
         f"{law}:{preset}" for law, presets in _PRESETS.items() for preset in presets
     ]
+
+
+def with_thickness(spelling: str, thickness: float | str) -> str:
+    """A coated wall's spelling, with this thickness in place of any that it has. A bare number is in nm."""
+    length = thickness.strip() if isinstance(thickness, str) else f"{thickness:.10g}nm"
+    if not (coated := split_coating(spelling, length)):
+        raise RayseeError(f"{spelling!r} has no coating to give a thickness. Write it as in Cu:coating=C.")
+    return str(coated)
 
 
 def split_path(spelling: str) -> tuple[Path, str]:
@@ -102,6 +113,12 @@ def _looks_like_a_path(text: str) -> bool:
     return re.search(r"[/\\]|\.[A-Za-z]\w*$", text) is not None
 
 
+def _simulated_wall(material: PathLike, threads: int | None, progress: Progress) -> EmissionTable:
+    from raysee.flat._build import material_table
+
+    return material_table(material, threads=threads, progress=progress)
+
+
 def _wall_from_file(path: Path, settings: str, threads: int | None, progress: Progress) -> EmissionTable:
     name = f"{path.name}:{settings}" if settings else path.name
     if path.suffix.lower() not in (".nc", ".toml"):
@@ -109,9 +126,7 @@ def _wall_from_file(path: Path, settings: str, threads: int | None, progress: Pr
         return with_mirror(measured_wall(name, path, settings), mirror)
     Settings(name, settings).finish()
     if path.suffix.lower() == ".toml":
-        from raysee.flat._build import material_table
-
-        return material_table(path, threads=threads, progress=progress)
+        return _simulated_wall(path, threads, progress)
     try:
         return load_table(path)
     except RayseeError:
@@ -127,14 +142,13 @@ def _unknown(spelling: str) -> str:
     head, _, tail = spelling.lower().partition(":")
     shipped = shipped_models()
     nearest = {name.lower(): name for name in shipped} | {law: f"{law}:{tail or '…'}" for law in _LAWS}
-    nearest |= {word: symbol for word, symbol in SYMBOLS.items() if symbol in shipped}
+    nearest |= COMMON_NAMES
     for name in wall_names():
         nearest.setdefault(name.partition(":")[2].lower(), name)
-    nearest |= {"alumina": "linear:Al2O3", "silica": "linear:SiO2", "steel": "furman-pivi:stainless-steel"}
     if re.fullmatch(r"\d*\.?\d+", spelling):
         hint = f"Did you mean 'constant:{spelling}'? "
-    elif head == "graphite":
-        hint = "The nearest is 'C', which is glassy carbon and peaks some 20% lower. "
+    elif head == "tin":
+        hint = "Tin is not shipped; titanium nitride is 'TiN'. "
     else:
         found = difflib.get_close_matches(head, nearest, n=1)
         hint = f"Did you mean {nearest[found[0]]!r}? " if found else ""

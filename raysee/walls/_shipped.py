@@ -1,4 +1,4 @@
-"""The tables that come with raysee, one file an element and model."""
+"""The tables that come with raysee, one file a material and model."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,28 +10,12 @@ from raysee.walls import _chang2018_fit
 _FOLDER = Path(__file__).with_name("tables")
 _MOST_ACCURATE_FIRST = ("dielectric", "chang2018")
 
-SYMBOLS = {
-    "aluminium": "Al",
-    "aluminum": "Al",
-    "carbon": "C",
-    "copper": "Cu",
-    "gold": "Au",
-    "molybdenum": "Mo",
-    "nickel": "Ni",
-    "niobium": "Nb",
-    "rhenium": "Re",
-    "silver": "Ag",
-    "tantalum": "Ta",
-    "titanium": "Ti",
-    "tungsten": "W",
-}
-
 
 def shipped_models() -> dict[str, list[str]]:
-    """The models of each element, the most accurate first."""
+    """The models of each material, the most accurate first."""
     models: dict[str, list[str]] = {}
     for model in _MOST_ACCURATE_FIRST:
-        for path in sorted(_FOLDER.glob(f"*-{model}.nc")):
+        for path in sorted(_FOLDER.glob(f"*-{model}.nc"), key=lambda path: path.name.lower()):
             models.setdefault(path.name.partition("-")[0], []).append(model)
     symbol, _, fit = _chang2018_fit.NAME.partition(":")
     models.setdefault(symbol, []).append(fit)

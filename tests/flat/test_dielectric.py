@@ -1,8 +1,10 @@
 """The parts of the dielectric model, against answers from elsewhere."""
 
+from functools import cache
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate
 from scipy.special import spherical_jn, spherical_yn
@@ -12,23 +14,29 @@ from raysee._core.random import stream
 from raysee.emission._tally import spectrum_edges
 from raysee.flat import _run
 from raysee.flat._models import prepare
-from raysee.materials._atom import fermi_energy
 from raysee.materials._load import load_material
 from raysee.scattering import _dirac
 from raysee.scattering._barrier import crossing, surface_barrier
 from raysee.scattering._collision import collide
-from raysee.scattering._dielectric import collision_rates
+from raysee.scattering._dielectric import collision_rates, dielectric_tables
 from raysee.scattering._electron import Electron, empty_stack
+from raysee.scattering._mott import mott_cross_sections
 from raysee.scattering._penn import LOSS_EDGES, lindhard_loss, penn_collisions
 from raysee.scattering._sampling import row_position
 from raysee.scattering._secondaries import Transfer, valence_secondary
+from raysee.scattering._surface_plasmon import excite_surface
 
 EV_WAVE_NUMBER = (2 / 27.2114) ** 0.5  # per bohr
 
 
+@cache
+def tables_of(name):
+    return dielectric_tables(load_material(name))
+
+
 @pytest.fixture(scope="module")
 def tungsten():
-    return prepare(load_material("W"))
+    return tables_of("W")
 
 
 def test_phase_shifts_of_a_square_well():
@@ -46,10 +54,7 @@ def test_phase_shifts_of_a_square_well():
 
 def test_tungstens_transport_cross_section_is_that_of_elsepa():
     """Salvat, Jablonski and Powell (2005), muffin tin, in Å²."""
-    material, energies = load_material("W"), np.array([100, 200, 500, 1000, 5000])
-    ours = (
-        100 * collision_rates(material, energies - fermi_energy(material)).transport / material.atoms_per_nm3
-    )
+    ours = 100 * mott_cross_sections(load_material("W"), np.array([100, 200, 500, 1000, 5000])).transport
     assert ours[:2] == pytest.approx([1.197, 0.798], rel=0.25)
     assert ours[2:] == pytest.approx([0.979, 0.675, 0.1098], rel=0.1)
 
@@ -79,7 +84,7 @@ def test_single_electrons_fill_the_f_sum_where_there_is_no_plasmon():
 
 @pytest.mark.parametrize("energy", [0.2, 2.0])
 def test_the_barrier_transmits_as_schrodingers_equation_says(energy):
-    height, softness = surface_barrier(11.0, 4.5)
+    height, softness = surface_barrier(11.0, 15.5)
     width = softness / (np.pi * EV_WAVE_NUMBER)
     outer, inner = EV_WAVE_NUMBER * np.sqrt([energy, energy + height])
 
@@ -93,19 +98,22 @@ def test_the_barrier_transmits_as_schrodingers_equation_says(energy):
 
 @given(st.floats(0.5, 5000), st.floats(0.01, 1))
 def test_crossing_keeps_the_parallel_momentum_and_is_the_same_both_ways(energy, cosine):
-    height, softness = surface_barrier(11.0, 4.5)
+    height, softness = surface_barrier(11.0, 15.5)
     chance, inside = crossing(energy, cosine, height, softness)
     assert (energy + height) * (1 - inside**2) == pytest.approx(energy * (1 - cosine**2), abs=1e-8)
     assert crossing(energy + height, -inside, -height, softness) == pytest.approx((chance, -cosine))
 
 
+@pytest.mark.parametrize("name", ["W", "BN"])
+@settings(deadline=None)
 @given(st.floats(0.01, 5000), st.floats(-1, 1), st.integers(0, 10**6))
-def test_no_collision_makes_energy(tungsten, energy, cosine, seed):
-    stack, state, work_function = empty_stack(1), stream(seed), tungsten.tables.bands.work_function
+def test_no_collision_makes_energy(name, energy, cosine, seed):
+    tables = tables_of(name)
+    stack, state, work_function = empty_stack(1), stream(seed), tables.bands.work_function
     electron = Electron(energy, ((1 - cosine**2) ** 0.5, 0.0, cosine), 1.0, (7.0,))
     for row in int(row_position(energy)) + np.arange(40) % 2:
         with np.errstate(over="ignore"):
-            size = collide(tungsten.tables, row, electron, 0.5, stack, 0, state)
+            size = collide(tables, row, electron, 0.5, stack, 0, state)
         assert (stack[:size, 0] + work_function).sum() <= energy + work_function + 1e-9
         assert np.linalg.norm(stack[:size, 1:4], axis=1) == pytest.approx(1)
         assert (stack[:size, -1] == 7).all()
@@ -114,7 +122,7 @@ def test_no_collision_makes_energy(tungsten, energy, cosine, seed):
 @given(st.floats(5, 500), st.floats(-0.99, 0.99), st.integers(0, 10**6))
 def test_a_binary_collision_starts_inside_the_fermi_sphere(tungsten, loss, place, seed):
     """Take the loss and the momentum off the secondary again."""
-    bands = tungsten.tables.bands
+    bands = tungsten.bands
     along = place * bands.fermi**0.5
     momentum = ((along**2 + loss) ** 0.5 - along) * np.array([0.36, 0.48, -0.8])
     with np.errstate(over="ignore"):
@@ -125,14 +133,19 @@ def test_a_binary_collision_starts_inside_the_fermi_sphere(tungsten, loss, place
     assert 0 <= before <= bands.fermi + 1e-6 <= kinetic + 1e-6
 
 
-@pytest.mark.parametrize(("symbol", "energy"), [("W", 1000.0), ("Al", 3000.0)])
+@pytest.mark.parametrize(
+    ("symbol", "energy"), [("W", 1000.0), ("Al", 3000.0), ("Al:coating=BN,thickness=3", 1000.0)]
+)
 def test_roulette_does_not_bias_the_yields(symbol, energy):
     """Dropping electrons at the depth where roulette starts shows that the test can see a bias."""
     model = prepare(load_material(symbol))
 
     def yields(scale, primaries):
-        roulette = model.tables.roulette._replace(halvings=model.tables.roulette.halvings * scale)
-        scaled = model._replace(tables=model.tables._replace(roulette=roulette))
+        layers = tuple(
+            each._replace(roulette=each.roulette._replace(halvings=each.roulette.halvings * scale))
+            for each in model.tables.layers
+        )
+        scaled = model._replace(tables=model.tables._replace(layers=layers))
         run = _run.Simulation(scaled, spectrum_edges(energy), np.inf, 0, 1)
         scores = _run.run_points(run, [_run.Point(energy, 0.0, primaries)], lambda done: None)[0].scores
         total = scores[:, :2].sum(axis=1) * len(scores) / primaries
@@ -144,6 +157,26 @@ def test_roulette_does_not_bias_the_yields(symbol, energy):
         yields(1e3, 32_000),
     )
     assert abs(ours - everything) < 3 * (noise + our_noise) ** 0.5 < everything - short
+
+
+def test_aluminiums_surface_plasmon_is_ritchies():
+    """It lies at 15 eV / √2, and an electron of 400 eV excites it with Oswald's chance, 1/(1 + 0.173 √E)."""
+    tables, stack, state = tables_of("Al"), empty_stack(1), stream(1)
+    leaving, losses = Electron(400.0, (0.0, 0.0, 1.0), 1.0, (0.0,)), []
+    for _ in range(4000):
+        with np.errstate(over="ignore"):
+            energy, size = excite_surface(tables.surface, tables.bands, leaving, 1.0, stack, 0, state)
+        assert energy + (stack[:size, 0] + tables.bands.work_function).sum() <= 400 + 1e-9
+        losses += [400 - energy] * (energy < 400)
+    assert np.median(losses) == pytest.approx(10.6, rel=0.05)
+    assert len(losses) / 4000 == pytest.approx(1 / (1 + 0.173 * 20), abs=0.02)
+
+
+def test_silvers_secondaries_are_as_slow_as_measured():
+    """A median of 7.9 eV under 100 eV: ONERA, in the thesis of Plaçais (2021)."""
+    result, edges = raysee.simulate_flat("Ag", energy=100).squeeze(), spectrum_edges(100.0)
+    below = np.cumsum([0, *(result.spectrum.values * np.diff(edges))])
+    assert np.interp(np.interp(50, edges, below) / 2, below, edges) == pytest.approx(7.9, rel=0.15)
 
 
 def test_the_public_cross_sections_are_the_published_ones(cli):

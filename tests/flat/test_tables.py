@@ -1,6 +1,7 @@
 """Tables built from the flat models: by the command, for a user's material, and those that ship."""
 
 import csv
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,9 @@ import shapes
 import raysee
 from raysee.emission._tally import error_name
 from raysee.flat import _build
-from raysee.materials._load import elements
+from raysee.materials._names import shipped_names
 
-SHIPPED = [f"{symbol}:dielectric" for symbol in elements()]
+SHIPPED = [f"{symbol}:dielectric" for symbol in shipped_names()]
 
 
 @pytest.fixture
@@ -91,7 +92,7 @@ def test_a_shipped_table_is_quiet_and_says_how_it_was_made(name):
     assert {"source", "validation", "constants", "primaries", "seed"} <= set(wall.provenance)
 
 
-@pytest.mark.parametrize("name", ["W:dielectric", "Al:dielectric", "W:chang2018"])
+@pytest.mark.parametrize("name", ["W:dielectric", "Al:dielectric", "BN:dielectric", "W:chang2018"])
 def test_a_shipped_table_matches_todays_model_between_its_nodes(name):
     result = raysee.simulate_flat(name, energy=[7, 33, 240], angle=[10, 66], primaries=30_000, seed=1)
     table = raysee.load_wall(name).total_yield(result.energy.values[:, None], result.angle.values)
@@ -99,18 +100,13 @@ def test_a_shipped_table_matches_todays_model_between_its_nodes(name):
 
 
 def test_yields_are_near_bronstein_and_fraimans():
-    """δ + η of 1969 at 100, 300, 1000 and 2000 eV, from Joy's database (Scanning 17, 270, 1995)."""
-    measured = {
-        "Au": [0.799, 1.435, 1.788, 1.662],
-        "Cu": [0.710, 1.185, 1.378, 1.154],
-        "Al": [0.761, 0.877, 0.667, 0.504],
-    }
+    measured = runpy.run_path(str(Path(__file__).parents[2] / "validation" / "measurements.py"))["BRONSTEIN"]
     errors = [
-        abs(raysee.load_wall(name).total_yield([100, 300, 1000, 2000]) / measured[name] - 1)
-        for name in measured
+        abs(raysee.load_wall(name).total_yield(list(curve)) / np.sum(list(curve.values()), axis=1) - 1).mean()
+        for name, curve in measured.items()
     ]
-    assert np.mean(errors) < 0.15
-    assert np.max(errors) < 0.25
+    assert np.mean(errors) < 0.08
+    assert np.max(errors) < 0.15
 
 
 @pytest.mark.parametrize(

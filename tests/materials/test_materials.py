@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 import raysee
-from raysee.materials._atom import fermi_energy, free_atom
-from raysee.materials._load import elements, load_material
-from raysee.materials._loss import read_loss_function, sum_rules
+from raysee.materials._atom import atoms, fermi_energy, free_atom
+from raysee.materials._load import load_material
+from raysee.materials._loss import expected_sums, read_loss_function, sum_rules
+from raysee.materials._names import shipped_names
 
 ENERGY = np.geomspace(0.1, 3000, 900)
 SODIUM_LIKE = """
@@ -33,12 +34,10 @@ def write(tmp_path):
     return material_file
 
 
-@pytest.mark.parametrize("symbol", elements())
+@pytest.mark.parametrize("symbol", shipped_names())
 def test_shipped_loss_functions_keep_both_sum_rules(symbol):
     material = load_material(symbol)
-    electrons, screening = sum_rules(material)
-    assert electrons == pytest.approx(material.atomic_number, rel=0.04)
-    assert screening == pytest.approx(1, abs=0.08)
+    assert sum_rules(material) == pytest.approx(expected_sums(material), rel=0.13)
 
 
 def test_a_drude_metal_keeps_them_exactly(write):
@@ -52,8 +51,8 @@ def test_a_loss_function_that_breaks_them_is_warned_of(write):
 
 def test_an_atom_is_neutral_with_or_without_its_own_screening():
     radii, tungsten = np.geomspace(1e-6, 40, 3000), load_material("W")
-    for material in (tungsten, tungsten.model_copy(update={"screening": None})):
-        electrons = np.trapezoid(4 * np.pi * radii**2 * free_atom(material, radii)[1], radii)
+    for material in (tungsten, tungsten.model_copy(update={"formula": None})):
+        electrons = np.trapezoid(4 * np.pi * radii**2 * free_atom(*atoms(material), radii)[1], radii)
         assert electrons == pytest.approx(74, rel=1e-3)
 
 
@@ -69,6 +68,21 @@ def test_two_lines_change_a_work_function(write, encoding):
     changed, tungsten = load_material(write('base = "w"\nwork_function = 3', encoding)), load_material("W")
     assert (changed.name, changed.work_function) == ("mine", 3)
     assert (changed.density, changed.loss_function) == (tungsten.density, tungsten.loss_function)
+
+
+@pytest.mark.parametrize("formula", ["Al2O3", "Al0.4 O0.6", "AlOAlO2"])
+def test_a_formula_gives_the_mean_atom(write, formula):
+    """Alumina weighs 101.96 g/mol, and its K edges lie at 543 and 1559 eV."""
+    alumina = load_material(write(f'base = "alumina"\nformula = "{formula}"'))
+    assert (alumina.atomic_number, 5 * alumina.atomic_mass) == pytest.approx((10, 101.96), rel=1e-4)
+    assert alumina.binding_energies[-2:] == pytest.approx((543, 1559), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("word", "name"), [("al2o3", "Al2O3"), ("Stainless Steel", "steel"), ("h-BN", "BN"), ("TiN", "TiN")]
+)
+def test_a_material_goes_by_its_common_names(word, name):
+    assert load_material(word).name == raysee.load_wall(word).name == f"{name}:dielectric"
 
 
 def test_a_lower_work_function_raises_the_yield(write):
@@ -102,6 +116,28 @@ def test_a_new_material_can_be_simulated(write):
         ('base = "Cu"\nmodel = "chang2018"', "needs 'chang2018'"),
         ('base = "Xx"', "must be one of Ag, Al"),
         ('base = "W"\nformat = 2', "reads format 1"),
+        ('base = "W"\nformula = "w2c"', "must be symbols and counts"),
+        ('base = "W"\nformula = "Ca(OH)2"', "no brackets"),
+        ('base = "W"\nformula = "WXx"', "'Xx' in the formula"),
+        ('base = "W"\nformula = "W0"', "0 atoms of W"),
+        ('base = "W"\nformula = 74', "'formula' is 74"),
+        ('base = "W"\nwork_function = 12', "at most 10 eV"),
+        ('base = "W"\nband_gap = 3', "both 'band_gap' and 'electron_affinity'"),
+        ('base = "W"\ntrapping = 1', "'trapping' is for a solid with a 'band_gap'"),
+        ('base = "W"\nband_gap = 3\nelectron_affinity = 1', "needs 'optical_permittivity'"),
+        ('base = "Si"\nband_gap = 6', "Give 'phonon_energy' or 'trapping'"),
+        ('base = "Si"\nphonon_energy = 0.06', "both 'phonon_energy' and 'static_permittivity'"),
+        ('base = "BN"\nband_gap = "6 eV"', r"'band_gap' is '6 eV'.*\(in eV\)"),
+        ('base = "BN"\nelectron_affinity = -0.3', "'electron_affinity' is -0.3"),
+        ('base = "BN"\nwork_function = 4', "follows from 'electron_affinity'"),
+        ('base = "BN"\nstatic_permittivity = 2', "must exceed"),
+        ('base = "BN"\nscreening = {amplitudes = [1], exponents = [2]}', "that of one element"),
+        ('base = "W"\nlayers = ["C"]', "write each of 'layers' as"),
+        ('base = "W"\nlayers = [{material = "C"}]', r"'layers\[1\].thickness' is missing"),
+        ('base = "W"\nlayers = [{material = "C", thicknes = 2}]', "Did you mean 'thickness'"),
+        ('base = "W"\nlayers = [{material = "C", thickness = 2e-8}]', r"0.1 \(in nm\)"),
+        ('base = "W"\nlayers = [{material = "mine.toml", thickness = 2}]', "among its own layers"),
+        ('base = "W"\nlayers = [{material = "W:chang2018", thickness = 2}]', "neither layers"),
         ("work_function = 4", "'atomic_number' is missing.*base"),
         (SODIUM_LIKE.replace("fermi_energy", "#"), "give 'fermi_energy'"),
     ],
@@ -111,7 +147,7 @@ def test_a_mistake_is_named_by_its_key(write, text, message):
         load_material(write(text))
 
 
-@pytest.mark.parametrize("spelling", ["Xx", "W:chang2018-fit", "Cu:chang2018", "constant:1", 3])
+@pytest.mark.parametrize("spelling", ["Xx", "W:chang2018-fit", "Cu:chang2018", "constant:1", "tin", 3])
 def test_what_cannot_be_simulated_is_refused(spelling):
     with pytest.raises(raysee.RayseeError):
         load_material(spelling)

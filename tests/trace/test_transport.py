@@ -70,6 +70,12 @@ def test_a_meshed_slab_is_the_flat_wall(thickness, energy, angle):
     )
 
 
+def test_a_meshed_ceramic_is_the_flat_one():
+    beam = {"energy": 150, "angle": 30, "primaries": 10_000}
+    meshed = transport(bodies(box((0, 0, 0), (12, 12, 1))), "BN", **beam)
+    assert_alike(meshed, raysee.simulate_flat("BN", **beam).squeeze(), ("total_yield", "mean_energy"))
+
+
 PILLAR = box((3, 3, 0), (7, 6, 9))
 LEFT, RIGHT = box((3, 3, 0), (5, 6, 9)), box((5, 3, 0), (7, 6, 9))
 SHEET = shapes.grid(np.array([[0.0], [12.0]]), [0, 12], 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.random import random_bits
 from raysee._core.types import Array
-from raysee._core.vectors import Vector, lesser, load, moved, unit
+from raysee._core.vectors import Vector, dot, lesser, load, moved, unit
 from raysee.scattering._barrier import cross_barrier
 from raysee.scattering._collision import (
     DielectricTables,
@@ -19,6 +19,7 @@ from raysee.scattering._collision import (
 from raysee.scattering._electron import MOST_ELECTRONS, PLACE, Electron, electron_in, push
 from raysee.scattering._roulette import russian_roulette
 from raysee.scattering._sampling import draw_row, row_position
+from raysee.scattering._surface_plasmon import excite_surface
 from raysee.trace._electron_tally import ElectronTally, count_escape, count_transmission
 from raysee.trace._flight import Landing
 from raysee.trace._loop import Wave, event_loop
@@ -87,6 +88,16 @@ def _cross_surface(state: TransportState, electron: Electron, stop: Move, random
     return _at(
         electron, far_side if crossed else stop.point, direction, beyond if crossed else inside, stop.flips
     )
+
+
+@inlined_kernel
+def _leave(
+    state: TransportState, leaving: Electron, outside: Place, normal: Vector, size: int, random: Array
+) -> int:
+    """Push any surface plasmon's electron, and then the one that has crossed into the vacuum."""
+    tables, cosine = state.materials[_material(int(leaving.place.inside))], dot(leaving.direction, normal)
+    energy, size = excite_surface(tables.surface, tables.bands, leaving, cosine, state.stack, size, random)
+    return push(state.stack, size, Electron(energy, leaving.direction, leaving.weight, outside))
 
 
 @inlined_kernel
@@ -238,8 +249,14 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
             push(state.stack, size, survivor)
             note_flight(state.log, ray, landing, electron, stop.point, state.stack[size : size + 1])
             electron = survivor
-        push(state.stack, size, _cross_surface(state, electron, stop, random))
-        size, face = size + 1, stop.face
+        beyond, face = _cross_surface(state, electron, stop, random), stop.face
+        if inside != _VACUUM and int(beyond.place.inside) == _VACUUM:
+            leaving = _at(beyond, stop.point, beyond.direction, inside)
+            size = _leave(state, leaving, beyond.place, stop.normal, size, random)
+            note_flight(state.log, ray, landing, leaving, stop.point, state.stack[waiting:size])
+            continue
+        push(state.stack, size, beyond)
+        size += 1
     return born
 
 

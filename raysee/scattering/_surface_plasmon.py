@@ -1,0 +1,64 @@
+"""Surface plasmons, which an electron excites as it leaves the solid."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from raysee._core.jit import inlined_kernel
+from raysee._core.random import fraction, random_bits
+from raysee._core.types import Array
+from raysee.materials._loss import permittivity
+from raysee.materials._material import Material
+from raysee.scattering._electron import Electron, push
+from raysee.scattering._sampling import draw, tail_quantiles
+from raysee.scattering._secondaries import Bands, Transfer, plasmon_decay
+
+_STRENGTH = 5.8
+"""In √eV: Oswald's value for an electron gas, πe²/2ħ times √(m/2)."""
+
+_LOSSES = np.geomspace(0.1, 200, 400)
+
+
+class SurfacePlasmons(NamedTuple):
+    strength: float
+    losses: Array  # quantiles, in eV
+
+
+def surface_plasmons(material: Material, quantiles: int) -> SurfacePlasmons:
+    """The strength is that of the image charge.
+
+    The losses follow Ritchie's (1957) Im[(ε - 1)² / (ε (ε + 1))] / ω, where that is positive. Elsewhere it
+    stands for bulk losses that the surface suppresses.
+    """
+    epsilon = permittivity(material, _LOSSES)
+    excess = np.maximum(((epsilon - 1) ** 2 / (epsilon * (epsilon + 1))).imag, 0)
+    density = excess / _LOSSES * (material.band_gap < _LOSSES)
+    below = cumulative_trapezoid(density, _LOSSES, initial=0)
+    image = 1 - 2 / (1 + (material.optical_permittivity or math.inf))
+    return SurfacePlasmons(_STRENGTH * image, tail_quantiles(_LOSSES, below[None], quantiles)[0])
+
+
+@inlined_kernel
+def excite_surface(
+    plasmons: SurfacePlasmons,
+    bands: Bands,
+    leaving: Electron,
+    cosine: float,
+    stack: Array,
+    size: int,
+    state: Array,
+) -> tuple[float, int]:
+    """The energy that an electron keeps on its way into the vacuum, and the stack's size.
+
+    `cosine` is that of its angle to the normal, outside. Its place must be just inside, where the plasmon's
+    own electron starts. It keeps its direction, and cannot lose more than it has.
+    """
+    bits = random_bits(state)
+    chance = plasmons.strength / (plasmons.strength + math.sqrt(leaving.energy) * abs(cosine))
+    loss = draw(plasmons.losses, fraction(bits, 32, 32))
+    if fraction(bits, 0, 32) > chance or loss >= leaving.energy:
+        return leaving.energy, size
+    transfer = Transfer(loss, leaving.direction, leaving.weight, leaving.place)
+    return leaving.energy - loss, push(stack, size, plasmon_decay(bands, loss, transfer, state))
