@@ -32,15 +32,15 @@ class _StepCompiler(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
         if library is None and numba.version_info.short <= _NEWEST_TRIED:
             library = target.codegen().create_library("step")
-            library.__class__ = _unfinished(type(library))
-        super().__init__(typing, target, library, *more)
+            library.__class__ = _unfinished(library.__class__)
+        super().__init__(typing, target, library, *more)  # type: ignore[no-untyped-call, unused-ignore]
 
 
 @cache
 def _unfinished(library: type) -> type:
-    members = {
+    members: dict[str, Any] = {
         "_optimize_final_module": lambda self: None,
-        "_finalize_final_module": lambda self: vars(self).update(_finalized=True),
+        "_finalize_final_module": lambda self: setattr(self, "_finalized", True),
         "codegen": SimpleNamespace(set_env=lambda name, environment: None),
     }
     return type("Unfinished", (library,), members)

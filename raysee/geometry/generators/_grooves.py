@@ -120,7 +120,7 @@ def _fillet(path: Array, radius: float) -> Array:
     coming, going = (complex(*step) / np.hypot(*step) for step in (corner - before, after - corner))
     turn = float(np.angle(going / coming))
     if not (radius and turn):
-        return corner[None]
+        return path[1:2]
     start = complex(*corner) - coming * radius * math.tan(abs(turn) / 2)
     to_centre = coming * 1j * math.copysign(radius, turn)
     arc = start + to_centre * (
