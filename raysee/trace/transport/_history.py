@@ -251,7 +251,7 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
             electron = survivor
         beyond, face = _cross_surface(state, electron, stop, random), stop.face
         if inside != _VACUUM and int(beyond.place.inside) == _VACUUM:
-            leaving = _at(beyond, stop.point, beyond.direction, inside)
+            leaving = _at(beyond, stop.point, beyond.direction, inside, stop.flips)
             size = _leave(state, leaving, beyond.place, stop.normal, size, random)
             note_flight(state.log, ray, landing, leaving, stop.point, state.stack[waiting:size])
             continue
