@@ -129,6 +129,7 @@ def test_tungsten_peaks_where_it_is_measured_to():
 
 
 @pytest.mark.parametrize("name", [*SHIPPED, "W:chang2018"])
+@pytest.mark.filterwarnings("ignore:.*is an insulator")
 def test_a_shipped_table_makes_no_energy_between_its_nodes(name):
     wall, random = raysee.load_wall(name), np.random.default_rng(0)
     energy = np.exp(random.uniform(np.log(0.5), np.log(wall.energy[-1]), 60))

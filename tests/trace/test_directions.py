@@ -85,11 +85,19 @@ def test_a_sheet_of_tungsten_emits_as_the_slab_does(energy, angle):
 
 
 def test_slow_electrons_run_down_coarse_cones():
-    """Full transport in another program gave 0.0458 ± 0.0004, and the cosine law 0.0635."""
-    cones = make_surface("cones", radius=0.5, height=5, pitch=1, placement="square", sides=48)
+    """Transport uses no table, and so no law of exit directions."""
+    cones = make_surface("cones", radius=5, height=50, pitch=10, placement="square", sides=48, unit="um")
     wall = load_wall("W")
-    own, cosine = (trace(cones, w, energy=30) for w in (wall, dataclasses.replace(wall, directions=None)))
-    assert own.total_yield / cosine.total_yield == pytest.approx(0.0458 / 0.0635, rel=0.08)
+    own, cosine, truth = (
+        trace(cones, each, energy=30, method=method).total_yield.item()
+        for each, method in (
+            (wall, "walk"),
+            (dataclasses.replace(wall, directions=None), "walk"),
+            (wall, "transport"),
+        )
+    )
+    assert own == pytest.approx(truth, rel=0.08)
+    assert cosine > 1.3 * truth
 
 
 def coating_of(surface, wall, tmp_path, **options):

@@ -70,6 +70,7 @@ def test_a_meshed_slab_is_the_flat_wall(thickness, energy, angle):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*is an insulator")
 def test_a_meshed_ceramic_is_the_flat_one():
     beam = {"energy": 150, "angle": 30, "primaries": 10_000}
     meshed = transport(bodies(box((0, 0, 0), (12, 12, 1))), "BN", **beam)
