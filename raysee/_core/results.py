@@ -21,7 +21,10 @@ def save_result(result: xr.Dataset, path: PathLike) -> None:
     if output_path(path, RESULT_SUFFIXES).suffix.lower() == ".nc":
         write_netcdf(result.assign_attrs(stamp("result") | result.attrs), path)
         return
-    rows = points(result)
+    save_rows(points(result), path)
+
+
+def save_rows(rows: list[dict[str, Any]], path: PathLike) -> None:
     text = io.StringIO()
     table = [list(rows[0]), *(row.values() for row in rows)]
     csv.writer(text, lineterminator="\n").writerows([_as_text(cell) for cell in row] for row in table)
@@ -56,6 +59,24 @@ def points(result: xr.Dataset) -> list[dict[str, Any]]:
             name: None if isinstance(cell, float) and math.isnan(cell) else cell
             for name, cell in zip(columns, row, strict=True)
         }
+        for row in zip(*columns.values(), strict=True)
+    ]
+
+
+def trial_rows(result: xr.Dataset) -> list[dict[str, Any]]:
+    """One row for each trial of an optimisation. A number that is not finite becomes None."""
+    columns, units = {"trial": result["trial"].values.tolist()}, {}
+    for name, data in result.items():
+        if data.dims == ("trial",):
+            key = str(name).removeprefix("trial_")
+            columns[key] = data.values.tolist()
+            units |= {f"{key}_unit": data.attrs["units"]} if data.attrs.get("units") in METRES else {}
+    return [
+        {
+            name: None if isinstance(cell, float) and not math.isfinite(cell) else cell
+            for name, cell in zip(columns, row, strict=True)
+        }
+        | units
         for row in zip(*columns.values(), strict=True)
     ]
 

@@ -1,0 +1,114 @@
+"""`optimize`: from a study with ranges to the best wall."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from raysee._core.errors import RayseeError, warn
+from raysee._core.files import output_path, protecting_inputs
+from raysee._core.results import save_result, save_rows, trial_rows
+from raysee._core.threads import thread_count
+from raysee._core.types import PathLike, Progress, no_progress
+from raysee.geometry._save import SURFACE_SUFFIXES, save_surface
+from raysee.study._file import adopt_study, read_study, study_folder
+from raysee.study._run import runner_for
+from raysee.study._store import Store, unsaved
+from raysee.study._study import key_of
+from raysee.study.search._final import winner_of
+from raysee.study.search._goal import Goal
+from raysee.study.search._limits import Limits
+from raysee.study.search._outcome import best_of, outcome_of
+from raysee.study.search._search import Search, importances, quiet_optuna
+from raysee.study.search._space import Choice, Range, Space, moved
+from raysee.study.search._tolerance import tolerances
+from raysee.study.search._trials import Bench
+
+_CASE_NAME = re.compile(r"^(the only case|geometry_seed=\d+(, and \d+ more)?): ")
+
+
+@protecting_inputs()
+def optimize(
+    study: PathLike | Mapping[str, Any],
+    *,
+    out: PathLike | None = None,
+    mesh: PathLike | None = None,
+    overwrite: bool = False,
+    scheduler: Any = None,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> xr.Dataset:
+    """Find the wall that does best, within a study's ranges and constraints. docs/optimize.md has the file.
+
+    Args:
+        study: a TOML file, or a mapping of the same shape: a study with ranges and an [optimize] table.
+        out: where to write the result (.nc), or its trials (.csv). Cases are then saved as they end, as by
+            `sweep`, so that the same call resumes.
+        mesh: where to write the winner's surface, as .stl, .obj or .ply. For `out="a.nc"` it is a-best.obj.
+        overwrite: replace those files even if another study wrote them, or they were edited. Never an input.
+        scheduler: the address of a Dask scheduler, or a `distributed.Client`. By default, no Dask.
+        threads: by default, all cores. With a scheduler, how many each task uses; by default one.
+        progress: called with the name of a step and the fraction of it that is done.
+
+    Returns:
+        The winner's result, traced with fresh seeds, as from `sweep`. Its attribute `best` is a JSON object:
+        the `objective` with its `stderr` and band, the parameters, the geometry's figures, and each
+        parameter's `importance` and `tolerance`. The variables `trial_…` list what was tried.
+
+    Raises:
+        RayseeError: for a mistake in the study, or if no geometry could be built within the constraints.
+    """
+    content, text = adopt_study(study) if isinstance(study, Mapping) else read_study(study)
+    with study_folder(study) as folder:
+        goal, space = Goal.of(content.get("optimize")), Space.of(content, folder)
+    store = None if out is None else Store(out, study, text, {"cases": [key_of(text)]}, overwrite)
+    bench = Bench(space, goal, folder, store, thread_count(threads), progress)
+    with study_folder(study):
+        seed = _check_every_choice(bench)
+    mesh = _mesh_path(mesh, store)
+    with (
+        quiet_optuna() as optuna,
+        runner_for(scheduler, threads, progress) as runner,
+        store.resumable() if store else unsaved(),
+    ):
+        trials = Search(optuna, bench, seed).run(runner, progress)
+        winner = winner_of(bench, trials, runner, progress)
+        importance = importances(optuna, space, trials, seed)
+        best = best_of(bench, winner, importance, tolerances(bench, winner, runner, progress))
+    for message in winner.warnings:
+        warn(_CASE_NAME.sub("The winner: ", message))
+    result = outcome_of(bench, winner, trials, best | {"mesh": mesh and str(mesh)}).assign_attrs(study=text)
+    if store:
+        write = partial(save_result, result) if store.is_netcdf else partial(save_rows, trial_rows(result))
+        store.write_output(store.out, write)
+    if mesh:
+        write = partial(save_surface, bench.shapes.surface(winner.point))
+        store.write_output(mesh, write) if store else write(mesh)
+    return result
+
+
+def _check_every_choice(bench: Bench) -> int:
+    """Refuse a mistake in the study before any work, and protect its inputs. Returns its seed."""
+    variables, limits = bench.space.variables, Limits(bench.space, bench.shapes, (), 0)
+    options = [each.options if isinstance(each, Choice) else [each.at(0.5), *each.ends] for each in variables]
+    point = next((point for point in product(*options) if not limits.fault(point)), None)
+    if point is None:
+        raise RayseeError(f"surface: {limits.fault(tuple(each[0] for each in options))}")
+    for index, variable in enumerate(variables):
+        for option in () if isinstance(variable, Range) else variable.options:
+            if not limits.fault(other := moved(point, index, option)):
+                bench.study(other, {})
+    return bench.study(point, {}).cases[0].settings.seed % 2**32
+
+
+def _mesh_path(mesh: PathLike | None, store: Store | None) -> Path | None:
+    if mesh is None and store is None:
+        return None
+    path = output_path(mesh, SURFACE_SUFFIXES) if mesh else store and store.beside("-best.obj")
+    if store and path:
+        store.claim(path)
+    return path

@@ -1,0 +1,98 @@
+"""What an optimisation returns: the winner's result, with the trials and what was learnt of each variable."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from raysee.study.search._readings import Readings
+from raysee.study.search._space import Space
+from raysee.study.search._tolerance import Tolerance, watched_by
+from raysee.study.search._trials import Bench, Trial
+
+_FIGURES = ("aspect_ratio", "solid_fraction", "achieved_solid_fraction", "area_ratio")
+
+
+def best_of(
+    bench: Bench, winner: Trial, importance: Mapping[str, float], tolerance: Mapping[str, Tolerance]
+) -> dict[str, Any]:
+    """The key `best` of --json. Parameters and figures stand beside the objective, as in a sweep's points."""
+    assert winner.result is not None
+    space, objective, figures = bench.space, winner.objective, bench.shapes.figures(winner.point)
+    leading = "maxwellian_yield" if "maxwellian_yield" in winner.result else "total_yield"
+    band = Readings(winner.result).worst(leading, 1)
+    assert band is not None
+    units = {each.axis.name: each.axis.unit for each in space.variables}
+    units |= {name: figure.unit for name, figure in figures.items()}
+    numbers = {
+        "objective": objective.value,
+        "stderr": objective.stderr,
+        "objective_low": objective.low,
+        "objective_high": objective.high,
+        "geometry_spread": objective.spread,
+        "yield_low": band.low,
+        "yield_high": band.high,
+    }
+    written = {each.axis.name: each.written(value) for each, value in zip(space.variables, winner.point, strict=True)}
+    return (
+        {name: _finite(value) for name, value in numbers.items()}
+        | space.named(winner.point)
+        | {name: figure.value for name, figure in figures.items()}
+        | {f"{name}_unit": unit for name, unit in units.items() if unit}
+        | {
+            "objective_name": bench.goal.name,
+            "objective_unit": objective.unit,
+            "objective_status": objective.status,
+            "traced_by": winner.result.attrs["method"],
+            "parameters": written,
+            "surface": space.study_at(winner.point)["surface"],
+            "importance": {name: _finite(share) for name, share in importance.items()},
+            "tolerance_of": watched_by(bench.goal, winner),
+            "tolerance": {name: each._asdict() for name, each in tolerance.items()},
+        }
+    )
+
+
+def trial_table(space: Space, trials: Sequence[Trial]) -> xr.Dataset:
+    """Every variable is over `trial`, and its name begins with trial_."""
+    columns: dict[str, tuple[list[Any], str | None]] = {
+        each.axis.name: ([trial.point[i] for trial in trials], each.axis.unit)
+        for i, each in enumerate(space.variables)
+    }
+    unit = next((trial.objective.unit for trial in trials if trial.result is not None), None)
+    columns["objective"] = [trial.objective.value for trial in trials], unit
+    columns["stderr"] = [trial.objective.stderr for trial in trials], unit
+    for name in _FIGURES:
+        source = name.removeprefix("achieved_")
+        if (source in space.names) == (name != source):
+            values = [_figure(trial, source) for trial in trials]
+            columns |= {name: (values, None)} if not np.isnan(values).all() else {}
+    columns["status"] = [trial.status for trial in trials], None
+    columns["reason"] = [trial.reason for trial in trials], None
+    variables = {
+        f"trial_{name}": ("trial", _storable(values), {"units": unit} if unit else {})
+        for name, (values, unit) in columns.items()
+    }
+    return xr.Dataset(variables, {"trial": np.arange(1, len(trials) + 1)})
+
+
+def outcome_of(bench: Bench, winner: Trial, trials: Sequence[Trial], best: Mapping[str, Any]) -> xr.Dataset:
+    assert winner.result is not None
+    attrs = {"best": json.dumps(best, ensure_ascii=False), "goal": bench.goal.verb}
+    return winner.result.merge(trial_table(bench.space, trials)).assign_attrs(attrs | vars(bench.account))
+
+
+def _figure(trial: Trial, name: str) -> float:
+    return float(trial.result[name].mean()) if trial.result is not None and name in trial.result else math.nan
+
+
+def _storable(values: list[Any]) -> Any:
+    array = np.array(values)
+    return array.astype(np.int8) if array.dtype == bool else array
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

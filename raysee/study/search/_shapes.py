@@ -1,0 +1,111 @@
+"""The geometry at each point: whether it can be built, and what it comes out as."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from raysee._core.errors import RayseeError
+from raysee._core.lengths import METRES
+from raysee._core.warnings import collected_warnings
+from raysee.geometry._make import KINDS
+from raysee.geometry._surface import Surface
+from raysee.geometry.generators._generator import is_length
+from raysee.study._axes import choices
+from raysee.study._geometry import Generated, Geometry
+from raysee.study._record import Record
+from raysee.study._store import Store
+from raysee.study._study import STUDY_KEYS, key_of
+from raysee.study._surfaces import geometry_maker, surface_axes
+from raysee.study._work import reason
+from raysee.study.search._readings import Reading
+from raysee.study.search._space import Point, Space
+
+_LENGTH_FIGURES = ("strut_radius", "rms_height", "correlation_length")
+
+
+class Shapes:
+    """Of several geometry seeds, the first stands for all. Figures are saved with the cases."""
+
+    def __init__(self, space: Space, folder: Path, store: Store | None) -> None:
+        self._space, self._folder, self._store = space, folder, store
+        self._geometry_at, self._figures = geometry_maker(folder), dict[str, dict[str, float] | str]()
+
+    def geometry(self, point: Point) -> Geometry:
+        """Raises RayseeError for dimensions that do not go together."""
+        axes = surface_axes(self._space.study_at(point)["surface"], self._folder, STUDY_KEYS)
+        return self._geometry_at(next(choices(axes)).values)
+
+    def surface(self, point: Point) -> Surface:
+        return _built(self.geometry(point))
+
+    def is_random(self, point: Point) -> bool:
+        geometry = self.geometry(point)
+        if not isinstance(geometry, Generated):
+            return False
+        other = replace(geometry, parameters={**geometry.parameters, "seed": geometry.seed + 1})
+        try:
+            return not np.array_equal(_built(geometry).vertices, _built(other).vertices)
+        except RayseeError:
+            return True
+
+    def reading(self, point: Point, name: str) -> Reading | None:
+        """What varies, else what the geometry came out as, else a fixed parameter. It builds only if need be."""
+        if name in self._space.names:
+            index = self._space.names.index(name)
+            return Reading(point[index], unit=self._space.variables[index].axis.unit)
+        return self.figures(point).get(name) or self.parameters(point).get(name)
+
+    def parameters(self, point: Point) -> dict[str, Reading]:
+        geometry = self.geometry(point)
+        if not isinstance(geometry, Generated):
+            return {}
+        fields, unit = KINDS[geometry.kind].model_fields, geometry.parameters["unit"]
+        return {
+            name: Reading(value, unit=unit if is_length(fields[name]) else None)
+            for name, value in geometry.parameters.items()
+            if isinstance(value, int | float)
+        }
+
+    def figures(self, point: Point) -> dict[str, Reading]:
+        """A figure that also varies is called achieved_NAME, as in a sweep."""
+        geometry = self.geometry(point)
+        if not isinstance(geometry, Generated):
+            return {}
+        key, unit = key_of(geometry.identity, "figures"), geometry.parameters["unit"]
+        if key not in self._figures:
+            self._figures[key] = self._measure(geometry, key)
+        if isinstance(figures := self._figures[key], str):
+            raise RayseeError(figures)
+        return {
+            f"achieved_{name}" if name in self._space.names else name: Reading(
+                value, unit=unit if name in _LENGTH_FIGURES and unit in METRES else None
+            )
+            for name, value in figures.items()
+        }
+
+    def _measure(self, geometry: Generated, key: str) -> dict[str, float] | str:
+        for record in self._store.records(key) if self._store else ():
+            return record.attrs
+        try:
+            surface = _built(geometry)
+        except RayseeError as error:
+            return str(error)
+        figures = _numbers(surface.provenance) | {"triangles": len(surface.faces)}
+        if self._store:
+            self._store.add(key, Record({}, figures, []))
+        return figures
+
+
+def _built(geometry: Geometry) -> Surface:
+    try:
+        with collected_warnings():
+            return geometry.build()
+    except Exception as error:
+        raise RayseeError(reason(error)) from error
+
+
+def _numbers(provenance: Mapping[str, Any]) -> dict[str, float]:
+    return {name: value for name, value in provenance.items() if isinstance(value, float)}

@@ -1,0 +1,138 @@
+"""Trials: points traced as the cases of a sweep are, and ranked by the goal."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from raysee._core.errors import RayseeError, suggestion
+from raysee._core.types import Progress, no_progress
+from raysee._core.warnings import collected_warnings
+from raysee.analysis._maxwellian import maxwellian_yield, with_averages
+from raysee.study._axes import Axis
+from raysee.study._geometry import protect
+from raysee.study._result import result_of
+from raysee.study._run import Run, Runner, complete_together
+from raysee.study._settings import WallsByName, load_walls
+from raysee.study._store import Store
+from raysee.study._study import Study, checked_study
+from raysee.study.search._goal import Constraint, Goal
+from raysee.study.search._readings import Reading, Readings
+from raysee.study.search._shapes import Shapes
+from raysee.study.search._space import Point, Space
+
+TRACED, FAILED, EXCLUDED = "traced", "failed", "excluded"
+_UNBRACKETED, _EXCLUDED_RANK, _FAILED_RANK = 1e9, 1e12, 1e18
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    point: Point
+    status: str
+    reason: str = ""
+    rank: float = _FAILED_RANK  # the lower, the better
+    objective: Reading = Reading(math.nan, math.nan)  # noqa: RUF009 (a tuple)
+    result: xr.Dataset | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Account:
+    """Of this run alone."""
+
+    cases: int = 0
+    cases_reused: int = 0
+    rays: int = 0
+
+
+class Bench:
+    """Traces points of a space, side by side. With a store, no case is traced twice."""
+
+    def __init__(
+        self, space: Space, goal: Goal, folder: Path, store: Store | None, threads: int, progress: Progress
+    ) -> None:
+        self.space, self.goal, self.shapes = space, goal, Shapes(space, folder, store)
+        self.account, self._folder, self._store = Account(), folder, store
+        self._threads, self._progress, self._walls = threads, progress, dict[str, Any]()
+
+    def study(self, point: Point, changes: Mapping[str, Any]) -> Study:
+        """`changes` replace keys of the study; `geometry_seed` stands for the seed in [surface]."""
+        content = self.space.study_at(point) | dict(changes)
+        if seeds := content.pop("geometry_seed", None):
+            content["surface"] = content["surface"] | {"seed": seeds}
+        study = checked_study(content, "", self._folder, self._walls_of)
+        protect(case.geometry for case in study.cases)
+        return study
+
+    def _walls_of(self, axes: list[Axis]) -> WallsByName:
+        return load_walls(axes, self._folder, self._threads, self._progress, self._walls)
+
+    def trace(
+        self, points: Sequence[Point], runner: Runner, changes: Mapping[str, Any], *, goal: Goal | None = None, in_full: bool = False
+    ) -> list[Trial]:
+        """Ranked by the study's goal, or another. `in_full` adds the warnings of `raysee yield`."""
+        runs, trials = dict[Point, Run](), dict[Point, Trial]()
+        for point in dict.fromkeys(points):
+            try:
+                study = self.study(point, changes)
+            except RayseeError as error:
+                trials[point] = Trial(point, FAILED, str(error).removeprefix("surface: "))
+                continue
+            cases = [replace(case, is_inspected=in_full) for case in study.cases]
+            runs[point] = Run(replace(study, cases=cases), self._store, no_progress)
+        complete_together(list(runs.values()), runner)
+        trials |= {point: self._judged(point, run, goal or self.goal) for point, run in runs.items()}
+        return [trials[point] for point in points]
+
+    def _judged(self, point: Point, run: Run, goal: Goal) -> Trial:
+        self.account.cases += len(run.study.cases)
+        self.account.cases_reused += len(set(run.finished_cases) - run.effort.cases)
+        self.account.rays += run.effort.rays
+        if failure := next(iter([*run.failures.values(), *run.study.impossible.values()]), ""):
+            return Trial(point, FAILED, failure)
+        with collected_warnings() as heard:
+            result = result_of(run)
+            if run.study.temperature is not None:
+                result = with_averages(result, maxwellian_yield(result, run.study.temperature))
+        readings = Readings(result)
+        objective = self._reading(point, readings, goal.name, goal.sign)
+        if isinstance(objective.value, str):
+            raise RayseeError(f"optimize.{goal.verb}: The {goal.name} is a word, not a number.")
+        if math.isnan(objective.value):
+            return Trial(point, FAILED, f"Its {goal.name} is undefined.")
+        trial = Trial(point, TRACED, "", _rank(objective, readings, goal.sign), objective, result, heard)
+        for constraint in goal.constraints:
+            if not (excess := self._excess(point, readings, constraint)) <= 0:
+                rank = _EXCLUDED_RANK * (1 + (excess if excess < 1e3 else 1e3))
+                return replace(trial, status=EXCLUDED, reason=f"It breaks {constraint.text}.", rank=rank)
+        return trial
+
+    def _excess(self, point: Point, readings: Readings, constraint: Constraint) -> float:
+        reading = self.shapes.reading(point, constraint.name)
+        reading = reading or self._reading(point, readings, constraint.name, constraint.sign)
+        return constraint.excess(reading.value, reading.unit)
+
+    def _reading(self, point: Point, readings: Readings, name: str, sign: int) -> Reading:
+        if name in self.space.names:
+            reading = self.shapes.reading(point, name)
+        else:
+            reading = readings.worst(name, sign) or self.shapes.reading(point, name)
+        if reading is not None:
+            return reading
+        known = [*self.space.names, *self.shapes.figures(point), *self.shapes.parameters(point)]
+        hint = suggestion(name, [*readings.names, *known])
+        if name.startswith("maxwellian") and "temperature" not in self.space.fixed:
+            hint = "Give the plasma's temperature above the tables, as in temperature = 30."
+        raise RayseeError(f"optimize: A trial has no number called {name!r}. {hint}")
+
+
+def _rank(objective: Reading, readings: Readings, sign: int) -> float:
+    """Among curves whose crossovers lie outside their energies, the lowest ranks first."""
+    if math.isfinite(objective.value) and (objective.value or objective.unit != "eV"):
+        return sign * objective.value
+    highest = readings.worst("total_yield", 1)
+    assert highest is not None
+    return _UNBRACKETED * sign * (1 if objective.value else -1) + highest.value
