@@ -5,7 +5,10 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TextIO
+
+from raysee._core.errors import RayseeError
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 10.0, 600.0  # seconds
 
@@ -37,6 +40,14 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Seque
     for row in (header, ["─" * width for width in widths], *body):
         cells = (cell.ljust(widths[i]) if i in left else cell.rjust(widths[i]) for i, cell in enumerate(row))
         show("  ".join(cells).rstrip())
+
+
+def short_names(paths: Sequence[Path]) -> dict[str, Path]:
+    """Files by their names, or by their paths where two have the same name."""
+    for name_of in (lambda path: path.name, str):
+        if len(named := {name_of(path): path for path in paths}) == len(paths):
+            return named
+    raise RayseeError(f"{max(paths, key=paths.count)} is given twice. Name each file once.")
 
 
 def duration(seconds: float) -> str:

@@ -70,9 +70,9 @@ def _show_json(result: "xr.Dataset") -> None:
 
 
 def _show(result: "xr.Dataset") -> None:
-    from raysee.cli._summary import show_optimum
+    from raysee.cli._summary import show_best
 
-    show_optimum(result)
+    show_best(result, None)
     run, statuses = result.attrs, result["trial_status"].values.tolist()
     counts = ", ".join(f"{statuses.count(each):,} {each}" for each in sorted(set(statuses), reverse=True))
     saved = f", {run['cases_reused']:,} saved earlier" if run["cases_reused"] else ""

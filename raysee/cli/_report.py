@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from raysee._core.errors import RayseeError
 from raysee._core.files import output_path
-from raysee.cli._console import show
+from raysee.cli._console import short_names, show
 from raysee.report._formats import PAGE_SUFFIXES, PLOT_SUFFIXES, VTU_SUFFIXES
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def command(
     result: Path,
     /,
-    *,
+    *others: Path,
     out: Path | None = None,
     temperature: str | None = None,
     kind: str = "auto",
@@ -29,6 +29,8 @@ def command(
     ----------
     result
         A .nc file from `raysee yield` or `raysee sweep`.
+    others
+        More results, to compare with it on one plot.
     out
         A self-contained page (.html), a plot (.png, .pdf, .svg), or the surface's tallies with the tracks
         beside them (.vtu). Without it, the summary is printed.
@@ -36,27 +38,34 @@ def command(
         Te in eV, such as 5:100:20: add the average over a Maxwellian flux.
     kind
         A plot's panels, such as energy,exit: any axis of the result, maxwellian, heatmap, mean-energy,
-        spectrum, exit or profile.
+        spectrum, exit, profile or trials.
     x
         A heat map's horizontal axis, such as radius.
     y
         Its vertical axis.
     variable
-        What it shows, such as peak_yield or reduction.
+        What it shows, such as peak_yield or maxwellian_yield.
     """
     suffix = output_path(out, (*PAGE_SUFFIXES, *PLOT_SUFFIXES, *VTU_SUFFIXES)).suffix.lower() if out else ""
     if suffix not in PLOT_SUFFIXES and (kind != "auto" or x or y or variable):
         raise RayseeError("--kind, --x, --y and --variable shape a plot. Add --out plot.png.")
     if suffix in VTU_SUFFIXES and temperature is not None:
         raise RayseeError("A .vtu file holds the maps of one beam. Leave out --temperature.")
-    if result.suffix.lower() == ".csv":
-        raise RayseeError(f"{result}: a CSV file holds too little for a report. Trace with --out result.nc.")
+    if others and out and suffix not in PLOT_SUFFIXES:
+        raise RayseeError(f"{out} can show one result. To compare several, write a plot: --out plot.png.")
+    for path in (result, *others):
+        if path.suffix.lower() == ".csv":
+            raise RayseeError(f"{path}: a CSV file holds too little for a report. Trace with --out result.nc.")
 
     from raysee._core.results import load_result
 
-    stored = load_result(result)
+    results = {name: load_result(path) for name, path in short_names([result, *others]).items()}
+    stored = next(iter(results.values()))
     if out is None:
-        _print(stored, temperature)
+        for name, each in results.items():
+            if others:
+                show(f"\n{name}")
+            _print(each, temperature)
     elif suffix in PAGE_SUFFIXES:
         from raysee.report._html import write_report
 
@@ -65,7 +74,7 @@ def command(
     elif suffix in PLOT_SUFFIXES:
         from raysee.report._plot import plot_result
 
-        plot_result(stored, out, kind=kind, x=x, y=y, variable=variable, temperature=temperature)
+        plot_result(results, out, kind=kind, x=x, y=y, variable=variable, temperature=temperature)
         show(f"Wrote {out}.")
     else:
         from raysee.report._vtu import write_vtu
@@ -76,7 +85,9 @@ def command(
 def _print(result: "xr.Dataset", temperature: str | None) -> None:
     from raysee.analysis._maxwellian import asked_average
     from raysee.cli._points import show_points
-    from raysee.cli._summary import show_summary
+    from raysee.cli._summary import show_best, show_summary
 
+    maxwellian = asked_average(result, temperature)
+    show_best(result, maxwellian)
     show_points(result)
-    show_summary(result, asked_average(result, temperature))
+    show_summary(result, maxwellian)

@@ -1,5 +1,6 @@
 """`raysee sweep`: a parametric study."""
 
+import tomllib
 from json import loads
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -97,30 +98,40 @@ def _show_outline(outline: "xr.Dataset", json: bool) -> None:
 
 
 def _show_result(result: "xr.Dataset", json: bool, out: Path | None) -> None:
-    """A table too long to read is left to the file, if there is one."""
-    from raysee.cli._points import json_object, show_points
+    from raysee.analysis._maxwellian import maxwellian_yield
+    from raysee.cli._points import json_object
+    from raysee.cli._summary import summary_object
+    from raysee.report._best import best_records
 
-    points, run = result["total_yield"].size, result.attrs
+    run, has_plasma = result.attrs, "temperature" in result.coords
+    maxwellian = maxwellian_yield(result, result["temperature"].values) if has_plasma else None
     if json:
-        from raysee.cli._summary import summary_object
-
-        show_json(json_object(result) | summary_object(result, _maxwellian(result)) | _account(result))
+        best = {"best": best_records(result, maxwellian)}
+        show_json(json_object(result) | summary_object(result, maxwellian) | best | _account(result))
         return
-    if out is None or points <= _MOST_ROWS:
-        show_points(result)
-    else:
-        show(f"{points:,} points are in {out}")
-    if out is None or points <= _MOST_ROWS * result.sizes["energy"] or "temperature" in result.coords:
-        from raysee.cli._summary import show_summary
-
-        show_summary(result, _maxwellian(result))
+    _show_tables(result, maxwellian, out)
     show(f"\n{_counts(result)}; {run['rays']:,} rays in {run['trace_seconds']:.2f} s, {run['lost']:,} lost")
 
 
-def _maxwellian(result: "xr.Dataset") -> "xr.Dataset | None":
-    from raysee.analysis._maxwellian import maxwellian_yield
+def _show_tables(result: "xr.Dataset", maxwellian: "xr.Dataset | None", out: Path | None) -> None:
+    """A table too long to read is left to the file, as are energies that only serve a Maxwellian average."""
+    from raysee.cli._points import show_points
+    from raysee.cli._summary import show_best, show_maxwellian, show_summary
+    from raysee.report._tables import band_notes
 
-    return maxwellian_yield(result, result["temperature"].values) if "temperature" in result.coords else None
+    show_best(result, maxwellian)
+    points, has_curves = result["total_yield"].size, maxwellian is None or "energy" in tomllib.loads(result.attrs["study"])
+    is_listed = has_curves and (out is None or points <= _MOST_ROWS)
+    if is_listed:
+        show_points(result)
+    elif out:
+        show(f"{points:,} points are in {out}")
+    if has_curves and (out is None or points <= _MOST_ROWS * result.sizes["energy"]):
+        show_summary(result)
+    if maxwellian is not None:
+        show_maxwellian(maxwellian)
+    for note in () if is_listed else band_notes(result):
+        show(note)
 
 
 def _counts(result: "xr.Dataset") -> str:

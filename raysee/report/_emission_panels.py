@@ -1,5 +1,6 @@
 """Panels of where electrons go: their energies, their exit angles, and the depths at which they land."""
 
+from collections.abc import Mapping
 from typing import cast
 
 import numpy as np
@@ -13,7 +14,7 @@ from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
 from raysee.emission._exits import MIRRORED
 from raysee.report._maps import map_beam, require_maps
-from raysee.report._selection import Series, few_energies, is_numeric, lines
+from raysee.report._selection import Series, few_energies, is_numeric, lines, lines_of_all
 from raysee.report._style import BAND, DASHED, GREY, annotate, colours, dress, legend
 
 _MOST_LINES = 4
@@ -21,16 +22,19 @@ _DECADES = 5
 _LEAST_MIRRORED, _TELLING_ANGLE = 0.005, 60.0
 
 
-def draw_spectrum(axes: Axes, result: xr.Dataset) -> None:
-    curves, note = lines(_few_beams(result, "spectrum"), None, _MOST_LINES)
-    edges = _edges(result, "emitted_energy")
+def draw_spectrum(axes: Axes, results: Mapping[str, xr.Dataset]) -> None:
+    few = {name: _few_beams(result, "spectrum") for name, result in results.items()}
+    curves, note = lines_of_all(few, None, _MOST_LINES)
+    result = max(few.values(), key=lambda each: each.sizes["emitted_energy"])
     for curve in curves:
+        edges = _edges(curve.data, "emitted_energy")
         value, error = curve.data["spectrum"].values, curve.data["spectrum_stderr"].values
         axes.stairs(value, edges, baseline=None, color=curve.colour, label=curve.label or None)
         factor = 1 + BAND * error / np.where(value > 0, value, 1)  # as wide below as above, on this scale
         low, high = value / factor, value * factor
         axes.stairs(high, edges, baseline=low, fill=True, color=curve.colour, alpha=0.2, linewidth=0)
     if highest := max((float(curve.data["spectrum"].max()) for curve in curves), default=0):
+        edges = _edges(result, "emitted_energy")
         axes.set(xscale="log", yscale="log", xlim=(edges[1], 1.2 * edges[-1]))
         axes.set_ylim(highest * 10.0**-_DECADES, 2 * highest)
     dress(axes, result["emitted_energy"], "Yield per unit energy (1/eV)", note)
@@ -108,7 +112,7 @@ def _dress_polar(axes: PolarAxes, note: str) -> None:
         0.5, 0.12, "Share of the yield per steradian", ha="center", transform=axes.transAxes, fontsize=10
     )
     annotate(axes, note)
-    axes.legend(fontsize=8, frameon=False, ncols=2, loc="upper center", bbox_to_anchor=(0.5, 0.1))
+    legend(axes, top=0.1)
 
 
 def draw_depth_profile(axes: Axes, result: xr.Dataset) -> None:

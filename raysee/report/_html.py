@@ -18,12 +18,14 @@ from raysee._core.version import __version__
 from raysee.analysis._curves import SEED_AXIS, require_result
 from raysee.analysis._maxwellian import asked_average
 from raysee.analysis._summary import summarize
+from raysee.report._best import best_table, winner_lines, winner_table
 from raysee.report._formats import PAGE_SUFFIXES
 from raysee.report._labels import subject, value_text
+from raysee.report._layout import figure_of
 from raysee.report._maps import HOW_TO_GET_MAPS, QUANTITIES, has_maps
-from raysee.report._plot import Panels
+from raysee.report._panels import Panels
 from raysee.report._recipe import recipe
-from raysee.report._tables import Table, maxwellian_table, points_table, summary_table
+from raysee.report._tables import Table, band_notes, maxwellian_table, points_table, summary_table
 from raysee.report._view import view_of
 
 _FACTS = {
@@ -74,11 +76,15 @@ def _content(result: xr.Dataset, temperature: Values | None) -> dict[str, Any]:
         "points": points_table(result),
         "maxwellian": None if average is None else maxwellian_table(average),
         "plots": {kind: _picture(panels, kind) for kind in panels.suitable()},
+        "more_plots": {kind: _picture(panels, kind) for kind in panels.others()},
+        "best": winner_table(result) if "best" in attrs else best_table(result, average),
+        "winner": winner_lines(result) if "best" in attrs else [],
+        "band_notes": band_notes(result),
         "view": view_of(result) if has_maps(result) else None,
         "parts": _parts_table(result) if "triangle_part" in result else None,
         "how_to_get_maps": HOW_TO_GET_MAPS.replace("`", ""),
         "settings": Table(
-            ["setting", "value"], [[k, value_text(v)] for k, v in attrs.items() if k != "study"]
+            ["setting", "value"], [[k, value_text(v)] for k, v in attrs.items() if k not in ("study", "best")]
         ),
     }
 
@@ -86,7 +92,7 @@ def _content(result: xr.Dataset, temperature: Values | None) -> dict[str, Any]:
 def _picture(panels: Panels, kind: str) -> str:
     """An image of its own, so that nothing in it can act on the page."""
     svg = io.BytesIO()
-    panels.figure([kind]).savefig(svg, format="svg", dpi=200, metadata={"Date": None})
+    figure_of(panels.painters(), [kind]).savefig(svg, format="svg", dpi=200, metadata={"Date": None})
     return base64.b64encode(svg.getvalue()).decode()
 
 

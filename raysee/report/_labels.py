@@ -30,6 +30,12 @@ def value_text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
+def quantity(value: Any, unit: str | None) -> str:
+    """With its unit as it is shown: "2.5 µm", "45°"."""
+    unit = _SHOWN_UNITS.get(unit or "", unit or "")
+    return value_text(value) + (unit if unit in ("", "°") else f" {unit}")
+
+
 def point_text(point: xr.DataArray | xr.Dataset, axes: list[str]) -> str:
     """Where `point` lies along `axes`: "radius 40 nm, 45°"."""
     words = []
@@ -38,14 +44,14 @@ def point_text(point: xr.DataArray | xr.Dataset, axes: list[str]) -> str:
         if isinstance(value, str):
             words.append(f"{axis} {value}" if value[:1].isdigit() and axis != "file" else value)
         else:
-            amount = value_text(value) + (unit if unit in ("", "°") else f" {unit}")
+            amount = quantity(value, unit)
             words.append(amount if axis in _NAMED_BY_VALUE else f"{axis.replace('_', ' ')} {amount}")
     return ", ".join(words)
 
 
-def subject(result: xr.Dataset) -> str:
-    """What was simulated: "foam.obj, W:dielectric". A study's list of names is left out."""
-    names = [str(result.attrs.get(key, "")) for key in ("surface", "material")]
-    if "study" in result.attrs:
-        names = [name for name in names if "; " not in name]
-    return ", ".join(filter(None, names)) or "Parametric study"
+def subject(*results: xr.Dataset) -> str:
+    """What was simulated: "foam.obj, W:dielectric". Names that differ between cases or results are left out."""
+    names = [{str(result.attrs.get(key, "")) for result in results} for key in ("surface", "material")]
+    shared = [name for each in names for name in each if len(each) == 1 and "; " not in name]
+    is_study = len(results) == 1 and "study" in results[0].attrs
+    return ", ".join(filter(None, shared)) or ("Parametric study" if is_study else "Comparison")

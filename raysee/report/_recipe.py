@@ -28,7 +28,8 @@ def recipe(result: xr.Dataset) -> str:
     attrs = result.attrs
     temperature = {"temperature": _listed(result["temperature"])} if "temperature" in result.coords else {}
     if "study" in attrs:
-        command = _command(["raysee", "sweep", "study.toml"], temperature | {"out": "study.nc"})
+        verb, flags = ("optimize", {}) if "best" in attrs else ("sweep", temperature)
+        command = _command(["raysee", verb, "study.toml"], flags | {"out": "study.nc"})
         return f"# study.toml, for: {command}\n{attrs['study']}"
     beams = {axis: _listed(result[axis]) for axis in ("energy", "angle", "azimuth") if axis in result.coords}
     options = {"material": attrs.get("material")} | beams | {key: attrs.get(key) for key in _TRACING}
@@ -43,7 +44,8 @@ def recipe(result: xr.Dataset) -> str:
     reading = {"unit": attrs["unit"] if attrs["unit"] != "unknown" else None, "cell": attrs["cell"]}
     reading |= {key: _listed(origin[key]) for key in _READING if origin.get(key) not in (None, False, "z")}
     walls = [word for name, wall in parts.items() for word in ("--part", f"{name}={wall}")]
-    return _command(["raysee", "yield", attrs["surface"], *walls], options | temperature | reading)
+    files = result["file"].values.ravel().tolist() if "file" in result.coords else [attrs["surface"]]
+    return _command(["raysee", "yield", *files, *walls], options | temperature | reading)
 
 
 def _listed(values: Any) -> str | bool:

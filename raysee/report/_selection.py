@@ -1,6 +1,7 @@
 """Which of a result's many points a panel shows."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 
@@ -8,10 +9,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.typing import ColorType
 
+from raysee.analysis._ranking import CONDITIONS, worst_of_each_case
 from raysee.report._labels import point_text
-from raysee.report._style import MOST_CURVES, colours, plain
+from raysee.report._style import LABEL_SIZE, MOST_CURVES, colours, plain
 
-BEAM_AXES = ("energy", "angle", "azimuth")
 _ROUND_ENERGIES = (100.0, 300.0, 1000.0)
 
 
@@ -34,7 +35,7 @@ def varied(result: xr.Dataset) -> list[str]:
 
 def parameters(result: xr.Dataset) -> list[str]:
     """The varied axes that belong to the wall, not to the beam."""
-    return [axis for axis in varied(result) if axis not in BEAM_AXES]
+    return [axis for axis in varied(result) if axis not in CONDITIONS]
 
 
 def is_numeric(data: xr.DataArray) -> bool:
@@ -42,11 +43,15 @@ def is_numeric(data: xr.DataArray) -> bool:
 
 
 def hold(result: xr.Dataset, axes: list[str]) -> tuple[xr.Dataset, str]:
-    """`result` where `axes` are held at their first value that has data, and words that say so.
+    """`result` where `axes` are held at one value, and words that say so.
 
-    Energy is held at the value that gives the highest yield.
+    A wall's parameters are held at those of the best case, the energy where the yield is highest, and the
+    beam's other axes at their first value that has data.
     """
-    for axis in axes:
+    worst = worst_of_each_case(result)
+    best = np.unravel_index(worst.fillna(np.inf).values.argmin(), worst.shape)
+    result = result.isel({axis: place for axis, place in zip(worst.dims, best, strict=True) if axis in axes})
+    for axis in (axis for axis in axes if axis in CONDITIONS):
         total = result["total_yield"]
         others = [other for other in total.dims if other != axis]
         merit = total.fillna(0).sum(others) if axis == "energy" else total.notnull().any(others)
@@ -70,7 +75,7 @@ def lines(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tup
     """
     free = [axis for axis in varied(result) if axis != along]
     if prod(result.sizes[axis] for axis in free) > most:
-        free = [axis for axis in (*parameters(result), *free) if axis != along][:1]
+        free = [axis for axis in (*parameters(result), *free) if axis != along][: min(most - 1, 1)]
     held, note = hold(result, [axis for axis in axes_of(result) if axis not in (along, *free)])
     held = held.sortby([axis for axis in free if is_numeric(held[axis])]) if free else held
     steps = [np.unique(np.linspace(0, held.sizes[axis] - 1, most).round().astype(int)) for axis in free]
@@ -80,6 +85,23 @@ def lines(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tup
         note = ", ".join(filter(None, [note, f"{most} of {held.sizes[free[0]]} curves"]))
     palette = colours(len(points), ordered=len(free) == 1 and is_numeric(held[free[0]]))
     return [
-        Series(point, plain(point_text(point, free), 40), colour)
+        Series(point, plain(point_text(point, free), *LABEL_SIZE), colour)
         for point, colour in zip(points, palette, strict=True)
     ], note
+
+
+def lines_of_all(
+    results: Mapping[str, xr.Dataset], along: str | None, most: int = MOST_CURVES
+) -> tuple[list[Series], str]:
+    """The `lines` of one result, or of several by name. What they hold at different values is in the labels."""
+    if len(results) == 1:
+        return lines(next(iter(results.values())), along, most)
+    each = {name: lines(result, along, max(most // len(results), 1)) for name, result in results.items()}
+    notes = [note.split(", ") for _, note in each.values()]
+    shared = [word for word in notes[0] if all(word in note for note in notes)]
+    curves = []
+    for (name, (its_curves, _)), note in zip(each.items(), notes, strict=True):
+        title = plain(", ".join(filter(None, [name, *(w for w in note if w not in shared)])), *LABEL_SIZE)
+        curves += [replace(one, label=", ".join(filter(None, [title, one.label]))) for one in its_curves]
+    palette = colours(len(curves), ordered=False)
+    return [replace(one, colour=c) for one, c in zip(curves, palette, strict=True)], ", ".join(shared)

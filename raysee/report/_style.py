@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation
 from matplotlib.typing import ColorType
 
-from raysee.report._labels import axis_title
+from raysee.report._labels import axis_title, value_text
 
 BAND = 2
 """How many standard errors a band reaches on each side."""
@@ -18,20 +19,24 @@ DASHED: dict[str, Any] = {"linestyle": (0, (4, 2)), "linewidth": 1.0}
 _DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999933")
 """Colours that can be told apart with most kinds of colour vision."""
 MOST_CURVES = len(_DISTINCT)
+LABEL_SIZE = (100, 50)
+"""The letters of a name in a legend, and of each of its lines."""
 _LONGEST_NAME, _NOTE_WIDTH = 70, 54
+_MOST_COLUMNS, _MOST_NAMES, _LEGEND_INCHES = 4, 20, 4.0
 
 
-def plain(text: str, longest: int = _LONGEST_NAME) -> str:
+def plain(text: str, longest: int = _LONGEST_NAME, width: int | None = None) -> str:
     """A user's text, made so that matplotlib neither reads it as mathtext nor hides it from a legend."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     if len(text) > longest:
         text = text[: longest // 2] + "…" + text[-(longest // 2) :]
+    text = textwrap.fill(text, width) if width else text
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
 def colours(count: int, *, ordered: bool) -> list[ColorType]:
     """A ramp for many curves that follow one number; else colours that differ as much as they can."""
-    if ordered and count > 4:
+    if count > (4 if ordered else MOST_CURVES):
         return [tuple(colour) for colour in colormaps["viridis"](np.linspace(0, 0.88, count))]
     return list(_DISTINCT[:count])
 
@@ -48,11 +53,31 @@ def dress(axes: Axes, x: xr.DataArray | str, y: xr.DataArray | str, note: str = 
 
 
 def annotate(axes: Axes, note: str) -> None:
-    axes.set_title(
-        textwrap.fill(plain(note, 2 * _NOTE_WIDTH), _NOTE_WIDTH), loc="left", fontsize=9, color=GREY
-    )
+    axes.set_title(plain(note, 2 * _NOTE_WIDTH, _NOTE_WIDTH), loc="left", fontsize=9, color=GREY)
 
 
-def legend(axes: Axes) -> None:
-    if count := len(axes.get_legend_handles_labels()[0]):
-        axes.legend(fontsize=8, framealpha=0.8, edgecolor="none", ncols=1 + (count > 5), columnspacing=1.2)
+def legend(axes: Axes, top: float | None = None) -> None:
+    """Below the panel, where it covers nothing: under the axis's labels, or from `top` in the panel's units."""
+    if not (labels := axes.get_legend_handles_labels()[1]):
+        return
+    place = axes.transAxes
+    if top is None and (labelled := axes.xaxis.get_tightbbox()):
+        inches = (labelled.y0 - axes.bbox.y0) / axes.figure.dpi
+        place = place + ScaledTranslation(0, inches, axes.figure.dpi_scale_trans)
+    for columns in range(min(len(labels), _MOST_COLUMNS), 0, -1):
+        box = axes.legend(
+            fontsize=8, frameon=False, ncols=columns, columnspacing=1.2, borderaxespad=0.3,
+            loc="upper center", bbox_to_anchor=(0.5, top or 0), bbox_transform=place,
+        )  # fmt: skip
+        if (inches := box.get_window_extent().width / axes.figure.dpi) <= _LEGEND_INCHES:
+            return
+    for text in box.get_texts():
+        text.set_fontsize(7 * _LEGEND_INCHES / inches)
+
+
+def name_ticks(axes: Axes, which: str, values: list[Any]) -> None:
+    names = [plain(value_text(value), 40, 20) for value in values]
+    step = -(-len(names) // _MOST_NAMES)
+    crowded = which == "x" and sum(max(map(len, name.split("\n"))) for name in names[::step]) > 42
+    slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    (axes.xaxis if which == "x" else axes.yaxis).set_ticks(range(0, len(names), step), names[::step], **slant)

@@ -13,11 +13,11 @@ from raysee._core.threads import thread_count
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
 from raysee.analysis._maxwellian import maxwellian_yield, with_averages
+from raysee.analysis._ranking import leading_yield, ranks, with_figures
 from raysee.study._estimate import estimate_seconds
 from raysee.study._geometry import protect
 from raysee.study._result import outline_of, result_of
 from raysee.study._run import Run, runner_for
-from raysee.study._spread import SEED_DIM
 from raysee.study._store import Store, points_of, unsaved
 from raysee.study._study import load_study
 from raysee.trace._maps import MOST_TRIANGLES_MAPPED_UNASKED
@@ -65,7 +65,8 @@ def sweep(
     checked = load_study(study, temperature, cores, progress)
     protect(case.geometry for case in checked.cases)
     store = None if out is None else Store(out, study, checked.text, points_of(checked), overwrite)
-    averages_out = _averages_path(store) if checked.temperature is not None else None
+    if store and not store.is_netcdf and checked.temperature is not None:
+        store.claim(_averages_path(store))
     run = Run(checked, store, progress)
     if dry_run:
         return outline_of(run, estimate_seconds(run.tasks(), checked.walls, cores, progress))
@@ -75,30 +76,23 @@ def sweep(
     with runner_for(scheduler, threads, progress) as runner, store.resumable() if store else unsaved():
         run.complete(runner, maps)
     result = result_of(run)
-    if checked.temperature is not None:
-        averages = maxwellian_yield(result, checked.temperature)
-        if store and averages_out:
-            store.write_output(averages_out, partial(save_result, _averages_table(averages, result)))
-        result = with_averages(result, averages)
+    averages = None if checked.temperature is None else maxwellian_yield(result, checked.temperature)
+    result = result if averages is None else with_averages(result, averages)
     if store:
-        store.write_output(store.out, partial(save_result, result))
+        _save(result, averages, store)
     return result
 
 
-def _averages_path(store: Store | None) -> Path | None:
-    """A CSV file holds one table, so there the Maxwellian averages go in a second."""
-    if store is None or store.is_netcdf:
-        return None
-    store.claim(path := store.beside(f"-maxwellian{store.out.suffix}"))
-    return path
+def _averages_path(store: Store) -> Path:
+    return store.beside(f"-maxwellian{store.out.suffix}")
 
 
-def _averages_table(averages: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
-    """With what each geometry came out as."""
-    figures = {
-        name: data
-        for name, data in result.items()
-        if not {"energy", "angle"} & set(data.dims) and set(data.dims) <= {*averages.dims, SEED_DIM}
-    }
-    means = {name: each.mean(SEED_DIM) if SEED_DIM in each.dims else each for name, each in figures.items()}
-    return averages.assign(means).rename(temperature="temperature_eV")
+def _save(result: xr.Dataset, averages: xr.Dataset | None, store: Store) -> None:
+    """A CSV file ranks its cases. It holds one table, so there the Maxwellian averages go in a second."""
+    if not store.is_netcdf:
+        rank = ranks(leading_yield(result, averages))
+        if averages is not None:
+            table = with_figures(averages, result).assign(rank=rank).rename(temperature="temperature_eV")
+            store.write_output(_averages_path(store), partial(save_result, table))
+        result = result.assign(rank=rank)
+    store.write_output(store.out, partial(save_result, result))

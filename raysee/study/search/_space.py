@@ -19,7 +19,8 @@ Point: TypeAlias = tuple[Any, ...]
 """A number or a word for each variable. Lengths are numbers, in the variable's unit."""
 
 _EFFORT_KEYS = ("seed", "primaries", "precision", "method")
-_DIGITS, _THICKNESS_DIGITS = 4, 2  # each thickness of a coating costs a table
+_DIGITS = 4
+_THICKNESSES_A_DECADE = 10  # each costs a table
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Range:
     @property
     def is_geometric(self) -> bool:
         return bool(self.axis.labels[0] > 0)
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whole numbers and a coating's thickness come in steps."""
+        return self.axis.labels.dtype.kind == "i" or self.axis.key == THICKNESS
 
     @property
     def ends(self) -> list[float]:
@@ -55,8 +61,11 @@ class Range:
         low, high = self.ends
         if isinstance(low, int):
             return round(value)
+        if self.is_coarse:
+            step = round(np.log10(value) * _THICKNESSES_A_DECADE)
+            return float(f"{10 ** (step / _THICKNESSES_A_DECADE):.2g}")
         more = int(np.log10(max(abs(low), abs(high), high - low) / (high - low)))
-        return float(f"{value:.{(_THICKNESS_DIGITS if self.axis.key == THICKNESS else _DIGITS) + more}g}")
+        return float(f"{value:.{_DIGITS + more}g}")
 
     def written(self, value: float) -> Any:
         return f"{value:.12g}{self.axis.unit}" if self.axis.unit in METRES else value

@@ -66,8 +66,7 @@ class _Side:
     def end(self) -> tuple[float, str]:
         if self.outside is None or math.isnan(self.outside[1]):
             return self.value(self.inside[0]), FURTHEST if self.outside is None else UNBUILDABLE
-        is_whole = isinstance(self.centre, int)
-        return self.value(self.inside[0] if is_whole else self._crossing()), CHANGES
+        return self.value(self.inside[0] if self.along.is_coarse else self._crossing()), CHANGES
 
     def _crossing(self) -> float:
         assert self.outside is not None

@@ -1,0 +1,81 @@
+"""Several results on the same panels. Each keeps its own energies and angles."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import xarray as xr
+from matplotlib.axes import Axes
+
+from raysee._core.errors import RayseeError
+from raysee.report._emission_panels import draw_spectrum
+from raysee.report._labels import quantity
+from raysee.report._layout import Painter
+from raysee.report._panels import MOST_PANELS, NO_TEMPERATURE, Panels
+from raysee.report._selection import axes_of, is_numeric, varied
+from raysee.report._yield_panels import draw_curves
+
+_TELLING = {"surface": None, "material": None, "magnetic_field": "T", "field_angle": "degree"}
+_LESS_TELLING = ("method", "emission", "boundary", "floor", "seed")
+
+
+def named(results: Sequence[xr.Dataset]) -> dict[str, xr.Dataset]:
+    """By what tells them apart, or else by their places in the list."""
+
+    def names_by(units: Mapping[str, str | None]) -> list[str]:
+        keys = [key for key in units if len({str(each.attrs.get(key)) for each in results}) > 1]
+        return [", ".join(filter(None, (_word(each, key, units[key]) for key in keys))) for each in results]
+
+    names = names_by(_TELLING)
+    if len(set(names)) < len(names):
+        names = names_by(_TELLING | dict.fromkeys(_LESS_TELLING))
+    if len(set(names)) < len(names) or not all(names):
+        names = [f"{number}: {name}" if name else f"result {number}" for number, name in enumerate(names, 1)]
+    return dict(zip(names, results, strict=True))
+
+
+def _word(result: xr.Dataset, key: str, unit: str | None) -> str:
+    if (value := result.attrs.get(key)) is None:
+        return "flat" if key == "surface" else ""
+    return value if isinstance(value, str) else f"{key.replace('_', ' ')} {quantity(value, unit)}"
+
+
+class Comparison:
+    def __init__(self, panels: Mapping[str, Panels]) -> None:
+        self._panels, self._means = panels, {name: each.mean for name, each in panels.items()}
+
+    def suitable(self) -> list[str]:
+        means, axes = self._means.values(), self._shared_axes()
+        kinds = ["maxwellian"] * all(each.maxwellian is not None for each in self._panels.values())
+        kinds += ["energy"] * any("energy" in varied(each) for each in means)
+        kinds += [axis for axis in axes if axis != "energy" and all(each.sizes[axis] > 2 for each in means)]
+        kinds = kinds or ["energy"]
+        kinds += ["spectrum"] * (len(kinds) < 2 and all("spectrum" in each for each in means))
+        return kinds[:MOST_PANELS]
+
+    def painters(self) -> dict[str, Painter]:
+        painters: dict[str, Painter] = {
+            axis: partial(draw_curves, results=self._means, along=axis) for axis in self._shared_axes()
+        }
+        return painters | {
+            "maxwellian": self._draw_maxwellian,
+            "spectrum": partial(draw_spectrum, results=self._means),
+        }
+
+    def _shared_axes(self) -> list[str]:
+        """Of numbers in one unit, or of the same words."""
+        first, *others = self._means.values()
+
+        def is_shared(axis: str, other: xr.Dataset) -> bool:
+            if axis not in axes_of(other):
+                return False
+            if is_numeric(first[axis]) and is_numeric(other[axis]):
+                return axis == "energy" or first[axis].attrs.get("units") == other[axis].attrs.get("units")
+            return bool(first[axis].values.tolist() == other[axis].values.tolist())
+
+        return [axis for axis in axes_of(first) if all(is_shared(axis, other) for other in others)]
+
+    def _draw_maxwellian(self, axes: Axes) -> None:
+        averages = {name: each.maxwellian for name, each in self._panels.items() if each.maxwellian is not None}
+        if len(averages) < len(self._panels):
+            raise RayseeError(NO_TEMPERATURE)
+        draw_curves(axes, averages, "temperature")
