@@ -19,7 +19,7 @@ _FROM_SUMMARY = {
 
 
 def leading_yield(result: xr.Dataset, average: xr.Dataset | None) -> xr.Dataset:
-    """As `total_yield`, with its errors: the Maxwellian average if there is one, else each curve's highest."""
+    """As `total_yield`, with its errors: the Maxwellian average, or else each curve's highest."""
     if average is not None:
         return average
     mean = mean_over_seeds(result)

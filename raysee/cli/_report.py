@@ -55,7 +55,9 @@ def command(
         raise RayseeError(f"{out} can show one result. To compare several, write a plot: --out plot.png.")
     for path in (result, *others):
         if path.suffix.lower() == ".csv":
-            raise RayseeError(f"{path}: a CSV file holds too little for a report. Trace with --out result.nc.")
+            raise RayseeError(
+                f"{path}: a CSV file holds too little for a report. Trace with --out result.nc."
+            )
 
     from raysee._core.results import load_result
 

@@ -120,7 +120,10 @@ def _show_tables(result: "xr.Dataset", maxwellian: "xr.Dataset | None", out: Pat
     from raysee.report._tables import band_notes
 
     show_best(result, maxwellian)
-    points, has_curves = result["total_yield"].size, maxwellian is None or "energy" in tomllib.loads(result.attrs["study"])
+    points, has_curves = (
+        result["total_yield"].size,
+        maxwellian is None or "energy" in tomllib.loads(result.attrs["study"]),
+    )
     is_listed = has_curves and (out is None or points <= _MOST_ROWS)
     if is_listed:
         show_points(result)

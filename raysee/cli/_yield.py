@@ -9,7 +9,7 @@ from cyclopts import Parameter
 
 from raysee._core.errors import RayseeError
 from raysee._core.files import output_path
-from raysee.cli._console import progress_bar, show, show_json
+from raysee.cli._console import progress_bar, short_names, show, show_json
 from raysee.cli._surface_options import SurfaceOptions
 from raysee.report._formats import PLOT_SUFFIXES
 
@@ -25,7 +25,7 @@ _FIELDS = Parameter(group="Fields")
 def command(
     surface: Path,
     /,
-    *,
+    *others: Path,
     material: str = "W",
     part: tuple[str, ...] = (),
     energy: str | None = None,
@@ -57,6 +57,8 @@ def command(
     ----------
     surface
         A mesh, a height map or a stack of slices; or flat for a plain wall.
+    others
+        More surfaces, to compare with it. The result then has the axis `file`.
     material
         The wall: an element, a law or a file. `raysee materials` lists them.
     part
@@ -110,6 +112,7 @@ def command(
         Print one JSON object in place of the table.
     """
     from raysee.analysis._maxwellian import maxwellian_yield
+    from raysee.analysis._stack import stacked
     from raysee.study._yield import effective_yield
     from raysee.trace._maps import MOST_TRIANGLES_MAPPED_UNASKED
     from raysee.walls._load import load_wall
@@ -118,25 +121,33 @@ def command(
     if out and out.suffix.lower() == ".csv" and energy is not None and temperature is not None:
         output_path(_averages_path(out))
     spellings = _parts(part)
-    mesh = (reading or SurfaceOptions()).load(surface)
+    if maps and others:
+        raise RayseeError("Maps are of one surface. Leave out --maps, or trace each surface alone.")
+    load_mesh = (reading or SurfaceOptions()).load
+    meshes = {name: load_mesh(path) for name, path in short_names([surface, *others]).items()}
     if maps is None:
-        maps = stores_maps and len(mesh.faces) <= MOST_TRIANGLES_MAPPED_UNASKED
+        maps = stores_maps and not others and len(meshes[surface.name].faces) <= MOST_TRIANGLES_MAPPED_UNASKED
     if angle is None:
         angle = "0" if temperature is None else "diffuse"
     with progress_bar() as progress:
         load = partial(load_wall, threads=threads, progress=progress)
         wall, parts = load(material), {name: load(spelling) for name, spelling in spellings.items()}
-        result = effective_yield(
-            mesh, wall, parts=parts, energy=_energies(energy, temperature, wall, parts), angle=angle,
-            azimuth=azimuth, primaries=primaries, precision=precision, method=method, boundary=boundary,
+        trace = partial(
+            effective_yield, material=wall, parts=parts, energy=_energies(energy, temperature, wall, parts),
+            angle=angle, azimuth=azimuth, primaries=primaries, precision=precision, method=method,
+            boundary=boundary,
             emission=emission, floor=floor, maps=maps, seed=seed, threads=threads, progress=progress,
             magnetic_field=magnetic_field, field_angle=field_angle, field_azimuth=field_azimuth,
             sheath_field=sheath_field, recapture=recapture,
         )  # fmt: skip
+        results = {name: trace(mesh) for name, mesh in meshes.items()}
+    result = stacked(results) if others else results[surface.name]
     maxwellian = None if temperature is None else maxwellian_yield(result, temperature)
     if json:
         _show_json(result, maxwellian)
     else:
+        for run in (each.attrs for each in results.values()):
+            show("{surface}: {triangles:,} triangles, {boundary} sides, {floor} floor".format(**run))
         _show(result, maxwellian, energy)
     if out:
         _save(result, maxwellian, energy, out)
@@ -195,7 +206,6 @@ def _show(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
     from raysee.cli._summary import show_summary
 
     run = result.attrs
-    show(f"{run['surface']}: {run['triangles']:,} triangles, {run['boundary']} sides, {run['floor']} floor")
     show(f"wall: {run['material']}")
     if run["magnetic_field"]:
         sheath = f", sheath {run['sheath_field']:g} V/m" if run["sheath_field"] else ""

@@ -56,7 +56,9 @@ def winner_lines(result: xr.Dataset) -> list[str]:
         value += f" at the nearest traced energy ({best['objective_status']})"
     lines = [f"{'lowest' if result.attrs['goal'] == 'minimize' else 'highest'} {name}: {value}"]
     if best["objective_low"] != best["objective_high"]:
-        low, high = ("?" if best[key] is None else f"{best[key]:.3g}" for key in ("objective_low", "objective_high"))
+        low, high = (
+            "?" if best[key] is None else f"{best[key]:.3g}" for key in ("objective_low", "objective_high")
+        )
         lines.append(f"band, for the wall's unknowns: {low}–{high}")
     elif best["yield_low"] != best["yield_high"]:
         lines.append(f"band of its yield, for the wall's unknowns: {band_text(best)}")

@@ -75,7 +75,9 @@ class Comparison:
         return [axis for axis in axes_of(first) if all(is_shared(axis, other) for other in others)]
 
     def _draw_maxwellian(self, axes: Axes) -> None:
-        averages = {name: each.maxwellian for name, each in self._panels.items() if each.maxwellian is not None}
+        averages = {
+            name: each.maxwellian for name, each in self._panels.items() if each.maxwellian is not None
+        }
         if len(averages) < len(self._panels):
             raise RayseeError(NO_TEMPERATURE)
         draw_curves(axes, averages, "temperature")

@@ -50,7 +50,7 @@ def point_text(point: xr.DataArray | xr.Dataset, axes: list[str]) -> str:
 
 
 def subject(*results: xr.Dataset) -> str:
-    """What was simulated: "foam.obj, W:dielectric". Names that differ between cases or results are left out."""
+    """What was simulated: "foam.obj, W:dielectric". Names that differ between cases are left out."""
     names = [{str(result.attrs.get(key, "")) for result in results} for key in ("surface", "material")]
     shared = [name for each in names for name in each if len(each) == 1 and "; " not in name]
     is_study = len(results) == 1 and "study" in results[0].attrs

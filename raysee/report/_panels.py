@@ -49,7 +49,9 @@ class Panels:
 
     def others(self) -> list[str]:
         """The rest of what suits the result."""
-        return [kind for kind in dict.fromkeys(self._answers() + self._details()) if kind not in self.suitable()]
+        return [
+            kind for kind in dict.fromkeys(self._answers() + self._details()) if kind not in self.suitable()
+        ]
 
     def _answers(self) -> list[str]:
         """The most telling first."""
@@ -80,7 +82,9 @@ class Panels:
 
     def painters(self) -> dict[str, Painter]:
         result = self.mean
-        painters: dict[str, Painter] = {axis: partial(self._draw_along, along=axis) for axis in axes_of(result)}
+        painters: dict[str, Painter] = {
+            axis: partial(self._draw_along, along=axis) for axis in axes_of(result)
+        }
         if searched := parameters_by_importance(result):
             painters |= {name: partial(draw_trials, result=result, along=name) for name in searched}
             painters["trials"] = partial(draw_trials, result=result)

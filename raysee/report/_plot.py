@@ -60,7 +60,9 @@ def plot_result(
     results = _by_name(result)
     if len(results) > 1 and (x or y or variable):
         raise RayseeError("x, y and variable shape a heat map, which shows one result. Plot each alone.")
-    each = {name: Panels(one, asked_average(one, temperature), x, y, variable) for name, one in results.items()}
+    each = {
+        name: Panels(one, asked_average(one, temperature), x, y, variable) for name, one in results.items()
+    }
     panels = Comparison(each) if len(each) > 1 else next(iter(each.values()))
     kinds = [word.strip() for word in kind.split(",")] if isinstance(kind, str) else list(kind)
     if kinds in ([], ["auto"]):

@@ -39,13 +39,17 @@ def recipe(result: xr.Dataset) -> str:
         return _command(["raysee", "flat"], options | flat)
     origin = json.loads(attrs.get("surface_provenance", "{}"))
     parts = {name: wall["material"] for name, wall in json.loads(attrs.get("parts", "{}")).items()}
+    walls = [word for name, wall in parts.items() for word in ("--part", f"{name}={wall}")]
+    if "file" in result.coords:
+        options = {key: value for key, value in options.items() if "; " not in str(value)}
+        return _command(
+            ["raysee", "yield", *result["file"].values.ravel().tolist(), *walls], options | temperature
+        )
     if "source" not in origin:
         return _python(origin, options | {"parts": parts or None})
     reading = {"unit": attrs["unit"] if attrs["unit"] != "unknown" else None, "cell": attrs["cell"]}
     reading |= {key: _listed(origin[key]) for key in _READING if origin.get(key) not in (None, False, "z")}
-    walls = [word for name, wall in parts.items() for word in ("--part", f"{name}={wall}")]
-    files = result["file"].values.ravel().tolist() if "file" in result.coords else [attrs["surface"]]
-    return _command(["raysee", "yield", *files, *walls], options | temperature | reading)
+    return _command(["raysee", "yield", attrs["surface"], *walls], options | temperature | reading)
 
 
 def _listed(values: Any) -> str | bool:

@@ -93,7 +93,7 @@ def lines(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tup
 def lines_of_all(
     results: Mapping[str, xr.Dataset], along: str | None, most: int = MOST_CURVES
 ) -> tuple[list[Series], str]:
-    """The `lines` of one result, or of several by name. What they hold at different values is in the labels."""
+    """The `lines` of one result, or of several by name. What they hold differently is in the labels."""
     if len(results) == 1:
         return lines(next(iter(results.values())), along, most)
     each = {name: lines(result, along, max(most // len(results), 1)) for name, result in results.items()}

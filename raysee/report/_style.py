@@ -57,7 +57,7 @@ def annotate(axes: Axes, note: str) -> None:
 
 
 def legend(axes: Axes, top: float | None = None) -> None:
-    """Below the panel, where it covers nothing: under the axis's labels, or from `top` in the panel's units."""
+    """Below the panel, where it covers nothing: under its labels, or from `top` in the panel's units."""
     if not (labels := axes.get_legend_handles_labels()[1]):
         return
     place = axes.transAxes

@@ -28,7 +28,7 @@ def draw_trials(axes: Axes, result: xr.Dataset, along: str = "trial") -> None:
     is_shown = (result["trial_status"].values == "traced") & np.isfinite(result["trial_objective"].values)
     objective = result["trial_objective"][is_shown].rename(best["objective_name"])
     if along == "trial":
-        x, winner = np.arange(1, objective.size + 1), objective.size + 1
+        x, winner = np.arange(1, objective.size + 1), objective.size + 1.0
         so_far = (np.minimum if result.attrs["goal"] == "minimize" else np.maximum).accumulate
         axes.step(x, so_far(objective.values), where="post", color=GREY, linewidth=1, label="best so far")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

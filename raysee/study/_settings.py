@@ -10,16 +10,17 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from raysee._core.errors import RayseeError, errors_about, require_choice
+from raysee._core.lengths import length_in
 from raysee._core.types import Progress
 from raysee._core.values import number, primaries, whole_number
 from raysee.emission._table import EmissionTable
-from raysee.study._axes import Axis, number_axis, plain_axis, text
+from raysee.study._axes import Axis, length_axis, number_axis, plain_axis, text
 from raysee.study._beams import Beams
 from raysee.study._surfaces import beside
 from raysee.trace._field import Field, field_of, tesla, tilt, volts_a_metre
 from raysee.trace._job import EMISSIONS, METHODS, Job, plan_job
 from raysee.trace.scene._scene import BOUNDARIES, FLOORS
-from raysee.walls._load import load_wall
+from raysee.walls._load import load_wall, with_thickness
 
 WallsByName: TypeAlias = Mapping[str, EmissionTable]
 """By their spelling in the study."""
@@ -36,7 +37,8 @@ _NUMBERS: dict[str, Callable[[Any], Any]] = {
     "sheath_field": volts_a_metre,
 }
 _UNITS = {"magnetic_field": "T", "field_angle": "degree", "field_azimuth": "degree", "sheath_field": "V/m"}
-SETTING_KEYS = ("material", "parts", "recapture", *_NUMBERS, *_WORDS)
+THICKNESS = "coating_thickness"
+SETTING_KEYS = ("material", THICKNESS, "parts", "recapture", *_NUMBERS, *_WORDS)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,7 +64,9 @@ class CaseSettings:
     def of(cls, values: Mapping[str, Any], walls: WallsByName, beams: Beams) -> "CaseSettings":
         """Checked, and with the effort settled, so that every part of a case has the same."""
         parts = {key.removeprefix(_PART): wall for key, wall in values.items() if key.startswith(_PART)}
-        given = cls(parts=parts, **{key: value for key, value in values.items() if key in SETTING_KEYS})
+        own = {key: value for key, value in values.items() if key in SETTING_KEYS}
+        own["material"] = _coated(own["material"], own.pop(THICKNESS, None))
+        given = cls(parts=parts, **own)
         job = given.job(walls, beams)
         return replace(given, primaries=job.primaries, precision=job.precision)
 
@@ -99,6 +103,8 @@ def setting_axes(content: Mapping[str, Any]) -> list[Axis]:
 def _setting_axis(key: str, given: Any) -> Axis:
     if key in _NUMBERS:
         return replace(number_axis(key, _bare_range(key, given), _NUMBERS[key]), unit=_UNITS.get(key))
+    if key == THICKNESS:
+        return length_axis(key, given, "nm")
     if key == "recapture":
         axis = plain_axis(key, given, lambda value: field_of(recapture=value).recapture)
         return replace(axis, labels=axis.labels.astype(np.int8))
@@ -129,13 +135,29 @@ def _part_axes(table: Any) -> list[Axis]:
     return axes
 
 
-def load_walls(axes: list[Axis], folder: Path, threads: int, progress: Progress) -> WallsByName:
-    walls: dict[str, EmissionTable] = {}
-    for axis in axes:
-        for spelling in axis.values if axis.key == "material" or axis.key.startswith(_PART) else ():
-            if spelling not in walls:
-                is_path = re.match(r"[^:]*([/\\]|\.[A-Za-z])", spelling)
-                with errors_about(axis.key):
-                    source = beside(folder, spelling.strip()) if is_path else spelling
-                    walls[spelling] = load_wall(source, threads=threads, progress=progress)
+def load_walls(
+    axes: list[Axis], folder: Path, threads: int, progress: Progress, known: dict[str, EmissionTable]
+) -> WallsByName:
+    """Those that `known` lacks are loaded, and added to it."""
+    walls = {}
+    for key, spelling in _spellings(axes):
+        if spelling not in known:
+            is_path = re.match(r"[^:]*([/\\]|\.[A-Za-z])", spelling)
+            with errors_about(key):
+                source = beside(folder, spelling.strip()) if is_path else spelling
+                known[spelling] = load_wall(source, threads=threads, progress=progress)
+        walls[spelling] = known[spelling]
     return walls
+
+
+def _spellings(axes: list[Axis]) -> list[tuple[str, str]]:
+    """Every wall of a study, after the key that names it."""
+    values = {axis.key: axis.values for axis in axes}
+    walls = [_coated(wall, each) for wall in values["material"] for each in values.get(THICKNESS, [None])]
+    parts = [(key, wall) for key, its_walls in values.items() if key.startswith(_PART) for wall in its_walls]
+    return [("material", wall) for wall in walls] + parts
+
+
+def _coated(wall: str, thickness: float | str | None) -> str:
+    with errors_about(THICKNESS):
+        return wall if thickness is None else with_thickness(wall, length_in("nm", THICKNESS, thickness))

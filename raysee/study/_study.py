@@ -17,7 +17,14 @@ from raysee.study._axes import Axis, GridPoint, choices
 from raysee.study._beams import BEAM_KEYS, Beams, beams_of
 from raysee.study._file import VERSION, adopt_study, read_study, study_folder
 from raysee.study._geometry import Geometry
-from raysee.study._settings import SETTING_KEYS, CaseSettings, WallsByName, load_walls, setting_axes
+from raysee.study._settings import (
+    SETTING_KEYS,
+    THICKNESS,
+    CaseSettings,
+    WallsByName,
+    load_walls,
+    setting_axes,
+)
 from raysee.study._surfaces import SURFACE_KEYS, geometry_maker, surface_axes
 
 STUDY_KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
@@ -65,7 +72,7 @@ def load_study(
     with study_folder(source) as folder:
         if "optimize" in content:
             raise RayseeError("It has an [optimize] table. Run it with `raysee optimize`.")
-        walls_of = partial(load_walls, folder=folder, threads=threads, progress=progress)
+        walls_of = partial(load_walls, folder=folder, threads=threads, progress=progress, known={})
         return checked_study(content, text, folder, walls_of)
 
 
@@ -96,6 +103,10 @@ def check_keys(content: Mapping[str, Any]) -> None:
     for key in content:
         if key == "geometry_seed":
             raise RayseeError("Unknown key 'geometry_seed'. Write it as seed, below [surface].")
+        if key == "thickness":
+            raise RayseeError(
+                f"Unknown key 'thickness'. A coating's is {THICKNESS}. Of a layer, move it below [surface]."
+            )
         if key not in STUDY_KEYS:
             hint = "Move it below [surface]." if key in SURFACE_KEYS else suggestion(key, STUDY_KEYS)
             raise RayseeError(f"Unknown key {key!r}. {hint}")

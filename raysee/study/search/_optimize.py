@@ -106,9 +106,7 @@ def _check_every_choice(bench: Bench) -> int:
 
 
 def _mesh_path(mesh: PathLike | None, store: Store | None) -> Path | None:
-    if mesh is None and store is None:
-        return None
-    path = output_path(mesh, SURFACE_SUFFIXES) if mesh else store and store.beside("-best.obj")
-    if store and path:
-        store.claim(path)
+    path = None if mesh is None else output_path(mesh, SURFACE_SUFFIXES)
+    if store:
+        store.claim(path := path or store.beside("-best.obj"))
     return path

@@ -36,7 +36,9 @@ def best_of(
         "yield_low": band.low,
         "yield_high": band.high,
     }
-    written = {each.axis.name: each.written(value) for each, value in zip(space.variables, winner.point, strict=True)}
+    written = {
+        each.axis.name: each.written(value) for each, value in zip(space.variables, winner.point, strict=True)
+    }
     return (
         {name: _finite(value) for name, value in numbers.items()}
         | space.named(winner.point)

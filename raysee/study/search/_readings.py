@@ -39,7 +39,9 @@ class Readings:
     @cached_property
     def _summary(self) -> xr.Dataset:
         summary = summarize(self._result)
-        return summary.rename({name: f"highest_{name}" for name in ("yield_low", "yield_high") if name in summary})
+        return summary.rename(
+            {name: f"highest_{name}" for name in ("yield_low", "yield_high") if name in summary}
+        )
 
     @property
     def names(self) -> list[str]:
@@ -84,4 +86,6 @@ class Readings:
 
 
 def _is_scalar(source: xr.Dataset, name: object) -> bool:
-    return name in source.data_vars and set(source[name].dims) <= _BEAM_DIMS and source[name].dtype.kind == "f"
+    return (
+        name in source.data_vars and set(source[name].dims) <= _BEAM_DIMS and source[name].dtype.kind == "f"
+    )

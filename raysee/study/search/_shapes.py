@@ -52,7 +52,7 @@ class Shapes:
             return True
 
     def reading(self, point: Point, name: str) -> Reading | None:
-        """What varies, else what the geometry came out as, else a fixed parameter. It builds only if need be."""
+        """What varies, else what the geometry came out as, else a fixed parameter."""
         if name in self._space.names:
             index = self._space.names.index(name)
             return Reading(point[index], unit=self._space.variables[index].axis.unit)

@@ -55,7 +55,11 @@ class _Side:
         if math.isnan(far_change):
             return (step + far) / 2
         is_close = min(ALLOWED_CHANGE - change, far_change - ALLOWED_CHANGE) < _CLOSE * ALLOWED_CHANGE
-        return None if is_close else float(np.clip(self._crossing(), *np.interp([0.1, 0.9], [0, 1], [step, far])))
+        return (
+            None
+            if is_close
+            else float(np.clip(self._crossing(), *np.interp([0.1, 0.9], [0, 1], [step, far])))
+        )
 
     def note(self, step: float, change: float) -> None:
         if change <= ALLOWED_CHANGE:
@@ -94,7 +98,9 @@ def tolerances(bench: Bench, winner: Trial, runner: Runner, progress: Progress) 
     if settings.precision is not None:
         changes["precision"] = min(settings.precision, _COARSEST_PRECISION)
     name = watched_by(bench.goal, winner)
-    goal = replace(bench.goal, name=name, sign=bench.goal.sign if name == bench.goal.name else 1, constraints=())
+    goal = replace(
+        bench.goal, name=name, sign=bench.goal.sign if name == bench.goal.name else 1, constraints=()
+    )
     values: dict[Point, float] = {}
     for number in range(_ROUNDS if sides else 0):
         progress("Tolerances", number / _ROUNDS)

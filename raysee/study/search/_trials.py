@@ -71,7 +71,13 @@ class Bench:
         return load_walls(axes, self._folder, self._threads, self._progress, self._walls)
 
     def trace(
-        self, points: Sequence[Point], runner: Runner, changes: Mapping[str, Any], *, goal: Goal | None = None, in_full: bool = False
+        self,
+        points: Sequence[Point],
+        runner: Runner,
+        changes: Mapping[str, Any],
+        *,
+        goal: Goal | None = None,
+        in_full: bool = False,
     ) -> list[Trial]:
         """Ranked by the study's goal, or another. `in_full` adds the warnings of `raysee yield`."""
         runs, trials = dict[Point, Run](), dict[Point, Trial]()
