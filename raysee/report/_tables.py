@@ -111,7 +111,7 @@ def _brief(row: Row, name: str, style: str = ".4f") -> str:
 
 def band_text(row: Row) -> str:
     low, high = row["yield_low"], row["yield_high"]
-    if low is None or high is None:
+    if low is None or high is None or low == high:
         return "–"
     digits = 2 if high >= 0.2 else 3
     return f"{low:.{digits}f}–{high:.{digits}f}"

@@ -83,6 +83,10 @@ def _tracks(result: xr.Dataset, mesh: Painted) -> dict[str, Array]:
     shown = inside & np.isin(primary, np.unique(primary[inside])[:_SAMPLE_CASCADES])
     is_primary, escapes = result["track_generation"].values == 0, result["track_escapes"].values > 0
     kinds = {"primary": is_primary, "trapped": ~is_primary & ~escapes, "escaping": ~is_primary & escapes}
+    in_solid = (
+        result["track_in_solid"].values > 0 if "track_in_solid" in result else np.zeros(len(ends), bool)
+    )
+    kinds = {name: kind & ~in_solid for name, kind in kinds.items()} | {"solid": in_solid}
     return {name: ends[shown & kind] for name, kind in kinds.items()}
 
 

@@ -19,7 +19,7 @@ def write_vtu(result: xr.Dataset, path: PathLike) -> tuple[Path, Path]:
     Each triangle has `hits`, `emitted` and `deposited` (eV) per primary, its `area`, and its `part` if there
     are named parts. `hits_flux`, `emitted_flux` and `deposited_flux` are per unit of area and of primary
     flux, so a flat wall has a `hits_flux` of 1: colour by these. Each straight piece of a track has its
-    `primary`, `generation`, `energy` (eV), and whether it `escapes`.
+    `primary`, `generation`, `energy` (eV), whether it `escapes`, and whether it is `in_solid`.
 
     Args:
         result: one that holds maps: from `effective_yield(..., maps=True)` or `raysee yield --out x.nc`.
@@ -51,5 +51,6 @@ def _surface(result: xr.Dataset) -> meshio.Mesh:
 
 def _tracks(result: xr.Dataset) -> meshio.Mesh:
     ends = result["track"].values.reshape(-1, 3)
-    data = {name: [result[f"track_{name}"].values] for name in ("primary", "generation", "energy", "escapes")}
+    names = ("primary", "generation", "energy", "escapes", "in_solid")
+    data = {name: [result[f"track_{name}"].values] for name in names if f"track_{name}" in result}
     return meshio.Mesh(ends, [("line", np.arange(len(ends)).reshape(-1, 2))], cell_data=data)

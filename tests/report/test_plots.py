@@ -58,7 +58,7 @@ def test_auto_suits_the_result(mapped, made_up):
     def panels(result):
         return [axes.get_xlabel() for axes in plot_result(result).axes]
 
-    assert len(panels(mapped)) == 5
+    assert len(panels(mapped)) == 3
     assert panels(made_up([[0.0]], [100], angle=["diffuse"])) == ["Energy (eV)"]
 
 

@@ -11,6 +11,7 @@ import xarray as xr
 from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Progress, no_progress
 from raysee._core.warnings import collected_warnings
+from raysee.analysis._curves import mean_over_seeds
 from raysee.analysis._maxwellian import maxwellian_yield, with_averages
 from raysee.study._axes import Axis
 from raysee.study._geometry import protect
@@ -18,13 +19,14 @@ from raysee.study._result import result_of
 from raysee.study._run import Run, Runner, complete_together
 from raysee.study._settings import WallsByName, load_walls
 from raysee.study._store import Store
-from raysee.study._study import Study, checked_study
+from raysee.study._study import Study, checked_study, key_of
 from raysee.study.search._goal import Constraint, Goal
 from raysee.study.search._readings import Reading, Readings
 from raysee.study.search._shapes import Shapes
 from raysee.study.search._space import Point, Space
 
 TRACED, FAILED, EXCLUDED = "traced", "failed", "excluded"
+_PILOT, _MOST_PILOTS, _MARGIN = 4096, 1000, 1.2
 _UNBRACKETED, _EXCLUDED_RANK, _FAILED_RANK = 1e9, 1e12, 1e18
 
 
@@ -80,17 +82,22 @@ class Bench:
         in_full: bool = False,
     ) -> list[Trial]:
         """Ranked by the study's goal, or another. `in_full` adds the warnings of `raysee yield`."""
-        runs, trials = dict[Point, Run](), dict[Point, Trial]()
+        goal, studies, trials = goal or self.goal, dict[Point, Study](), dict[Point, Trial]()
         for point in dict.fromkeys(points):
             try:
-                study = self.study(point, changes)
+                studies[point] = self.study(point, changes)
             except RayseeError as error:
                 trials[point] = Trial(point, FAILED, str(error).removeprefix("surface: "))
-                continue
-            cases = [replace(case, is_inspected=in_full) for case in study.cases]
-            runs[point] = Run(replace(study, cases=cases), self._store, no_progress)
-        complete_together(list(runs.values()), runner)
-        trials |= {point: self._judged(point, run, goal or self.goal) for point, run in runs.items()}
+        counts = {point: study.cases[0].settings.primaries or _PILOT for point, study in studies.items()}
+        for _ in range(2):
+            runs = {
+                point: Run(_with_primaries(studies[point], count, in_full), self._store, no_progress)
+                for point, count in counts.items()
+            }
+            complete_together(list(runs.values()), runner)
+            trials |= {point: self._judged(point, run, goal) for point, run in runs.items()}
+            needed = {point: _primaries_needed(studies[point], trials[point], goal) for point in counts}
+            counts = {point: count for point, count in needed.items() if count > _PILOT}
         return [trials[point] for point in points]
 
     def _judged(self, point: Point, run: Run, goal: Goal) -> Trial:
@@ -142,3 +149,29 @@ def _rank(objective: Reading, readings: Readings, sign: int) -> float:
     highest = readings.worst("total_yield", 1)
     assert highest is not None
     return _UNBRACKETED * sign * (1 if objective.value else -1) + highest.value
+
+
+def _with_primaries(study: Study, primaries: int, is_inspected: bool) -> Study:
+    cases = []
+    for case in study.cases:
+        settings = replace(case.settings, primaries=primaries, precision=None)
+        key = key_of(case.geometry.identity, settings.identity(study.walls))
+        cases.append(replace(case, settings=settings, key=key, is_inspected=is_inspected))
+    return replace(study, cases=cases)
+
+
+def _primaries_needed(study: Study, pilot: Trial, goal: Goal) -> int:
+    """For the study's precision in the yield that counts. Energies that hardly bear on it may stay noisy."""
+    precision = study.cases[0].settings.precision
+    if precision is None or pilot.result is None:
+        return 0
+    mean = mean_over_seeds(pilot.result)
+    names = (
+        ("maxwellian_yield", "maxwellian_stderr")
+        if goal.name.startswith("maxwellian")
+        else ("total_yield", "stderr")
+    )
+    total, error = (mean[name].values.ravel() for name in names)
+    share = error[total.argmax()] / (total.max() or 1.0) / precision
+    wanted = min(_MARGIN * len(study.cases) * share**2, _MOST_PILOTS)
+    return _PILOT * math.ceil(wanted)
