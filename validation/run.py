@@ -1,13 +1,22 @@
-"""Write docs/validation.md and its figures afresh. It takes about five minutes on two cores."""
+"""Write docs/validation.md and its figures afresh. It takes about ten minutes on two cores.
 
+python validation/run.py [SECTION …]    only some of: exact paper flat thin directions fields structures
+"""
+
+import re
+import sys
 import warnings
 from pathlib import Path
 
+import directions
 import exact
+import fields
 import figures
 import flat
 import numpy as np
 import structures
+import thin
+from page import table
 
 import raysee
 
@@ -20,11 +29,6 @@ INTRODUCTION = """# Validation
 adjusted to make a structure agree. The flat model's adjusted parameters are named in
 [flat models](flat-models.md). A ± is one standard error of the Monte Carlo.
 """
-
-
-def table(header, rows):
-    lines = [header, ["---"] + ["--:"] * (len(header) - 1), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines) + "\n"
 
 
 def picture(figure, name, caption):
@@ -137,11 +141,28 @@ def structured_walls():
         yield f"{each.remarks}\n"
 
 
-def main():
+SECTIONS = {
+    "exact": exact_answers,
+    "paper": paper,
+    "flat": flat_walls,
+    "thin": thin.section,
+    "directions": lambda: directions.section(directions.differences()),
+    "fields": fields.section,
+    "structures": structured_walls,
+}
+
+
+def main(names):
+    """The page is read again for each section, so that several runs can share the work."""
     warnings.simplefilter("ignore", raysee.RayseeWarning)  # some of these surfaces are odd on purpose
-    parts = [INTRODUCTION, *exact_answers(), *paper(), *flat_walls(), *structured_walls()]
-    (ROOT / "docs" / "validation.md").write_text("\n".join(parts), encoding="utf-8")
+    page = ROOT / "docs" / "validation.md"
+    for name in names or SECTIONS:
+        text = "\n".join(SECTIONS[name]())
+        _, *marked = re.split(r"\n<!-- (\w+) -->\n", page.read_text(encoding="utf-8"))
+        sections = dict(zip(marked[::2], marked[1::2], strict=True)) | {name: text}
+        parts = (f"\n<!-- {each} -->\n{sections[each]}" for each in SECTIONS if each in sections)
+        page.write_text(INTRODUCTION + "".join(parts), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -111,7 +111,12 @@ def velvet():
         "Swanson and Kaganovich, J. Appl. Phys. 120, 213302 (2016), a model",
         [
             Row(
-                "lowest ratio, A = 1000", "a reduction of up to 90%", 0, 0.1, *curves[1000].lowest(), assumed
+                "lowest ratio, A = 1000",
+                "a reduction of up to 90%",
+                0.1,
+                0.15,
+                *curves[1000].lowest(),
+                assumed,
             ),
             at(10, 15, "little suppression unless that number is far above 1", 0.5, 1),
             at(1000, 15, "suppression once it is far above 1", 0, 0.5),
@@ -120,7 +125,8 @@ def velvet():
         list(curves.values()),
         "angle of incidence / °",
         "D is the share of the wall under the wires, and A their height over their radius. We read "
-        "suppression as a ratio below one half.",
+        "suppression as a ratio below one half. Our deepest velvet suppresses more than the source's 90%; "
+        "its abstract does not give the wall or the angle that has that figure.",
     )
 
 
@@ -149,10 +155,10 @@ def feathers():
         [long, short, bare],
         "angle of incidence / °",
         "We do not reproduce the ratio of 0.2, and the abstract does not give the geometry that has it. "
-        "Branches that fill the gaps act as a fibre foam, with its floor. Short ones, which we tried after "
-        "that miss, do beat bare wires at shallow incidence. For bare wires 0.5 is the limit of a grazing "
-        "beam, half of whose secondaries start upward. We lie below it, since this wall yields more when "
-        "flat at 85° than on the wires' sides.",
+        "Branches that fill the gaps act as a fibre foam, with its floor. Short ones beat bare wires at "
+        "shallow incidence; that geometry was chosen with the first result in view. For bare wires 0.5 is "
+        "the limit of a grazing beam, half of whose secondaries start upward. We lie below it, since this "
+        "wall yields more when flat at 85° than on the wires' sides.",
     )
 
 
@@ -223,7 +229,7 @@ def dilute_foam():
 
 def tungsten_fuzz():
     fuzz = raysee.make_surface("fuzz", radius="20nm", solid_fraction=0.1, thickness="2um", width="2um")
-    result = _traced(fuzz, "W", [100, 200, 300, 500, 700, 1000], [0, 45])
+    result = _traced(fuzz, "W", [100, 200, 300, 500, 700, 1000], [0, 45], method="transport")
     curves = _against_energy(result)
     normal, oblique = (result.sel(angle=angle).mean("energy") for angle in (0, 45))
     change = float(oblique.total_yield / normal.total_yield)
@@ -239,8 +245,8 @@ def tungsten_fuzz():
         curves,
         "energy / eV",
         "The flat yield rises with angle and that of fuzz hardly does, so the reduction is greater at 45°, "
-        "as was measured. Fibres this thin are near the range of 1 keV electrons, where a flat wall's table "
-        "begins to miss what leaves by their far side.",
+        "as was measured. Fibres this thin are near the range of 1 keV electrons, so they are traced by "
+        "[transport](transport.md).",
     )
 
 
@@ -280,7 +286,10 @@ def carbon_foam():
         primaries = 20_000
         beam = raysee.effective_yield(foam, "constant:0", energy=100, floor="open", primaries=primaries)
         clear = beam.transmitted.item()
-        error, near = math.sqrt(clear * (1 - clear) / primaries), (transparency - 0.05, transparency + 0.05)
+        error, near = (
+            math.sqrt(clear * (1 - clear) / primaries),
+            (max(transparency - 0.05, 0), transparency + 0.05),
+        )
         rows += [
             Row(f"ratio at 1 keV, {label}", "23.5–35.0% below flat", 0.65, 0.765, *curve.at(1000), assumed),
             Row(f"transparency, {label}", f"{transparency:g}", *near, clear, error, assumed),
