@@ -70,9 +70,9 @@ def section():
         [],
     )
     for name, surface in (("foam", foam), ("triangular groove", grooves("triangular"))):
-        results = [traced(surface, 1, radius, 40, 25, primaries=300_000) for radius in radii]
+        results = [traced(surface, 1, radius, 40, 25, primaries=250_000) for radius in radii]
         mean = np.mean([result.total_yield for result in results])
         rows.append(
-            [name, f"{300_000 * len(radii):,}", f"{mean:.7f}", sum(result.lost for result in results)]
+            [name, f"{250_000 * len(radii):,}", f"{mean:.7f}", sum(result.lost for result in results)]
         )
     yield table(["surface, gyroradii of 0.01 to 100 pitches", "primaries", "yield", "lost"], rows)
