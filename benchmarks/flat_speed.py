@@ -1,47 +1,51 @@
-"""The cost of a 500 eV primary in tungsten on one thread, in doubles from numpy's generator.
+"""The flat model's merit for tungsten, 1 / (relative variance × CPU time), on one thread.
 
-python benchmarks/flat_speed.py
+python benchmarks/flat_speed.py CHECKOUT      against the source of another version, in turns
 """
 
+import json
+import os
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
 import raysee
 
-PRIMARIES, REPEATS = 20_000, 9
-GOAL = 6_000
+ENERGIES, PRIMARIES, POINTS, TURNS = (100, 300, 1000, 3000), 8192, 8, 3
 
 
-def cpu_seconds(work):
+def measured(energy, seed):
+    """Seconds and relative variance, each for one primary."""
     start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
-def seconds_a_double():
-    generator, buffer = np.random.default_rng(0), np.empty(100_000)
-    return cpu_seconds(lambda: [generator.random(out=buffer) for _ in range(200)]) / (200 * len(buffer))
-
-
-def seconds_a_primary(material):
-    return (
-        cpu_seconds(lambda: raysee.simulate_flat(material, energy=500, primaries=PRIMARIES, threads=1))
-        / PRIMARIES
+    result = raysee.simulate_flat(
+        "W", energy=energy + 1e-6 * np.arange(POINTS), primaries=PRIMARIES, seed=seed, threads=1
     )
+    seconds = (time.process_time() - start) / (POINTS * PRIMARIES)
+    return seconds, float((result.stderr**2).mean() / result.total_yield.mean() ** 2) * PRIMARIES
 
 
-def main():
-    for material in ("W:dielectric", "W:chang2018"):
-        raysee.simulate_flat(material, energy=500, primaries=1)
-        primary, double = np.array(
-            [(seconds_a_primary(material), seconds_a_double()) for _ in range(REPEATS)]
-        ).T
-        print(
-            f"{material}: {np.median(primary) * 1e6:.1f} µs a primary, or {np.median(primary / double):,.0f} "
-            f"doubles of {np.median(double) * 1e9:.2f} ns (the goal is {GOAL:,} at most)"
-        )
+def in_checkout(folder, seed):
+    command, environment = (
+        [sys.executable, __file__, "--child", str(seed)],
+        os.environ | {"PYTHONPATH": folder},
+    )
+    return json.loads(subprocess.run(command, env=environment, check=True, capture_output=True).stdout)
+
+
+def main(other):
+    folders = str(Path(__file__).parents[1]), other
+    ours, theirs = np.mean([[in_checkout(each, seed) for each in folders] for seed in range(TURNS)], axis=0)
+    for energy, own, old in zip(ENERGIES, ours, theirs, strict=True):
+        times = f"{own[0] * 1e6:.1f} µs a primary against {old[0] * 1e6:.1f}"
+        print(f"{energy} eV: {times}; merit × {old.prod() / own.prod():.2f}")
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1] == "--child":
+        raysee.simulate_flat("W", energy=1, primaries=1)
+        print(json.dumps([measured(energy, int(sys.argv[2])) for energy in ENERGIES]))
+    else:
+        main(sys.argv[1])
