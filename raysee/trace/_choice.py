@@ -1,5 +1,7 @@
 """`--method auto`: transport where features are too thin for a flat wall's table, and else the walk."""
 
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +14,15 @@ from raysee.emission._table import EmissionTable
 from raysee.trace._job import Job
 from raysee.trace._parts import PartWalls
 from raysee.trace._sources import GRAZING
-from raysee.trace.scene._probes import RAYS, chords, first_hits
+from raysee.trace.scene._probes import RAYS, chords, first_hits, open_sky
 from raysee.trace.scene._scene import Scene
 
 MOST_TABLE_ERROR = 0.02
-"""As `table_error` estimates it. The true error is alike, but up to three times that at sharp edges."""
+"""As `table_error` estimates it. The true error is alike, but up to four times that at sharp edges."""
 
 _CHORD_IN_SPREADS = 2.0
 _SCATTERED = 50.0  # degrees: a beam from all round at this angle stands for the daughters
+_ROUNDABOUT = 0.02  # the chance to escape from where no sky is in sight
 _STAND_IN = "Cu"  # for a law or a measured curve, which says nothing of its solid
 
 
@@ -60,31 +63,41 @@ def table_error(
     """About how far a table is off: the share of the ways into the solid that soon lead out of it again."""
     if scene.surface.unit is None:
         return Thinness(np.zeros(len(energy)), np.inf)
-    lengths, triangles = scene.derived(("chords", angle, azimuth), lambda: _chords(scene, angle, azimuth))
-    lengths = lengths * METRES[scene.surface.unit] / METRES["nm"]
+    all_round = scene.derived("all round", lambda: _Probe(scene, _SCATTERED, np.arange(RAYS) * 137.5))
+    beam = all_round
+    if angle != DIFFUSE:
+        beam = scene.derived((angle, azimuth), lambda: _Probe(scene, min(float(angle), GRAZING), azimuth))
+    lengths = np.concatenate([beam.chords_nm, all_round.chords_nm])
+    if np.exp(-lengths / (_CHORD_IN_SPREADS * _most_spread_nm(energy.max()))).mean() <= MOST_TABLE_ERROR / 4:
+        return Thinness(np.zeros(len(energy)), np.inf)
+    triangles = np.concatenate([beam.landings.triangles, all_round.landings.triangles])
     walls = np.where(triangles >= 0, parts.wall_of[triangles], 0) if len(parts.wall_of) else 0 * triangles
-
-    def error(spread: Array) -> Array:
-        reach = _CHORD_IN_SPREADS * np.maximum(spread, 1e-9)
-        return np.array([np.exp(-lengths / each[walls]).mean() for each in reach.T])
-
-    most = 15 * (1 + 2 * (energy / 1000) ** 1.6)  # nm, in any solid: this spares coarse meshes the physics
-    found = error(np.tile(most, (len(parts.tables), 1)))
-    if found.max() <= MOST_TABLE_ERROR:
-        return Thinness(found, np.inf)
-    found = error(np.array([_spread_nm(table, energy) for table in parts.tables]))
-    finite = lengths[np.isfinite(lengths)]
-    return Thinness(found, float(np.median(finite)))
+    reach = _CHORD_IN_SPREADS * np.maximum([_spread_nm(table, energy) for table in parts.tables], 1e-9)
+    weights = np.concatenate([beam.weights, all_round.weights]) / 2
+    error = np.array([np.exp(-lengths / each[walls]) @ weights for each in reach.T])
+    return Thinness(error, float(np.median(lengths[np.isfinite(lengths)])))
 
 
-def _chords(scene: Scene, angle: float | str, azimuth: float) -> tuple[Array, Array]:
-    """Through the solid, from where the beam lands and from where its daughters might."""
-    all_round = np.arange(RAYS) * 137.5
-    beam = (_SCATTERED, all_round) if angle == DIFFUSE else (min(float(angle), GRAZING), azimuth)
-    hits = [first_hits(scene, *each) for each in (beam, (_SCATTERED, all_round))]
-    return np.concatenate([chords(scene, each) for each in hits]), np.concatenate(
-        [each.triangles for each in hits]
-    )
+class _Probe:
+    """Where a beam lands, and the way through the solid from there."""
+
+    def __init__(self, scene: Scene, angle: float, azimuth: float | Array) -> None:
+        self._scene, self.landings = (
+            replace(scene),
+            first_hits(scene, angle, azimuth),
+        )  # a copy makes no cycle
+        self.chords_nm = chords(scene, self.landings) * METRES[str(scene.surface.unit)] / METRES["nm"]
+
+    @cached_property
+    def weights(self) -> Array:
+        """A hit matters as much as its daughters can escape."""
+        weights = open_sky(self._scene, self.landings) + _ROUNDABOUT
+        return np.asarray(weights / weights.sum())
+
+
+def _most_spread_nm(energy: float) -> float:
+    """In any solid. It spares coarse meshes the cross sections."""
+    return float(10 * (1 + 3 * (energy / 1000) ** 1.6))
 
 
 def _spread_nm(table: EmissionTable, energy: Array) -> Array:

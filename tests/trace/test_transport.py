@@ -250,6 +250,12 @@ def test_auto_takes_transport_where_cones_are_thin(width, energy, angle, method)
     assert (result.method, result.traced_by.item()) == (method, method)
 
 
+def test_auto_sees_that_a_grooves_yield_comes_from_its_knife_edges():
+    """At 30 eV the walk is 10% low here, though few hits are near an edge."""
+    groove = raysee.make_surface("grooves", profile="triangular", width="80nm", depth="160nm")
+    assert raysee.effective_yield(groove, energy=30, azimuth=20, primaries=2).method == "transport"
+
+
 def test_a_curve_joins_the_two_methods(cli, meshes, tmp_path):
     options = ("--energy", "10,20,60,1500,3000", "--primaries", 3000)
     joined = cli("yield", meshes / "nanowires.stl", *options, "--out", "a.nc", "--json").json

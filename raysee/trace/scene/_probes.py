@@ -13,7 +13,7 @@ LEVEL = 2e-5
 """Depths that differ by less than this, in a scene of size one, are one plane."""
 
 _OUTSIDE, _INSIDE = 4e-6, 4e-7
-_MOST_CROSSINGS = 16
+_MOST_CROSSINGS, _SKY_RAYS = 16, 6
 _PLASTIC = 1.324717957244746  # its inverse powers step evenly through a square
 
 
@@ -120,6 +120,17 @@ def chords(scene: Scene, landings: Landings) -> Array:
         goes_on |= (gaps[:, 2] < _INSIDE) & (ends[:, 2] < 0) & (scene.floor == "solid")
         lengths[landings.struck] = np.where((hits.triangle < 0) | goes_on, np.inf, found * scene.scale)
     return lengths
+
+
+def open_sky(scene: Scene, landings: Landings) -> Array:
+    """From each landing, the share of a few rays by the cosine law that rise and meet nothing."""
+    random = np.random.default_rng(0)
+    normals = np.where(landings.struck[:, None], landings.normals, [0.0, 0.0, 1.0])
+    ways = random.normal(size=(_SKY_RAYS, RAYS, 3))
+    ways = (normals + ways / np.linalg.norm(ways, axis=2, keepdims=True)).reshape(-1, 3)
+    starts = np.tile(landings.points + _OUTSIDE * normals, (_SKY_RAYS, 1))
+    is_clear = (scene.probe(starts, ways).triangle < 0) & (ways[:, 2] > 0)
+    return np.asarray(is_clear.reshape(_SKY_RAYS, RAYS).mean(axis=0))
 
 
 def _half_cell(scene: Scene) -> Array:
