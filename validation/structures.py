@@ -6,7 +6,7 @@ row and not adjusted to the result.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -258,20 +258,29 @@ def _foam(pores_per_inch, solid_fraction, thickness, count):
 
 
 def copper_foam():
-    foam = _foam(100, 0.046, thickness=2, count=3)
-    curves = _against_energy(_traced(foam, "Cu", [20, 50, 100, 200, 300, 400, 570], [0, 45, 75]))
+    foam, rows, curves = _foam(100, 0.046, thickness=2, count=3), [], []
     assumed = "Voronoi foam, 4.6% solid, cells of 254 µm, 2 mm thick on copper; mean over 20–570 eV"
+    for state, wall in (("clean", "Cu"), ("air-exposed", "vaughan:Cu")):
+        result = _traced(foam, wall, [20, 50, 100, 200, 300, 400, 570], [0, 45, 75])
+        low, high = (
+            (result[end] / result.flat_yield).mean("energy").values for end in ("yield_low", "yield_high")
+        )
+        for curve, *band in zip(_against_energy(result), low, high, strict=True):
+            what = f"{state} (`{wall}`) at {curve.label}; band {band[0]:.2f}–{band[1]:.2f}"
+            rows.append(Row(what, "about 20% below flat", 0.75, 0.85, *curve.mean(), assumed))
+            curves.append(replace(curve, label=f"{state}, {curve.label}"))
     return Comparison(
         "Copper foam",
         "Dickstein et al., J. Appl. Phys. (2020), measured and ray traced",
-        [Row(f"ratio at {c.label}", "about 20% below flat", 0.75, 0.85, *c.mean(), assumed) for c in curves],
+        rows,
         curves,
         "energy / eV",
         "A deep foam of thin round struts lets out only about 0.3 of the first secondaries, so a reduction "
         "as small as 20% needs a wall that yields much more on slanting struts than when flat, or that "
-        "reflects slow electrons well. Rough or oxidised struts, and secondaries drawn out of the pores by a "
-        "sample bias, would raise a measured yield too. We model none of these three, and the abstract does "
-        "not let us tell them apart.",
+        "reflects slow electrons well. Air-exposed copper does the latter. Rough struts, and secondaries "
+        "drawn out of the pores by a sample bias, would raise a measured yield too; the abstract does not "
+        "let us tell these apart. The band is over the flat wall's own yield, so it includes the doubt in "
+        "that.",
     )
 
 
