@@ -27,6 +27,9 @@ from raysee.trace.walk._tally import match_spectra_to_yields
 from raysee.walls._unknowns import has_unknowns, overreach, unknowns
 
 _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less
+# The slowest electrons are mirrored down a steep wall, and hardly any return. Their yield to a relative
+# precision would take a thousand times the primaries of the rest of a curve.
+_SLOWEST_EV, _LEAST_SLOW_YIELD = 5.0, 1.0
 _BAND_PRIMARIES = 8192  # of the walk that gives the band of points traced in other ways
 
 
@@ -90,20 +93,24 @@ def _runs(scene: Scene, job: Job, parts: PartWalls) -> tuple[list[BeamSums], lis
     emits = np.any(
         [table.total_yield(job.energy[:, None], table.angle).any(axis=1) for table in job.tables], axis=0
     )
+    is_directed = any(table.directions is not None for table in job.tables)
+    least = np.where(is_directed & (job.energy < _SLOWEST_EV), _LEAST_SLOW_YIELD, 0.0)
     method = cache(lambda name, energy: method_named(name, scene, parts, np.array(energy)))
     runs, extra = [], []
     for angle, azimuth in product(job.angle.tolist(), job.azimuth.tolist()):
         names, key = methods_for(scene, job, parts, angle, azimuth), (job.seed, angle, azimuth)
         if (walked := names == "walk").any():
             beam = Beam(tuple(job.energy[walked].tolist()), angle, azimuth)
-            runs.append(BeamSums(method("walk", beam.energy), beam, key, emits[walked]))
+            runs.append(BeamSums(method("walk", beam.energy), beam, key, emits[walked], least[walked]))
         for index in np.flatnonzero(~walked):
             beam = Beam((float(job.energy[index]),), angle, azimuth, job.field)
             own = method(names[index], (job.energy.max(),))
-            runs.append(BeamSums(own, beam, (*key, *beam.energy), emits[[index]]))
+            runs.append(BeamSums(own, beam, (*key, *beam.energy), emits[[index]], least[[index]]))
         if not walked.all() and any(map(has_unknowns, parts.tables)):
             beam = Beam(tuple(job.energy[~walked].tolist()), angle, azimuth)
-            extra.append(BeamSums(method("walk", beam.energy), beam, (*key, "band"), emits[~walked]))
+            extra.append(
+                BeamSums(method("walk", beam.energy), beam, (*key, "band"), emits[~walked], least[~walked])
+            )
     return runs, extra
 
 

@@ -25,6 +25,7 @@ class BeamSums:
     beam: Beam
     key: tuple[object, ...]  # names its random numbers
     emits: Array  # by energy: whether any wall emits at all
+    least_yield: Array  # by energy: a precision is relative to this, where the yield is lower
     sums: Array = field(default_factory=lambda: np.zeros(0))
     primaries: Array = field(default_factory=lambda: np.zeros(REPLICATES, np.int64))
     rays: int = 0
@@ -43,7 +44,13 @@ class BeamSums:
             self.sums[:, columns.SECONDARY] + self.sums[:, columns.BACKSCATTER], self.primaries
         )
         unseen = 16.0 * (self.primaries.sum() < _ENOUGH_FOR_ZERO) * self.emits
-        return float(np.where(mean > 0, (error / np.where(mean > 0, mean * precision, 1)) ** 2, unseen).max())
+        return float(
+            np.where(
+                mean > 0,
+                (error / np.where(mean > 0, np.maximum(mean, self.least_yield) * precision, 1)) ** 2,
+                unseen,
+            ).max()
+        )
 
 
 @dataclass(frozen=True)

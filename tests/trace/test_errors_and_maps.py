@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapes
 
+import raysee
 from raysee import effective_yield
 from raysee.trace._job import plan_job
 from raysee.trace._result import trace_job
@@ -66,3 +67,13 @@ def test_maps_name_the_triangles_that_the_beam_lights():
     )
     assert result.track.sel(xyz=2).max() == pytest.approx(1, abs=1e-4)
     assert np.ptp(result.track.values[..., 0]) <= 2.001
+
+
+def test_the_slowest_primaries_do_not_set_the_size_of_a_run():
+    """On steep cones their yield is next to nothing. Its relative precision took 2e8 primaries."""
+    cones = raysee.make_surface("cones", pitch="10um", radius="5um", height="45um", count=1)
+    result = raysee.effective_yield(
+        cones, energy=[0.5, 2, 30, 100], angle="diffuse", precision=0.02
+    ).squeeze()
+    assert (result.stderr <= 0.02 * np.maximum(result.total_yield, [1, 1, 0, 0])).all()
+    assert result.primaries.max() < 1_000_000
