@@ -80,7 +80,7 @@ def cut_walls(surfaces, folder):
     walls = [(each.kind, each.name, each.table(), f"unlike={each.name}") for each in patterns()]
     walls += [("other Vaughan laws", name, raysee.load_wall(name), "") for name in OTHER_LAWS]
     print("| curves | cases | mean error | worst | in the band | median width |\n|---|--:|--:|--:|--:|--:|")
-    groups, rich, details = {}, [], []
+    groups, rich, details = {}, {}, []
     for kind, name, wall, settings in walls:
         whole, cases = traced(surfaces, wall)[0], []
         for first in (50, 100):
@@ -90,12 +90,13 @@ def cut_walls(surfaces, folder):
                 f"{name} from {first} eV, like {completed.provenance['like']}: " + _span(cases[-1])
             )
         groups.setdefault(kind, []).append(cases)
-        rich.append(compared(whole, traced(surfaces, cut(wall, folder, 5, FOUR_ANGLES, settings))))
-        details.append(f"{name} from 5 eV at four angles: {_span(rich[-1])}")
-    for kind, cases in groups.items():
-        line(f"{kind}, from 50 and 100 eV", np.array(cases))
-    line("all of these", np.concatenate(list(groups.values())))
-    line("all, from 5 eV at four angles", np.array(rich))
+        case = compared(whole, traced(surfaces, cut(wall, folder, 5, FOUR_ANGLES, settings)))
+        rich.setdefault(kind, []).append(case)
+        details.append(f"{name} from 5 eV at four angles: {_span(case)}")
+    for label, kinds in (("from 50 and 100 eV", groups), ("from 5 eV at four angles", rich)):
+        for kind, cases in kinds.items():
+            line(f"{kind}, {label}", np.array(cases))
+        line(f"**all, {label}**", np.concatenate(list(kinds.values())))
     print("", *details, sep="\n")
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Array
 from raysee.emission._table import EmissionTable
+from raysee.materials._names import shipped_name
 from raysee.walls._daughters import LAW_ENERGIES
 from raysee.walls._furman_pivi import METALS, furman_pivi_wall, normal_yield
 from raysee.walls._shipped import shipped_models, shipped_wall
@@ -70,7 +71,9 @@ def _table(name: str) -> EmissionTable:
 
 def named(word: str) -> list[Pattern]:
     """The patterns that a setting allows: all for "auto", those of a kind, or one."""
-    wanted = word.strip().lower().replace("_", "-")
+    wanted = (
+        (shipped_name(word) or word).lower().replace("_", "-").replace(":", "-").removesuffix("-dielectric")
+    )
     found = [each for each in patterns() if wanted in ("auto", each.kind, each.name.lower())]
     if not found:
         known = ["auto", "none", *KINDS, *(each.name for each in patterns())]

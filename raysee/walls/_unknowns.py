@@ -82,7 +82,7 @@ def _evidence(table: EmissionTable) -> _Evidence | None:
         return _Evidence(*reach, np.arange(float(facts.get("holds_to_degrees", 0)) + 1), within)
     if "known_energy" in facts:
         lowest, highest = map(float, str(facts["known_energy"]).split(":"))
-        angles = np.array(str(facts["known_angle"]).split(","), float)
+        angles = np.array(str(facts.get("known_angle", 0)).split(","), float)
         return _Evidence(max(lowest, SPLIT_EV if within else 0.0), highest, angles, within)
     return _Evidence(SPLIT_EV, np.inf, None, within) if within else None
 

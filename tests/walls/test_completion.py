@@ -32,7 +32,7 @@ def curve(tmp_path_factory):
 @pytest.mark.parametrize("scale", [1, 0.7])
 def test_a_wall_completes_its_own_curve(curve, scale):
     copper = load_wall("Cu")
-    table = curve(scale * copper.total_yield(ENERGY), "like=cu")
+    table = curve(scale * copper.total_yield(ENERGY), "like=copper")
     energy, angle = np.array([[2], [8], [30], [100], [500], [3200]]), [0, 45, 70, 85]
     expected = scale * copper.channel_yields(energy, angle)
     assert table.channel_yields(energy, angle) == pytest.approx(expected, rel=0.02, abs=0.06)
