@@ -16,11 +16,10 @@ def slow_pattern(case: xr.Dataset) -> EmissionTable:
     law, colon, _ = name.partition(":")
     if name in wall_names() or (colon and law.lower() in _LAWS and ";" not in name):
         return load_wall(name)
-    for pattern in patterns():
-        if pattern.name == case.attrs.get("material_like"):
-            return pattern.table()
     flat = case.get("flat_yield", case["total_yield"]).isel(angle=0)
-    return most_alike(case["energy"].values.astype(float), flat.values, float(flat["angle"])).table()
+    like = str(case.attrs.get("material_like"))
+    like = like if set(like.split("/")) <= {pattern.name for pattern in patterns()} else "auto"
+    return most_alike(case["energy"].values.astype(float), flat.values, float(flat["angle"]), like).table()
 
 
 def inherited_band(case: xr.Dataset) -> dict[str, float]:

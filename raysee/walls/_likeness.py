@@ -9,6 +9,8 @@ import numpy as np
 
 from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Array
+from raysee.emission._exits import normalised_shares
+from raysee.emission._spectra import Spectra, resampled
 from raysee.emission._table import EmissionTable
 from raysee.materials._names import shipped_name
 from raysee.walls._daughters import LAW_ENERGIES
@@ -20,11 +22,15 @@ KINDS = {"clean": "a clean surface", "air-exposed": "an air-exposed metal", "ins
 _TABLES = Path(__file__).with_name("tables")
 _COMPARED_EV, _PROBES = (5.0, 3000.0), 32
 _LEAST_YIELD = 0.02
-_HANDICAPS = {"furman-pivi-stainless-steel": 4.0}  # it backscatters 0.8, twice what any metal is seen to
+_NEARLY_AS_NEAR = 1.5
+_HANDICAPS = {"furman-pivi-stainless-steel": 10.0}  # it backscatters 0.8, twice what any metal is seen to
 
 
 class Pattern(NamedTuple):
-    """A wall that can complete a curve, and its total yield at normal incidence."""
+    """A wall that can complete a curve, and its total yield at normal incidence.
+
+    The mean of two has a slash between their names, and the curve of the first.
+    """
 
     name: str
     kind: str
@@ -35,6 +41,11 @@ class Pattern(NamedTuple):
     def scales_when_slow(self) -> bool:
         """Air-exposed metals all reflect slow electrons about equally well, however high their peaks."""
         return self.kind != "air-exposed"
+
+    @property
+    def in_words(self) -> str:
+        names = "the mean of " * ("/" in self.name) + self.name.replace("/", " and ")
+        return f"{names} ({KINDS[self.kind]})"
 
     def table(self) -> EmissionTable:
         return _table(self.name)
@@ -63,10 +74,36 @@ def _simulated(name: str) -> Pattern:
 
 @cache
 def _table(name: str) -> EmissionTable:
+    if "/" in name:
+        return _mean(name, [_table(each) for each in name.split("/")])
     for law, wall in (("furman-pivi-", furman_pivi_wall), ("vaughan-", vaughan_wall)):
         if name.startswith(law):
             return wall(name, name.removeprefix(law))
     return shipped_wall(name, "dielectric")
+
+
+def _mean(name: str, tables: list[EmissionTable]) -> EmissionTable:
+    """On the grid of the first."""
+    energy, angle = tables[0].energy, tables[0].angle
+    each = [
+        resampled(Spectra._make(getattr(t, field) for field in Spectra._fields), energy, angle)
+        for t in tables
+    ]
+    yields = np.array([spectra.yields for spectra in each])
+    weights = yields[..., :2, None] + 1e-12
+    quantiles = (weights * [spectra.quantiles for spectra in each]).sum(axis=0) / weights.sum(axis=0)
+    shares = [spectra.directions for spectra in each if spectra.directions is not None]
+    return EmissionTable(
+        name=name,
+        energy=energy,
+        angle=angle,
+        yields=yields.mean(axis=0),
+        quantiles=np.maximum.accumulate(quantiles.clip(0, 1), axis=-1),
+        directions=normalised_shares((yields[..., None] * shares).sum(axis=0))
+        if len(shares) == len(each)
+        else None,
+        below=tables[0].below,
+    )
 
 
 def named(word: str) -> list[Pattern]:
@@ -84,9 +121,12 @@ def named(word: str) -> list[Pattern]:
 def most_alike(
     energy: Array, total: Array, angle: float = 0.0, like: str = "auto", unlike: Collection[str] = ()
 ) -> Pattern:
-    """The pattern nearest to a curve, by the logarithm of their ratio over that of the energy."""
+    """The pattern nearest to a curve, by the logarithm of their ratio over that of the energy.
+
+    Of two simulations of one kind that are about as near, it is the mean, whose errors partly cancel.
+    """
     barred = {each.name for word in unlike for each in named(word)}
-    allowed = [each for each in named(like) if each.name not in barred]
+    allowed = [each for word in like.split("/") for each in named(word) if each.name not in barred]
     if not allowed:
         raise RayseeError(f"like={like} and unlike={'/'.join(unlike)} leave no wall to complete the curve.")
     low, high = np.clip(energy[[0, -1]], *_COMPARED_EV)
@@ -99,7 +139,11 @@ def most_alike(
         ratio = measured - _logarithm(probes, pattern.energy * gain, pattern.total * gain)
         return float(np.linalg.norm(ratio)) * _HANDICAPS.get(pattern.name, 1.0)
 
-    return min(allowed, key=distance)
+    best, *others = sorted({each.name: each for each in allowed}.values(), key=distance)
+    for second in others[:1]:
+        if best.kind == second.kind != "air-exposed" and distance(second) < _NEARLY_AS_NEAR * distance(best):
+            return best._replace(name=f"{best.name}/{second.name}")
+    return best
 
 
 def _logarithm(probes: Array, energy: Array, total: Array) -> Array:

@@ -11,7 +11,7 @@ from raysee.walls._completion import completed_table
 from raysee.walls._curve import Filling, curve_table
 from raysee.walls._curve_file import CurveChoice, read_curves
 from raysee.walls._daughters import Daughters
-from raysee.walls._likeness import KINDS, most_alike
+from raysee.walls._likeness import most_alike
 from raysee.walls._settings import Settings
 
 _MOST_NODES = 400_000
@@ -42,7 +42,7 @@ def measured_wall(name: str, path: Path, text: str) -> EmissionTable:
         }
         provenance |= {
             "like": pattern.name,
-            "completion": f"taken from {pattern.name}, {KINDS[pattern.kind]}",
+            "completion": f"taken from {pattern.in_words}",
         }
         table = completed_table(name, curves, pattern, filling, daughters, given, provenance)
     if daughters.multiplies_slow_electrons(table.energy, table.yields[:, 0].sum(axis=-1)).any():

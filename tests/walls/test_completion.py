@@ -51,10 +51,18 @@ def test_every_pattern_is_the_nearest_to_its_own_curve_unless_barred():
         assert most_alike(*own, unlike=[pattern.name]).name != pattern.name
 
 
+def test_a_curve_between_two_patterns_takes_their_mean(curve):
+    walls, slow = [load_wall(name) for name in ("Al", "Au")], np.array([[3.5], [11]])
+    table = curve(np.sqrt(walls[0].total_yield(ENERGY) * walls[1].total_yield(ENERGY)), "like=Al/Au")
+    assert table.provenance["completion"].startswith("taken from the mean of A")
+    mean = np.mean([wall.total_yield(slow, [0, 47]) for wall in walls], axis=0)
+    assert table.total_yield(slow, [0, 47]) == pytest.approx(mean, rel=0.03)
+
+
 def test_the_choice_tells_clean_from_air_exposed_and_says_so(curve):
-    assert load_wall(COPPER).provenance["completion"].endswith("a clean surface")
+    assert load_wall(COPPER).provenance["completion"].endswith("(a clean surface)")
     dirty = curve([1.4, 1.6, 1.8, 2.05, 2.2, 2.2, 2.1, 2.0, 1.85])
-    assert dirty.provenance["completion"].endswith("an air-exposed metal")
+    assert dirty.provenance["completion"].endswith("(an air-exposed metal)")
     assert 0.6 < dirty.total_yield(5) < 0.9
     assert load_wall(COPPER).total_yield(5) < 0.3
     assert load_wall(f"{COPPER}:like=air-exposed").total_yield(2) > 0.5
