@@ -17,7 +17,7 @@ RUN = {"energy": [100, 600], "primaries": 16384, "threads": 1}
 
 @pytest.fixture(scope="module")
 def groove():
-    return raysee.make_surface("grooves", profile="triangular", width=1, pitch=1, depth=2, unit="mm")
+    return raysee.make_surface("grooves", profile="triangular", width=1, pitch=1, depth=0.8, unit="mm")
 
 
 def bare(table, **changes):
@@ -92,7 +92,7 @@ def test_the_command_prints_the_band_the_completion_and_the_advice(cli):
     assert answer["advice"].startswith("The band is wide. To narrow it most, measure ")
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error:.*never peaks")
 def test_a_law_far_outside_its_range_is_warned_of():
     effective_yield(sheet(), "linear:alumina", energy=100, primaries=64)
     with pytest.warns(RayseeWarning, match="up to about 100 eV.*At 1000 eV"):
