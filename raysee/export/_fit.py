@@ -24,7 +24,7 @@ from raysee.export._misfit import rms, warn_of_lost_angles, warn_of_misfit
 from raysee.export._parametric import fit_form
 from raysee.export._recapture import recapture_notes
 from raysee.export._source import Origin, Selection, YieldGrid, load_source
-from raysee.export._symbolic import PAPER_SIZE, Search
+from raysee.export._symbolic import PAPER_SIZE, FormulaSearch
 from raysee.walls._unknowns import distance_from_measurement
 
 SYMBOLIC = "symbolic"
@@ -186,7 +186,7 @@ def fit_yield(
         progress: called with a job's name and the fraction of it that is done.
     """
     require_choice("form", form, [*FORMS, SYMBOLIC])
-    search = Search(
+    search = FormulaSearch(
         whole_number("seed", seed, least=0), number("seconds", seconds), whole_number("size", size, least=5)
     )
     if search.seconds < 1:
@@ -214,7 +214,7 @@ def parametric_fit(form: str, source: YieldGrid, fixed: Mapping[str, float] | No
     )
 
 
-def _symbolic_fits(source: YieldGrid, search: Search, progress: Progress) -> Fit:
+def _symbolic_fits(source: YieldGrid, search: FormulaSearch, progress: Progress) -> Fit:
     """A mean energy that is only a default of raysee is not worth a formula."""
     if source.assumes("spectrum"):
         return _symbolic_fit("total_yield", source, search, progress)
@@ -225,7 +225,7 @@ def _symbolic_fits(source: YieldGrid, search: Search, progress: Progress) -> Fit
     return replace(total, mean_energy=mean_energy)
 
 
-def _symbolic_fit(quantity: str, source: YieldGrid, search: Search, progress: Progress) -> Fit:
+def _symbolic_fit(quantity: str, source: YieldGrid, search: FormulaSearch, progress: Progress) -> Fit:
     symbol, values = _QUANTITIES[quantity]
     fitted, unseen = _symbolic.split_points(source, values, search.seed)
     front = _symbolic.trade_off(symbol, fitted, source.energy, source.degrees, search, progress)

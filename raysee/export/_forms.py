@@ -29,7 +29,7 @@ class Free(NamedTuple):
     isotropic: float | None = None
 
 
-class Choice(NamedTuple):
+class Discrete(NamedTuple):
     """A parameter with a few values, which are all tried. For a law of angle, the first switches it off."""
 
     values: tuple[float, ...]
@@ -50,7 +50,7 @@ class Form:
 
     code: str
     formula: Formula
-    parameters: Callable[[Outline], Mapping[str, Free | Choice]]
+    parameters: Callable[[Outline], Mapping[str, Free | Discrete]]
     parts: Mapping[str, str] = field(default_factory=dict)
     parts_count_fully: bool = False
     returned: str = ""
@@ -69,8 +69,8 @@ def _threshold(curve: Outline, least: float) -> Free:
     return Free(min(curve.silent_to or 5.0, curve.peak_energy / 2), least, 0.9 * curve.peak_energy)
 
 
-def _work_function(curve: Outline) -> Choice:
-    return Choice((WORK_FUNCTION, curve.silent_to))
+def _work_function(curve: Outline) -> Discrete:
+    return Discrete((WORK_FUNCTION, curve.silent_to))
 
 
 _VAUGHAN = Form(
@@ -123,8 +123,8 @@ _ECLOUD = Form(
         "s_param": Free(1.35, 1.001, 10),
         "R0": Free(0.7, 0, 1),
         "E0": Free(150, 0.1, 1e5),
-        "flag_costheta_delta_scale": Choice((0, 1), of_angle=True),
-        "flag_costheta_Emax_shift": Choice((0, 1), of_angle=True),
+        "flag_costheta_delta_scale": Discrete((0, 1), of_angle=True),
+        "flag_costheta_Emax_shift": Discrete((0, 1), of_angle=True),
     },
     parts={"elastic": "elastic"},
 )

@@ -9,7 +9,7 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC, FAST
-from raysee.export._forms import Choice, Form, Free, Outline
+from raysee.export._forms import Discrete, Form, Free, Outline
 from raysee.export._formula import Formula
 from raysee.export._source import YieldGrid
 
@@ -34,7 +34,7 @@ def fit_form(form: Form, source: YieldGrid, fixed: Mapping[str, float] | None = 
     if len(source.angle) == 1:
         fixed |= _isotropic(described)
     free = {k: p for k, p in described.items() if isinstance(p, Free) and k not in fixed}
-    choices = {k: p.values for k, p in described.items() if isinstance(p, Choice) and k not in fixed}
+    choices = {k: p.values for k, p in described.items() if isinstance(p, Discrete) and k not in fixed}
     problem = _Problem(form, source, free)
     trials = [
         problem.solve(fixed | dict(zip(choices, chosen, strict=True)))
@@ -72,10 +72,10 @@ def outline(source: YieldGrid) -> Outline:
     )
 
 
-def _isotropic(described: Mapping[str, Free | Choice]) -> dict[str, float]:
+def _isotropic(described: Mapping[str, Free | Discrete]) -> dict[str, float]:
     """One angle says nothing of the others, so the law of angle is switched off."""
     free = {k: p.isotropic for k, p in described.items() if isinstance(p, Free) and p.isotropic is not None}
-    return free | {k: p.values[0] for k, p in described.items() if isinstance(p, Choice) and p.of_angle}
+    return free | {k: p.values[0] for k, p in described.items() if isinstance(p, Discrete) and p.of_angle}
 
 
 class _Problem:

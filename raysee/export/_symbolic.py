@@ -29,7 +29,7 @@ _WORTH_ITS_SIZE = 1.05  # a longer formula must lower the error by this factor
 
 
 @dataclass(frozen=True)
-class Search:
+class FormulaSearch:
     seed: int
     seconds: float
     size: int
@@ -70,7 +70,7 @@ def _grid_points(source: YieldGrid, quantity: Callable[[YieldGrid], Array]) -> A
 
 
 def trade_off(
-    name: str, points: Points, energy: Array, angle: Array, search: Search, progress: Progress
+    name: str, points: Points, energy: Array, angle: Array, search: FormulaSearch, progress: Progress
 ) -> list[Candidate]:
     """From short to long, each sound formula that fits better than all shorter ones.
 

@@ -11,7 +11,7 @@ import pytest
 
 from raysee import RayseeError, RayseeWarning, effective_yield, fit_yield, load_wall
 from raysee.export._fit import Fit
-from raysee.export._forms import FORMS, Choice
+from raysee.export._forms import FORMS, Discrete
 from raysee.export._formula import Formula
 from raysee.export._parametric import outline
 from raysee.export._source import load_source
@@ -178,7 +178,7 @@ def every_kind_of_fit():
     common = {"rms_error": 0, "worst_error": 0, "_source": source}
     for name, form in FORMS.items():
         described = form.parameters(outline(source)).items()
-        parameters = {k: p.values[-1] if isinstance(p, Choice) else p.start + 1e-3 for k, p in described}
+        parameters = {k: p.values[-1] if isinstance(p, Discrete) else p.start + 1e-3 for k, p in described}
         yield Fit(form=name, parameters=parameters, _formula=form.formula, **common)
     text = (
         "total = -(alpha - 50.5) ** 2 / (2e-05 * (E + 1.0))"
