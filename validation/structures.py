@@ -311,7 +311,7 @@ def carbon_foam():
         "energy / eV",
         "Transparency tests the geometry alone. The yields were measured in a scanning electron microscope, "
         "at an energy that the abstract does not give; we assume 1 keV. The ratio falls at lower energies, "
-        "so this agreement rests on that assumption. The flat sample need not have had the surface of the "
+        "so the comparison rests on that assumption. The flat sample need not have had the surface of the "
         "struts, and a detector's field draws out secondaries that we let strike again.",
     )
 
