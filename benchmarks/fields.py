@@ -29,7 +29,7 @@ def seconds(scene, field, primaries=PRIMARIES):
 
 def main():
     for name, shape in SCENES.items():
-        scene = build_scene(raysee.make_surface(**shape, unit="um"))
+        scene = build_scene(raysee.make_surface(**shape, unit="um"), widen=False)
         cell = np.ptp(scene.surface.bounds[:, 0])
         for label, radius in (("100 cells", 100 * cell), ("1 pitch", 1), ("0.02 pitches", 0.02)):
             for tilt in (0, 45):

@@ -9,8 +9,8 @@ figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")
 for tesla in fields:
     results = [
         raysee.effective_yield(
-            raysee.make_surface("grooves", opening_angle=angle, width="1mm", rounding="30um"),
-            "Cu", energy=300, magnetic_field=tesla, precision=0.01,
+            raysee.make_surface("grooves", opening_angle=angle, width="1mm", rounding="30um", count=1),
+            "Cu", energy=300, magnetic_field=tesla, precision=0.015,
         ).squeeze()
         for angle in angles
     ]  # fmt: skip

@@ -14,7 +14,7 @@ from raysee._core.lengths import length_in
 from raysee._core.types import PathLike
 from raysee.materials._elements import composition
 from raysee.materials._loss import check_sum_rules, read_loss_function
-from raysee.materials._material import Chang2018, Layer, Material, ModelName, Screening, Shell
+from raysee.materials._material import Chang2018, Film, Material, ModelName, Screening, Shell
 from raysee.materials._names import DATA, Coated, shipped_name, shipped_names, split_coating
 
 FORMAT = 1
@@ -24,7 +24,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "shells": Shell,
     "screening": Screening,
     "chang2018": Chang2018,
-    "layers": Layer,
+    "layers": Film,
 }
 _UNITS = {
     "atomic_mass": "g/mol",

@@ -51,7 +51,7 @@ class Chang2018(_Section):
     shells: tuple[Shell, ...] = ()
 
 
-class Layer(_Section):
+class Film(_Section):
     """A coating, `thickness` nm thick."""
 
     material: "Material"
@@ -86,7 +86,7 @@ class Material(_Section):
     phonon_energy: Annotated[Number, Field(ge=0.01, le=0.5)] | None = None
     trapping: Annotated[Number, Field(ge=0, le=100)] = 0.0
     chang2018: Chang2018 | None = None
-    layers: tuple[Layer, ...] = Field(default=(), max_length=8)  # the outermost first
+    layers: tuple[Film, ...] = Field(default=(), max_length=8)  # the outermost first
 
     @model_validator(mode="before")
     @classmethod

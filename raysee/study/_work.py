@@ -54,8 +54,12 @@ class Scenes:
         return self._once("surface", self._geometry.build)
 
     def scene(self, settings: CaseSettings) -> Scene:
-        surface, sides = self.surface(), (settings.boundary, settings.floor)
-        return self._once(sides, lambda: build_scene(surface, *sides))
+        surface, sides, widen = (
+            self.surface(),
+            (settings.boundary, settings.floor),
+            not settings.magnetic_field,
+        )
+        return self._once((*sides, widen), lambda: build_scene(surface, *sides, widen=widen))
 
     def look_for_mistakes(self, case: Case, walls: WallsByName) -> None:
         """The warnings are about the whole case, however it is cut into tasks."""

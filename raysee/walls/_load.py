@@ -100,6 +100,9 @@ def with_thickness(spelling: str, thickness: float | str) -> str:
 def split_path(spelling: str) -> tuple[Path, str]:
     """The file, and the settings that follow its name after a colon."""
     name, _, settings = spelling.rpartition(":")
+    while "=" in name and ":" in name and not _is_file(name):  # as in curve.csv:like=furman-pivi:copper
+        name, _, earlier = name.rpartition(":")
+        settings = f"{earlier}:{settings}"
     if len(name) < 2 or _is_file(spelling) or not ("=" in settings or _is_file(name)):
         name, settings = spelling, ""
     return Path(os.path.expanduser(name)), settings  # noqa: PTH111 (Path.expanduser raises for ~nobody)

@@ -28,7 +28,7 @@ def cracks(surface):
 
 
 def test_every_kind_is_among_the_small_walls():
-    assert {kind for kind, _ in SMALL_WALLS.values()} == set(KINDS)
+    assert {kind for kind, _ in SMALL_WALLS.values()} == set(KINDS) - {"flat"}  # which has no structure
 
 
 @pytest.mark.parametrize("name", SMALL_WALLS)

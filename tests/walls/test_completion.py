@@ -127,3 +127,8 @@ def test_a_coating_and_a_fit_follow_their_wall_into_the_gap(tmp_path):
     assert np.interp(slow, energy, total) == pytest.approx(wall.total_yield(slow), abs=0.01)
     fitted = fit_yield(wall, energy="50:1000", angle=0).table()
     assert fitted.total_yield(slow) == pytest.approx(wall.total_yield(slow), rel=0.05)
+
+
+def test_a_pattern_may_be_spelled_with_its_colon():
+    one, other = (load_wall(f"{COPPER}:like=furman-pivi{joint}copper") for joint in ":-")
+    assert one.fingerprint == other.fingerprint

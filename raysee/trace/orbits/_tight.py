@@ -29,16 +29,16 @@ _SHORTEST_STRETCH, _LONGEST_STRETCH, _MOST_STRETCHES = 0.05, 400.0, 2000  # radi
 _AFTER, _SLACK = 1e-7, 1e-4  # of phase: to get past a crossing; for rounding
 
 
-class Search(NamedTuple):
+class FaceSearch(NamedTuple):
     tree: FaceTree
     queue: Array
     found: Array
     stride: Array  # its one entry: how far along the field a stretch should go
 
 
-def search(tree: FaceTree, opening: float) -> Search:
+def search(tree: FaceTree, opening: float) -> FaceSearch:
     queue, found = np.empty((2, MOST_FOUND), np.int64)
-    return Search(tree, queue, found, np.array([opening]))
+    return FaceSearch(tree, queue, found, np.array([opening]))
 
 
 @inlined_kernel
@@ -56,7 +56,7 @@ def _extent(
 
 
 @inlined_kernel
-def _faces_along(near: Search, orbit: Helix, first: float, last: float) -> int:
+def _faces_along(near: FaceSearch, orbit: Helix, first: float, last: float) -> int:
     ends = point_at(orbit, first), point_at(orbit, last)
     x, y, z = (
         _extent(orbit, 0, first, last, ends),
@@ -109,7 +109,9 @@ def _in_frame(orbit: Helix, centre: Vector, corner: Array) -> Vector:
 
 
 @inlined_kernel
-def _first_face(near: Search, count: int, orbit: Helix, first: float, last: float) -> tuple[float, Vector]:
+def _first_face(
+    near: FaceSearch, count: int, orbit: Helix, first: float, last: float
+) -> tuple[float, Vector]:
     """The phase at which a stretch first passes through one of the faces found, and that face's normal."""
     met, met_normal = NEVER, (0.0, 0.0, 1.0)
     for face in near.found[:count]:
@@ -144,7 +146,7 @@ def _leaves_cell(field: Gyration, orbit: Helix, first: float, last: float) -> tu
 
 
 @inlined_kernel
-def _run_ahead(field: Gyration, near: Search, ray: Ray, orbit: Helix) -> tuple[float, float, int]:
+def _run_ahead(field: Gyration, near: FaceSearch, ray: Ray, orbit: Helix) -> tuple[float, float, int]:
     """Move a ray on. Return the phase that it has flown, that of its next chord, and the work done."""
     flown, first, normal, stretches = 0.0, 0.0, (0.0, 0.0, 1.0), 0
     pace = orbit.radius * math.sqrt(dot(orbit.along, orbit.along))
@@ -179,7 +181,7 @@ def _run_ahead(field: Gyration, near: Search, ray: Ray, orbit: Helix) -> tuple[f
 
 
 @kernel
-def run_ahead(field: Gyration, near: Search, rays: Array, chords: Chords, families: Families) -> None:
+def run_ahead(field: Gyration, near: FaceSearch, rays: Array, chords: Chords, families: Families) -> None:
     for index in range(len(rays)):
         ray, orbit = rays[index], orbit_of(field, rays[index])
         circle = orbit.radius * math.sqrt(dot(orbit.across, orbit.across))

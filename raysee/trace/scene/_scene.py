@@ -83,7 +83,10 @@ def build_scene(
     *,
     widen: bool = True,
 ) -> Scene:
-    """With `widen`, the scene may hold whole copies of the cell around it. That changes only the speed."""
+    """With `widen`, the scene may hold whole copies of the cell around it.
+
+    That is faster, but coarsens single precision, which tight orbits in a magnetic field cannot afford.
+    """
     require_choice("boundary", boundary, BOUNDARIES)
     require_choice("floor", floor, FLOORS)
     inside, original = (surface, None) if boundary == "open" else cropped(surface)

@@ -21,7 +21,7 @@ from raysee._core.lengths import unit_name
 from raysee._core.types import Array
 from raysee.geometry._limits import require_triangles, require_unpacked_bytes
 from raysee.geometry.readers._mesh import Mesh, joined, require_finite, require_indices
-from raysee.geometry.readers.meshes._beams import Attributes, Lattice, lattice_mesh
+from raysee.geometry.readers.meshes._beams import Attributes, BeamLattice, lattice_mesh
 
 _NOT_MODELLED = {
     "booleanshape": "boolean operations",
@@ -45,7 +45,7 @@ class _Object:
     coordinates: list[float] = field(default_factory=list)
     corners: list[int] = field(default_factory=list)
     components: list[_Placement] = field(default_factory=list)
-    lattice: Lattice = field(default_factory=Lattice)
+    lattice: BeamLattice = field(default_factory=BeamLattice)
 
     def arrays(self) -> tuple[Array, Array]:
         vertices = np.array(self.coordinates, float).reshape(-1, 3)

@@ -19,7 +19,7 @@ _SWELL = np.pi / _SIDES / np.sin(np.pi / _SIDES)
 
 
 @dataclass
-class Lattice:
+class BeamLattice:
     """The attributes of a <beamlattice>, its <beam>s and its <ball>s."""
 
     settings: Attributes = field(default_factory=dict)
@@ -42,7 +42,7 @@ class _End(NamedTuple):
     cap: str
 
 
-def lattice_mesh(lattice: Lattice, nodes: Array, clip: tuple[Array, Array] | None) -> tuple[Array, Array]:
+def lattice_mesh(lattice: BeamLattice, nodes: Array, clip: tuple[Array, Array] | None) -> tuple[Array, Array]:
     from manifold3d import Manifold, OpType
 
     require_beams(len(lattice.beams) + len(lattice.balls))
@@ -77,7 +77,7 @@ def _radius(text: str) -> float:
     return float(text)
 
 
-def _balls(lattice: Lattice, ends: list[_End]) -> dict[int, float]:
+def _balls(lattice: BeamLattice, ends: list[_End]) -> dict[int, float]:
     """The radius of the largest sphere about each node that has one."""
     mode, default = lattice.settings.get("ballmode", "none"), lattice.settings.get("ballradius", "0")
     radii = {end.node: _radius(default) for end in ends if mode == "all"}
