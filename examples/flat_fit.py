@@ -22,5 +22,5 @@ plt.gca().set(
     ylabel="total yield",
     title="Flat tungsten (points) and the fit (lines)",
 )
-plt.legend()
-plt.savefig("flat_fit.png", dpi=160)
+plt.legend(loc="upper left", bbox_to_anchor=(1, 1))
+plt.savefig("flat_fit.png", dpi=160, bbox_inches="tight")

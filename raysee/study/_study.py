@@ -77,12 +77,16 @@ def load_study(
 
 
 def checked_study(
-    content: Mapping[str, Any], text: str, folder: Path, walls_of: Callable[[list[Axis]], WallsByName]
+    content: Mapping[str, Any],
+    text: str,
+    folder: Path,
+    walls_of: Callable[[list[Axis]], WallsByName],
+    beams_for: Callable[[Mapping[str, Any], WallsByName], Beams] = beams_of,
 ) -> Study:
     check_keys(content)
     of_surface, of_settings = surface_axes(content.get("surface"), folder, STUDY_KEYS), setting_axes(content)
     walls = walls_of(of_settings)
-    beams = beams_of(content, walls)
+    beams = beams_for(content, walls)
     _check_axes(of_surface + of_settings, beams)
     cases, impossible = _cases(of_surface, of_settings, folder, walls, beams)
     if not cases:

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
-from raysee import RayseeError, plot_result, simulate_flat
+from raysee import RayseeError, load_result, plot_result, simulate_flat
 
 
 def curves(figure):
@@ -89,3 +90,49 @@ def test_exit_directions_lie_in_the_plane_of_incidence():
     assert any(label.startswith("20 eV") and label.endswith("% mirrored") for label in drawn)
     angle, value = drawn["2000 eV"]
     assert value[angle > 1].sum() > 1.1 * value[angle < -1].sum()
+
+
+@pytest.fixture
+def plasma(made_up):
+    """Yields that do not depend on energy are their own Maxwellian average, and far from the highest."""
+    levels = np.array([[0.5, 0.2], [0.4, 0.3], [0.9, 0.8]])[..., None].repeat(5, -1)
+    levels[..., -1] = 5
+    result = made_up(levels, [0.01, 30, 400, 590, 600], flat=6.0, radius=[1.0, 2.0, 3.0], height=[1.0, 2.0])
+    return result.assign_coords(temperature=[10.0])
+
+
+@pytest.mark.parametrize("options", [{}, {"variable": "maxwellian_yield"}])
+def test_a_study_with_a_temperature_leads_with_the_maxwellian_yield(plasma, options):
+    drawn = plot_result(plasma, **options).axes[0].collections[0].get_array()
+    np.testing.assert_allclose(drawn, [[0.5, 0.4, 0.9], [0.2, 0.3, 0.8]], rtol=1e-3)
+
+
+def test_results_with_different_energies_share_a_panel(made_up):
+    a = made_up([1, 2], [10, 20]).assign_attrs(surface="a.stl", material="W")
+    b = made_up([3, 4, 5], [15, 30, 60]).assign_attrs(surface="b.stl", material="W")
+    drawn = curves(plot_result([a, b]))
+    assert drawn["a.stl"].tolist() == [[10, 1], [20, 2]]
+    assert drawn["b.stl"].tolist() == [[15, 3], [30, 4], [60, 5]]
+
+
+def test_the_commands_compare_surfaces_and_results(cli, sheet_file, tmp_path):
+    (tmp_path / "b.obj").write_text(sheet_file.read_text())
+    tracing = ("--material", "constant:0.5", "--energy", "100,300", "--primaries", "256")
+    assert cli("yield", sheet_file, "b.obj", *tracing, "--out", "both.nc").status == 0
+    assert load_result(tmp_path / "both.nc").total_yield.sel(file="b.obj").values == pytest.approx(0.5)
+    assert cli("yield", "b.obj", *tracing, "--out", "b.nc").status == 0
+    assert cli("report", "both.nc", "b.nc", "--out", "a.svg", "--kind", "energy").status == 0
+    assert "both.nc, sheet.obj" in (tmp_path / "a.svg").read_text()
+
+
+def test_long_names_stay_on_the_canvas_and_legends_off_the_data(made_up):
+    names = [f"{'Wide_Scan_of_the_Sample_' * 4}{number}.stl" for number in range(4)]
+    result = made_up(np.ones((4, 2, 3)), [10, 20, 30], flat=2.0, file=names, material=["W" * 60, "Cu"])
+    for kind in ("auto", "energy"):
+        figure = plot_result(result.assign_attrs(surface="W" * 200), kind=kind)
+        figure.draw_without_rendering()
+        boxes = [axes.get_legend().get_window_extent() for axes in figure.axes if axes.get_legend()]
+        assert boxes
+        assert not any(box.overlaps(axes.bbox) for box in boxes for axes in figure.axes)
+        for text in figure.findobj(lambda each: isinstance(each, Text) and len(each.get_text()) > 8):
+            assert all(figure.bbox.contains(*corner) for corner in text.get_window_extent().corners()), text

@@ -98,7 +98,10 @@ def test_paths_count_from_the_study_file(tmp_path, monkeypatch):
 
 
 def test_the_examples_are_sound(meshes):
-    counts = {path.stem: len(load(path).cases) for path in (meshes.parent / "examples").glob("*.toml")}
+    sweeps = [
+        path for path in (meshes.parent / "examples").glob("*.toml") if "[optimize]" not in path.read_text()
+    ]
+    counts = {path.stem: len(load(path).cases) for path in sweeps}
     assert counts == {"nanowires": 9, "foam-seeds": 12, "meshes": 4}
 
 

@@ -100,7 +100,7 @@ def test_json_and_csv_have_a_row_for_each_point(cli, tmp_path):
     rows = list(csv.DictReader((tmp_path / "study.csv").read_text().splitlines()))
     assert [float(row["total_yield"]) for row in rows] == [point["total_yield"] for point in answer["points"]]
     assert {row["depth_unit"] for row in rows} == {"nm"}
-    assert cli("sweep", "study.toml").out.split()[0] == "depth/nm"
+    assert cli("sweep", "study.toml").out.splitlines()[2].split()[:2] == ["rank", "depth/nm"]
 
 
 def test_a_temperature_adds_the_beams_that_it_needs(cli, tmp_path):

@@ -11,7 +11,7 @@ from raysee._core.lengths import METRES, length_in, split_length
 from raysee._core.values import number, whole_number
 from raysee.trace._field import tesla, volts_a_metre
 
-_KEYS = ("minimize", "maximize", "subject_to", "budget", "batch")
+_KEYS = ("minimize", "maximize", "subject_to", "budget", "batch", "tolerances")
 _COMPARISON = re.compile(r"\s*([A-Za-z_]\w*)\s*(<=|>=|<|>|≤|≥)\s*([-+.\d][^<>=≤≥]*?)\s*")
 _ROUNDING = 1e-9  # relative: 2.7 / 0.3 is a little over 9
 _FIELDS = {"T": tesla, "V/m": volts_a_metre}
@@ -63,6 +63,7 @@ class Goal:
     constraints: tuple[Constraint, ...]
     budget: int
     batch: int
+    tolerances: bool  # whether to find them
 
     @classmethod
     def of(cls, table: Any) -> "Goal":
@@ -77,10 +78,12 @@ class Goal:
                 raise RayseeError(f"The objective is one name in quotes, not {name!r:.60}.")
             budget = whole_number("budget", table.get("budget", 80), least=1)
             batch = whole_number("batch", table.get("batch", 4), least=1)
+            if not isinstance(tolerances := table.get("tolerances", True), bool):
+                raise RayseeError(f"Give tolerances as true or false, without quotes, not {tolerances!r}.")
         with errors_about("optimize.subject_to"):
             texts = table.get("subject_to", [])
             constraints = tuple(map(Constraint.of, texts if isinstance(texts, list) else [texts]))
-        return cls(name.strip(), 1 if "minimize" in table else -1, constraints, budget, batch)
+        return cls(name.strip(), 1 if "minimize" in table else -1, constraints, budget, batch, tolerances)
 
     @property
     def verb(self) -> str:

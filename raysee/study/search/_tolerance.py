@@ -90,7 +90,7 @@ def tolerances(bench: Bench, winner: Trial, runner: Runner, progress: Progress) 
     sides = [
         _Side(index, along, winner.point[index], direction)
         for index, along in enumerate(bench.space.variables)
-        if isinstance(along, Range)
+        if isinstance(along, Range) and bench.goal.tolerances
         for direction in (-1, 1)
     ]
     settings = bench.study(winner.point, {}).cases[0].settings

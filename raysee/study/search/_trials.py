@@ -14,6 +14,7 @@ from raysee._core.warnings import collected_warnings
 from raysee.analysis._curves import mean_over_seeds
 from raysee.analysis._maxwellian import maxwellian_yield, with_averages
 from raysee.study._axes import Axis
+from raysee.study._beams import Beams, beams_of
 from raysee.study._geometry import protect
 from raysee.study._result import result_of
 from raysee.study._run import Run, Runner, complete_together
@@ -59,18 +60,25 @@ class Bench:
         self.space, self.goal, self.shapes = space, goal, Shapes(space, folder, store)
         self.account, self._folder, self._store = Account(), folder, store
         self._threads, self._progress, self._walls = threads, progress, dict[str, Any]()
+        self._beams: dict[tuple[str, ...], Beams] = {}
 
     def study(self, point: Point, changes: Mapping[str, Any]) -> Study:
         """`changes` replace keys of the study; `geometry_seed` stands for the seed in [surface]."""
         content = self.space.study_at(point) | dict(changes)
         if seeds := content.pop("geometry_seed", None):
             content["surface"] = content["surface"] | {"seed": seeds}
-        study = checked_study(content, "", self._folder, self._walls_of)
+        study = checked_study(content, "", self._folder, self._walls_of, self._beams_for)
         protect(case.geometry for case in study.cases)
         return study
 
     def _walls_of(self, axes: list[Axis]) -> WallsByName:
         return load_walls(axes, self._folder, self._threads, self._progress, self._walls)
+
+    def _beams_for(self, content: Mapping[str, Any], walls: WallsByName) -> Beams:
+        """Choosing a Maxwellian's energies takes as long as a quick trial."""
+        if (names := tuple(walls)) not in self._beams:
+            self._beams[names] = beams_of(content, walls)
+        return self._beams[names]
 
     def trace(
         self,
