@@ -62,7 +62,8 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
     Raises:
         RayseeError: more than 5% of a flux lies outside the result's energies.
     """
-    result, kept = require_result(result), flux.temperatures(temperature)
+    result = require_result(result).drop_vars("temperature", errors="ignore")
+    kept = flux.temperatures(temperature)
     energy = result["energy"].values
     mend = "Trace the energies that `raysee yield --temperature` or `maxwellian_energies` chooses."
     flux.require_covered(energy[0], energy[-1], kept, "the result's range", mend)

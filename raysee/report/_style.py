@@ -76,7 +76,7 @@ def legend(axes: Axes, top: float | None = None) -> None:
 
 
 def name_ticks(axes: Axes, which: str, values: list[Any]) -> None:
-    names = [plain(value_text(value), 40, 20) for value in values]
+    names = [plain(value_text(value), 40, 21) for value in values]
     step = -(-len(names) // _MOST_NAMES)
     crowded = which == "x" and sum(max(map(len, name.split("\n"))) for name in names[::step]) > 42
     slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}

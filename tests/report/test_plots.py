@@ -98,7 +98,7 @@ def plasma(made_up):
     levels = np.array([[0.5, 0.2], [0.4, 0.3], [0.9, 0.8]])[..., None].repeat(5, -1)
     levels[..., -1] = 5
     result = made_up(levels, [0.01, 30, 400, 590, 600], flat=6.0, radius=[1.0, 2.0, 3.0], height=[1.0, 2.0])
-    return result.assign_coords(temperature=[10.0])
+    return result.assign_coords(temperature=10.0)
 
 
 @pytest.mark.parametrize("options", [{}, {"variable": "maxwellian_yield"}])

@@ -13,6 +13,8 @@ from raysee.study import _work
 
 pytest.importorskip("optuna", reason="the [optimize] extra is not installed")
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*thinner features")
+
 WALL = "vaughan:max=2.1,energy=300"
 STUDY = f"""
 material = "{WALL}"
