@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 
 import raysee
 
-flat = raysee.simulate_flat("W:chang2018", energy="10,25,35,50:1000:20", angle="0:75:6", primaries=20_000)
+flat = raysee.simulate_flat("W:chang2018", energy="10,25,35,50:1000:20", angle="0:75:6", primaries=8_000)
 raysee.export_wall(flat, "table", "flat_fit.nc")
 fit = raysee.fit_yield(flat, "furman-pivi", energy="100:1000")
 flat = flat.sel(energy=slice(100, None))

@@ -119,3 +119,19 @@ def test_the_text_of_a_mapping_reads_back_as_that_mapping(top, surface):
 def test_a_mapping_may_hold_arrays_ranges_and_paths(tmp_path):
     content, _ = adopt_study({"energy": np.array([1.5, 2]), "seed": range(2), "surface": {"file": tmp_path}})
     assert content == {"version": 1, "energy": [1.5, 2], "seed": [0, 1], "surface": {"file": str(tmp_path)}}
+
+
+def test_each_thickness_of_a_coating_is_a_wall_of_its_own(monkeypatch):
+    """A law stands in for each table, which would take a minute to build."""
+    asked = []
+
+    def noting(spelling, **_):
+        asked.append(spelling)
+        return raysee.load_wall(f"constant:0.{len(asked)}")
+
+    monkeypatch.setattr("raysee.study._settings.load_wall", noting)
+    coated = {"material": "Cu:coating=C", "coating_thickness": ["5nm", "0.02um"]}
+    study = load(coated | {"energy": 300, "surface": {"kind": "grooves"}})
+    assert asked == ["Cu:coating=C,thickness=5nm", "Cu:coating=C,thickness=20nm"]
+    assert [case.settings.material for case in study.cases] == asked
+    assert study.dims[0].labels.tolist() == [5, 20]
