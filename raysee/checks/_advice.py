@@ -33,12 +33,13 @@ def warn_of_mistakes(scene: Scene, job: Job) -> None:
 def mistakes(scene: Scene, job: Job) -> list[str]:
     angles = [_MEDIAN_DIFFUSE_ANGLE if a == DIFFUSE else min(a, GRAZING) for a in job.angle.tolist()]
     azimuth = float(job.azimuth[0])
+    faces_away = _faces_away(scene)
     found = [
-        _faces_away(scene) or _sees_the_floor(scene, min(angles), azimuth),
+        faces_away or _sees_the_floor(scene, min(angles), azimuth),
         _sees_the_edge(scene, max(angles), azimuth),
         mirror_doubt(scene, job),
         _has_a_seam(scene),
-        _is_too_thin(scene, job),
+        None if faces_away else _is_too_thin(scene, job),
         *field_doubts(scene, job),
     ]
     return [f"{scene.surface.name}: {mistake}" for mistake in found if mistake] + _charges(job)
