@@ -26,7 +26,7 @@ for nm, each in coated.items():
     curves.plot(ENERGY, each, label=f"{nm} nm")
 curves.plot(ENERGY, carbon, "k--", label="carbon")
 curves.set(xlabel="primary energy / eV", ylabel="total yield", ylim=0)
-curves.legend(ncols=3, fontsize=8)
+figure.legend(loc="outside upper center", ncols=8, fontsize=8)
 by_thickness.plot([0, *THICKNESS_NM], [copper.max(), *peaks], "o-")
 by_thickness.axhline(carbon.max(), color="k", linestyle="--")
 by_thickness.set(xlabel="carbon on copper / nm", ylabel="peak yield")
