@@ -75,5 +75,5 @@ def test_the_slowest_primaries_do_not_set_the_size_of_a_run():
     result = raysee.effective_yield(
         cones, energy=[0.5, 2, 30, 100], angle="diffuse", precision=0.02
     ).squeeze()
-    assert (result.stderr <= 0.02 * np.maximum(result.total_yield, [1, 1, 0, 0])).all()
+    assert (result.stderr <= 0.02 * np.maximum(result.total_yield.values, [1, 1, 0, 0])).all()
     assert result.primaries.max() < 1_000_000
