@@ -18,8 +18,15 @@ _READING = (
     "invert",
     "smooth",
     "crop",
+    "channel",
+    "no_data",
+    "align_rows",
+    "shape",
+    "dtype",
+    "without",
 )
 _TRACING = ("primaries", "precision", "method", "boundary", "floor", "seed")
+_FIELDS = ("magnetic_field", "field_angle", "field_azimuth", "sheath_field")
 _WIDTH = 100
 
 
@@ -33,6 +40,11 @@ def recipe(result: xr.Dataset) -> str:
         return f"# study.toml, for: {command}\n{attrs['study']}"
     beams = {axis: _listed(result[axis]) for axis in ("energy", "angle", "azimuth") if axis in result.coords}
     options = {"material": attrs.get("material")} | beams | {key: attrs.get(key) for key in _TRACING}
+    options |= {key: attrs[key] for key in _FIELDS if attrs.get(key)}
+    options |= {"emission": "cosine"} if attrs.get("emission") == "cosine" else {}
+    options |= {"recapture": False} if attrs.get("recapture") == 0 else {}
+    if "+" in str(options["method"]):  # auto joined two methods
+        options["method"] = None
     if "surface" not in attrs:
         primaries = int(result["primaries"].max()) if "primaries" in result else None
         flat = {"primaries": primaries, "thickness": attrs.get("thickness_nm")}
@@ -48,7 +60,9 @@ def recipe(result: xr.Dataset) -> str:
     if "source" not in origin:
         return _python(origin, options | {"parts": parts or None})
     reading = {"unit": attrs["unit"] if attrs["unit"] != "unknown" else None, "cell": attrs["cell"]}
-    reading |= {key: _listed(origin[key]) for key in _READING if origin.get(key) not in (None, False, "z")}
+    reading |= {
+        key: _listed(origin[key]) for key in _READING if str(origin.get(key)) not in ("None", "False", "z")
+    }
     return _command(["raysee", "yield", attrs["surface"], *walls], options | temperature | reading)
 
 
@@ -63,7 +77,8 @@ def _command(words: list[str], options: dict[str, Any]) -> str:
     lines = [shlex.join(words)]
     for name, value in options.items():
         if value is not None:
-            flag = "--" + name.replace("_", "-") + ("" if value is True else f" {shlex.quote(str(value))}")
+            flag = ("--no-" if value is False else "--") + name.replace("_", "-")
+            flag += "" if isinstance(value, bool) else f" {shlex.quote(str(value))}"
             if len(lines[-1]) + len(flag) > _WIDTH:
                 lines.append("   ")
             lines[-1] += f" {flag}"

@@ -3,6 +3,7 @@
 import html
 import re
 import shlex
+import shutil
 
 import meshio
 import numpy as np
@@ -66,6 +67,23 @@ def test_the_recipe_gives_the_same_numbers(cli, tmp_path):
     assert cli(*again, "--json").json["points"] == first["points"]
 
 
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--magnetic-field 50T --field-angle 60 --field-azimuth 10 --no-recapture --emission cosine",
+        "--energy 10,3000",
+    ],
+)
+@pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
+def test_the_recipe_keeps_fields_and_a_choice_of_methods(cli, meshes, flags):
+    shutil.copy(meshes / "nanowires.stl", ".")
+    first = cli(
+        "yield", "nanowires.stl", *flags.split(), "--primaries", 128, "--out", "a.nc", "--no-maps", "--json"
+    ).json
+    _, *again = shlex.split(recipe(raysee.load_result("a.nc")).replace("\\\n", ""))
+    assert cli(*again, "--json").json["points"] == first["points"]
+
+
 def test_the_recipe_of_a_generated_surface_is_python_that_gives_the_same_numbers():
     surface = raysee.make_surface("holes", radius="40nm", depth="0.1um", pitch="200nm")
     result = raysee.effective_yield(surface, "constant:0.7", energy=100, primaries=640)
@@ -98,3 +116,11 @@ def test_yield_prints_a_summary_under_a_curve_but_not_under_a_point(cli, sheet_f
     assert re.search(r"peak yield.*\n.*\n +0 +2\.10", cli(*run).out)
     assert "peak yield" not in cli(*run, "--energy", 100, "--plot", "point.svg").out
     assert (tmp_path / "point.svg").stat().st_size > 10_000
+
+
+def test_the_recipe_keeps_how_a_scan_was_read(cli):
+    np.savetxt("scan.txt", np.random.default_rng(0).integers(0, 9, (12, 12)))
+    flags = ("--pixel-size", 1, "--no-data", 0, "--align-rows", "--material", "constant:0.5", "--energy", 9)
+    first = cli("yield", "scan.txt", *flags, "--primaries", 640, "--out", "a.nc", "--no-maps", "--json").json
+    _, *again = shlex.split(recipe(raysee.load_result("a.nc")).replace("\\\n", ""))
+    assert cli(*again, "--json").json["points"] == first["points"]

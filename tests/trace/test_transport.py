@@ -277,3 +277,9 @@ def test_a_study_says_which_method_gave_each_point(tmp_path):
         result = raysee.sweep(study, out=tmp_path / "a.nc")
     assert raysee.load_result(tmp_path / "a.nc").traced_by.values[:, 0, 0].tolist() == ["transport", "walk"]
     assert result.attrs["method"] == "walk; transport"
+
+
+def test_a_substrate_sheet_is_mapped_with_what_it_emits():
+    result = transport("flat", maps=True, primaries=4000)
+    assert result.floor_emitted == 0
+    assert abs(result.triangle_emitted.sum() - result.total_yield) < 4 * 2**0.5 * result.stderr

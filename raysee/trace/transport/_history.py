@@ -226,7 +226,7 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
                 create_secondary(wave.born[born], ray, stop.point, stop.direction)
                 wave.born[born]["energy"], wave.born[born]["weight"] = electron.energy, electron.weight
                 wave.born[born]["flips"] = stop.flips
-                note_exit(state.log, state.near.tree.triangle[face], wave.born[born])
+                note_exit(state.log, state.near.tree.triangle[face], landing, wave.born[born])
                 born += 1
                 continue
         else:

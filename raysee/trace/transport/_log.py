@@ -8,10 +8,11 @@ from raysee._core.jit import inlined_kernel, step_kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, moved, store
 from raysee.scattering._electron import Electron
-from raysee.trace._flight import Landing
+from raysee.trace._flight import FLOOR, Landing
 from raysee.trace._map_tally import DEPOSITED, EMITTED, FLIGHT, IN_SOLID, MapTally, add_at, no_map_tally
 from raysee.trace._ray import Ray
 
+_LEVEL = 0.999
 _LONGEST = 0.25  # of a flight that has crossed no side
 
 
@@ -28,8 +29,11 @@ def solid_log(tally: MapTally | None = None, followed: Array | None = None, trac
 
 
 @inlined_kernel
-def note_exit(log: SolidLog, triangle: int, ray: Ray) -> None:
+def note_exit(log: SolidLog, triangle: int, landing: Landing, ray: Ray) -> None:
+    """A sheet on the floor is no face of the solid. What leaves there counts to the triangle struck."""
     if len(log.followed):
+        if landing.normal[2] > _LEVEL and (triangle == FLOOR or log.tally.source[triangle] == FLOOR):
+            triangle = landing.triangle
         add_at(log.tally, EMITTED, triangle, ray["origin"][2], ray["weight"])
 
 
