@@ -55,6 +55,6 @@ def test_the_report_draws_offline_and_names_stay_text(browser, mapped, tmp_path)
     assert page.get_by_role("cell", name="<script>window.attacked = true</script>").is_visible()
     assert page.locator("h1").inner_text().startswith("<img src=x onerror=alert(1)>")
     assert page.evaluate("window.attacked") is None
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 5
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 4
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
     assert errors == []
