@@ -53,7 +53,7 @@ def input_lines(notes):
 
 def test_pyecloud_reads_the_traced_yields(module, traced, expected):
     reader = module("PyECLOUD.sec_emission_model_from_file")
-    lines = input_lines(export_wall(traced, "pyecloud", "wall.mat"))
+    lines = input_lines(export_wall(traced, "pyecloud", "wall.mat", below="linear"))
     flags = {name: value == "True" for name, value in lines.items() if name.startswith("flag")}
     model = reader.SEY_model_from_file(lines["sey_file"].strip("'"), **flags)
     energy, normal = np.array([*expected.energy.values, 0, 10, 1000.01]), expected.sel(angle=0)
