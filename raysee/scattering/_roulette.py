@@ -22,10 +22,6 @@ class Roulette(NamedTuple):
     halvings: Array
 
 
-def no_roulette(rows: int) -> Roulette:
-    return Roulette(np.zeros(rows), np.zeros(rows))
-
-
 @inlined_kernel
 def russian_roulette(
     roulette: Roulette, energy: float, weight: float, clearance: float, state: Array

@@ -14,7 +14,7 @@ from raysee.emission._table import EmissionTable
 from raysee.trace._job import Job
 from raysee.trace._parts import PartWalls
 from raysee.trace._sources import GRAZING
-from raysee.trace.scene._probes import RAYS, chords, first_hits, open_sky
+from raysee.trace.scene._probes import Landings, chords, first_hits, from_all_round, open_sky
 from raysee.trace.scene._scene import Scene
 
 MOST_TABLE_ERROR = 0.02
@@ -63,10 +63,11 @@ def table_error(
     """About how far a table is off: the share of the ways into the solid that soon lead out of it again."""
     if scene.surface.unit is None:
         return Thinness(np.zeros(len(energy)), np.inf)
-    all_round = scene.derived("all round", lambda: _Probe(scene, _SCATTERED, np.arange(RAYS) * 137.5))
+    all_round = scene.derived("all round", lambda: _Probe(scene, from_all_round(scene, _SCATTERED)))
     beam = all_round
     if angle != DIFFUSE:
-        beam = scene.derived((angle, azimuth), lambda: _Probe(scene, min(float(angle), GRAZING), azimuth))
+        polar = min(float(angle), GRAZING)
+        beam = scene.derived((angle, azimuth), lambda: _Probe(scene, first_hits(scene, polar, azimuth)))
     lengths = np.concatenate([beam.chords_nm, all_round.chords_nm])
     if np.exp(-lengths / (_CHORD_IN_SPREADS * _most_spread_nm(energy.max()))).mean() <= MOST_TABLE_ERROR / 4:
         return Thinness(np.zeros(len(energy)), np.inf)
@@ -81,11 +82,8 @@ def table_error(
 class _Probe:
     """Where a beam lands, and the way through the solid from there."""
 
-    def __init__(self, scene: Scene, angle: float, azimuth: float | Array) -> None:
-        self._scene, self.landings = (
-            replace(scene),
-            first_hits(scene, angle, azimuth),
-        )  # a copy makes no cycle
+    def __init__(self, scene: Scene, landings: Landings) -> None:
+        self._scene, self.landings = replace(scene), landings  # a copy of the scene makes no cycle
         self.chords_nm = chords(scene, self.landings) * METRES[str(scene.surface.unit)] / METRES["nm"]
 
     @cached_property

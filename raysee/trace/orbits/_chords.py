@@ -22,7 +22,8 @@ SAGITTA, LONGEST_TURN = 0.003, 0.3
 STRAIGHT_FROM = 100.0
 """Openings in a gyroradius. From here on a flight turns by less than 0.01, unless it is nearly level."""
 
-_LEVEL, _ALONG_THE_FIELD = 0.1, 1e-7
+ALONG_THE_FIELD = 1e-7  # an orbit whose circle is smaller flies straight
+_LEVEL = 0.1
 _LONGEST_CHORD, _SHALLOWEST = 4.0, 1e-4
 
 
@@ -53,7 +54,7 @@ def _turn(field: Gyration, orbit: Helix, direction: Vector) -> float:
     if at_top and direction[2] >= 0:
         return 0.0
     circle = orbit.radius * math.sqrt(dot(orbit.across, orbit.across))
-    if circle < _ALONG_THE_FIELD:
+    if circle < ALONG_THE_FIELD:
         return 0.0
     turn = min(math.sqrt(8 * SAGITTA * field.opening / circle), LONGEST_TURN, _LONGEST_CHORD / orbit.radius)
     return min(turn, _SHALLOWEST - direction[2]) if at_top else turn  # to dip below the top as the orbit does

@@ -14,7 +14,7 @@ from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, load, moved, scaled, unit
 from raysee.trace._bank import Families
 from raysee.trace._ray import Ray
-from raysee.trace.orbits._chords import Chords
+from raysee.trace.orbits._chords import ALONG_THE_FIELD, Chords
 from raysee.trace.orbits._gyration import Gyration, axis_for, orbit_of, place
 from raysee.trace.orbits._helix import NEVER, Helix, helix, next_crossing, point_at, tangent_at
 from raysee.trace.scene._cell import CLEARANCE, OPEN, RIM, folded
@@ -23,7 +23,6 @@ from raysee.trace.scene._faces import MOST_FOUND, FaceTree, area_vector, faces_i
 TIGHT_BELOW = 0.2
 """The radius of an orbit's circle, in openings."""
 
-_ALONG_THE_FIELD = 1e-7
 _FEW, _MANY = 12, 96  # faces along one stretch
 _SHORTEST_STRETCH, _LONGEST_STRETCH, _MOST_STRETCHES = 0.05, 400.0, 2000  # radians; in one wave
 _AFTER, _SLACK = 1e-7, 1e-4  # of phase: to get past a crossing; for rounding
@@ -186,6 +185,6 @@ def run_ahead(field: Gyration, near: FaceSearch, rays: Array, chords: Chords, fa
         ray, orbit = rays[index], orbit_of(field, rays[index])
         circle = orbit.radius * math.sqrt(dot(orbit.across, orbit.across))
         is_leaving = orbit.start[2] >= field.cell.half[2] and ray["direction"][2] >= 0
-        if _ALONG_THE_FIELD < circle < TIGHT_BELOW * field.opening and not is_leaving:
+        if ALONG_THE_FIELD < circle < TIGHT_BELOW * field.opening and not is_leaving:
             chords.flown[index], chords.turn[index], work = _run_ahead(field, near, ray, orbit)
             families.flights[ray["family"]] += work if work == _MOST_STRETCHES else 0
