@@ -7,13 +7,14 @@ import sys
 import time
 from dataclasses import replace
 from pathlib import Path
+from statistics import mean
 
 from raysee.flat._build import build_table
 from raysee.materials._names import shipped_names
 
 TABLES = Path(__file__).parents[1] / "raysee" / "walls" / "tables"
 # The mean distance from Bronstein and Fraiman's total yields, with that element left out of the calibration.
-LEFT_OUT = {"Be": 10, "C": 8, "Al": 9, "Si": 8, "Ti": 8, "Ni": 6, "Cu": 7, "Ag": 10, "W": 5, "Au": 9}
+LEFT_OUT = {"Be": 8, "C": 10, "Al": 10, "Si": 8, "Ti": 9, "Ni": 9, "Cu": 11, "Ag": 3, "W": 4, "Au": 7}
 # Half the spread of an insulator's measured peaks or crossovers, in percent; guessed for BN and SiC.
 SPREAD = {"Al2O3": 20, "BN": 30, "MgO": 85, "SiO2": 45, "SiC": 40}
 INSULATOR_PRECISION = 0.0065  # their yields are several times a metal's
@@ -28,8 +29,9 @@ def validation(name):
             "validation": "within 7% of the paper's fit on average, 100–1000 eV; nothing leaves below 23.6 eV"
         }
     if symbol in LEFT_OUT:
-        text = "calibrated: within 5–10% of one measured curve on average, 0.1–4 keV; low at 10–50 eV"
-        return {"validation": text, "measured_within": round(RMS_OVER_MEAN * LEFT_OUT[symbol] / 100, 2)}
+        text = "calibrated: within 11% of one measured curve on average, 0.1–4 keV; low at 10–50 eV"
+        within = max(LEFT_OUT[symbol], mean(LEFT_OUT.values()))  # to be nearer to one curve is luck
+        return {"validation": text, "measured_within": round(RMS_OVER_MEAN * within / 100, 2)}
     if symbol in SPREAD:
         text = "an insulator with a fitted or borrowed trapping strength; charging is not modelled"
         return {"validation": text, "measured_within": SPREAD[symbol] / 100}

@@ -1,13 +1,14 @@
-"""Find the dielectric model's two adjusted parameters, and its error on elements left out of the fit.
+"""Find the dielectric model's three adjusted parameters, and its error on elements left out of the fit.
 
     python tools/calibrate.py
 
 The simulated yields are taken to be linear in the parameters, in their logarithm, around today's values.
-So copy what it prints into `Adjusted` and run it again, until the two agree. It takes about a minute.
+So after a large change to `Adjusted`, run it again. It takes three minutes.
 """
 
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -20,13 +21,23 @@ from raysee.materials._load import load_material
 from raysee.scattering._dielectric import ADJUSTED, Adjusted, dielectric_tables
 
 sys.path.append(str(Path(__file__).parents[1] / "validation"))
-from measurements import BRONSTEIN, SILVER_MEDIAN_EV
+from measurements import BRONSTEIN, SILVER_MEDIAN_EV, SLOW
 
-STEPS = Adjusted(-0.8, 0.03)
+STEPS = Adjusted(-0.8, 0.03, -0.2)
 ENERGIES = (100.0, 200.0, 400.0, 800.0, 1800.0, 4000.0)
-PRIMARIES = 30_000
-MEDIAN_WEIGHT = 0.3  # each element's yields have a weight of 1 in all
-OWNER = np.array([*(symbol for symbol, curve in BRONSTEIN.items() for _ in curve), "Ag"])
+PRIMARIES = 60_000
+# Each element's total yields have a weight of 1 in all, and its backscatter too. Slow yields are known only
+# to a factor of two.
+SLOW_WEIGHT, MEDIAN_WEIGHT = 0.1, 0.3
+
+
+class Miss(NamedTuple):
+    """The logarithm of simulated over measured; for backscatter, their difference."""
+
+    symbol: str
+    kind: str
+    weight: float
+    size: float
 
 
 def simulate(symbol, adjusted, energies, primaries):
@@ -38,33 +49,41 @@ def simulate(symbol, adjusted, energies, primaries):
     )
 
 
+def yields(symbol, adjusted, energies, primaries):
+    """Secondary and backscatter, by energy."""
+    tallies = simulate(symbol, adjusted, [*map(float, energies)], primaries)
+    return np.array([tally.scores[:, :2].sum(axis=0) for tally in tallies]) / primaries
+
+
 def misses(adjusted, primaries):
-    """The logarithm of simulated over measured: each total yield, and last silver's median energy."""
-    found = []
     for symbol, curve in BRONSTEIN.items():
-        tallies = simulate(symbol, adjusted, ENERGIES, primaries)
-        totals = [tally.scores[:, :2].sum() / primaries for tally in tallies]
-        ours = PchipInterpolator(np.log(ENERGIES), np.log(totals))
-        found += [ours(np.log(energy)) - np.log(sum(parts)) for energy, parts in curve.items()]
+        ours = yields(symbol, adjusted, ENERGIES, primaries)
+        total = PchipInterpolator(np.log(ENERGIES), np.log(ours.sum(axis=1)))
+        backscatter = PchipInterpolator(np.log(ENERGIES), ours[:, 1])
+        for energy, (delta, eta) in curve.items():
+            yield Miss(symbol, "total", 1 / len(curve), total(np.log(energy)) - np.log(delta + eta))
+            yield Miss(symbol, "backscatter", 1 / len(curve), backscatter(np.log(energy)) - eta)
+    for symbol, curve in SLOW.items():
+        for ours, measured in zip(yields(symbol, adjusted, curve, primaries), curve.values(), strict=True):
+            yield Miss(symbol, "slow", SLOW_WEIGHT / len(curve), np.log(ours.sum() / measured))
     [tally] = simulate("Ag", adjusted, [100.0], 4 * primaries)
     below = np.cumsum([0, *tally.spectrum.sum(axis=0)])
     median = np.interp(np.interp(50, tally.edges, below) / 2, below, tally.edges)
-    return np.array([*found, np.log(median / SILVER_MEDIAN_EV)])
+    yield Miss("Ag", "median", MEDIAN_WEIGHT, np.log(median / SILVER_MEDIAN_EV))
 
 
 def main():
-    now, start = misses(ADJUSTED, 2 * PRIMARIES), np.array(ADJUSTED)
-    slopes = (
-        np.transpose([misses(Adjusted(*start + step), PRIMARIES) - now for step in np.diag(STEPS)]) / STEPS
-    )
-    weights = np.array([*(1 / len(BRONSTEIN[symbol]) for symbol in OWNER[:-1]), MEDIAN_WEIGHT])
+    owners, kinds, weights, now = map(np.array, zip(*misses(ADJUSTED, 2 * PRIMARIES), strict=True))
+    start = np.array(ADJUSTED)
+    moved = [[miss.size for miss in misses(Adjusted(*start + step), PRIMARIES)] for step in np.diag(STEPS)]
+    slopes = np.transpose(moved - now) / STEPS
 
     def fit(without=""):
-        roots = np.sqrt(weights * (without != OWNER))
+        roots = np.sqrt(weights * (without != owners))
         return np.linalg.lstsq(slopes * roots[:, None], -now * roots)[0]
 
     def error(symbol, change):
-        return np.abs(np.expm1(now + slopes @ change))[:-1][OWNER[:-1] == symbol].mean()
+        return np.abs(np.expm1(now + slopes @ change))[(owners == symbol) & (kinds == "total")].mean()
 
     rows = {name: [error(name, change) for change in (0 * start, fit(), fit(name))] for name in BRONSTEIN}
     print("mean error   today  fitted  left out")

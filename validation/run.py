@@ -1,4 +1,4 @@
-"""Write docs/validation.md and its figures afresh. It takes about ten minutes on two cores.
+"""Write docs/validation.md and its figures afresh. It takes about a quarter of an hour on two cores.
 
 python validation/run.py [SECTION …]    only some of: exact paper flat thin directions fields structures
 """
@@ -94,7 +94,7 @@ def paper():
 
 def flat_walls():
     yield (
-        "## Flat walls against measurement\n\nThese are for the dielectric model. Its two parameters were "
+        "## Flat walls against measurement\n\nThese are for the dielectric model. Its three parameters were "
         "adjusted to some of these yields, so they are a calibration and not a blind test.\n"
     )
     yield picture(

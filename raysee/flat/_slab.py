@@ -11,7 +11,7 @@ from raysee._core.random import random_bits
 from raysee._core.types import Array
 from raysee.emission._tally import REPLICATES
 from raysee.flat._tally import Incidence, SlabTally, count_exit, primary
-from raysee.scattering._barrier import Barrier, cross_barrier
+from raysee.scattering._barrier import cross_barrier
 from raysee.scattering._collision import (
     DielectricTables,
     collide,
@@ -22,11 +22,10 @@ from raysee.scattering._collision import (
 from raysee.scattering._electron import PLACE, Electron, electron_in, push
 from raysee.scattering._roulette import russian_roulette
 from raysee.scattering._sampling import draw_row
-from raysee.scattering._surface_plasmon import excite_surface
+from raysee.scattering._surface import INSIDE, MIRRORED, meet_surface
 
 _UP = (0.0, 0.0, 1.0)
-_VACUUM = Barrier(0.0, 0.0)
-_JUST_PAST_NM = 1e-6
+_JUST_PAST_NM, _TWO_ATOMS_NM = 1e-6, 0.45
 
 
 class Slab(NamedTuple):
@@ -85,32 +84,40 @@ def _fly(tables: DielectricTables, row: int, electron: Electron, span: _Span, st
 
 
 @inlined_kernel
-def _cross_face(
-    slab: Slab, span: _Span, electron: Electron, thickness: float, state: Array
-) -> tuple[Electron, bool]:
-    """The electron at the face ahead, on the side where it ends up; or, if it has left, still inside."""
-    rises = electron.direction[2] > 0
-    face, onward = (span.top, -1) if rises else (span.bottom, 1)
-    is_surface = face == 0 if rises else face == thickness
-    here = slab.layers[span.layer].barrier
-    there = _VACUUM if is_surface else slab.layers[span.layer + onward].barrier
+def _cross_interface(slab: Slab, span: _Span, electron: Electron, state: Array) -> Electron:
+    """The electron at the face of the next layer, on the side where it ends up."""
+    face, onward = (span.top, -1) if electron.direction[2] > 0 else (span.bottom, 1)
+    here, there = slab.layers[span.layer].barrier, slab.layers[span.layer + onward].barrier
     softness = here.softness if here.height > there.height else there.softness
     crossed, direction = cross_barrier(
         electron.energy + here.height, electron.direction, _UP, there.height - here.height, softness, state
     )
-    depth = face + onward * (_JUST_PAST_NM if crossed and not is_surface else -_JUST_PAST_NM)
-    return Electron(electron.energy, direction, electron.weight, (depth,)), crossed and is_surface
+    depth = face + onward * (_JUST_PAST_NM if crossed else -_JUST_PAST_NM)
+    return Electron(electron.energy, direction, electron.weight, (depth,))
+
+
+def dielectric_slab(slab: Slab, beam: Incidence, tally: SlabTally, stack: Array, state: Array) -> None:
+    """A film that is thinner than its two outermost layers has a share of them and their plasmons."""
+    if (share := beam.thickness / _TWO_ATOMS_NM) < 1:
+        layers = (
+            each._replace(
+                layer_path=each.layer_path / share,
+                surface=each.surface._replace(strength=each.surface.strength * share),
+            )
+            for each in slab.layers
+        )
+        slab = slab._replace(layers=tuple(layers))
+    _follow_beam(slab, beam, tally, stack, state)
 
 
 @kernel
-def dielectric_slab(slab: Slab, beam: Incidence, tally: SlabTally, stack: Array, state: Array) -> None:
-    height, softness = slab.layers[0].barrier
+def _follow_beam(slab: Slab, beam: Incidence, tally: SlabTally, stack: Array, state: Array) -> None:
     for number in range(beam.primaries):
-        energy, direction, weight, place = primary(beam, state)
-        entered, direction = cross_barrier(energy, direction, _UP, height, softness, state)
-        size = push(stack, 0, Electron(energy, direction, weight, place)) * entered
-        if not entered:
-            count_exit(tally, number % REPLICATES, beam, Electron(energy, direction, weight, place), True)
+        side, electron, size = meet_surface(slab.layers[0], primary(beam, state), _UP, True, stack, 0, state)
+        if side == INSIDE:
+            size = push(stack, size, electron)
+        else:
+            count_exit(tally, number % REPLICATES, beam, electron, side == MIRRORED)
         while size:
             size -= 1
             waiting = stack[np.uint64(size)]
@@ -124,17 +131,15 @@ def dielectric_slab(slab: Slab, beam: Incidence, tally: SlabTally, stack: Array,
                 continue
             row = draw_row(energy, state)
             electron = _fly(tables, row, Electron(energy, direction, weight, place), span, state)
-            if span.top <= electron.place[0] <= span.bottom:
-                size = collide(
-                    tables, row, electron, _clearance(slab, span, electron.place[0]), stack, size, state
-                )
-                continue
-            electron, left = _cross_face(slab, span, electron, beam.thickness, state)
-            if not left:
-                size = push(stack, size, electron)
-                continue
-            direction = electron.direction
-            energy, size = excite_surface(
-                tables.surface, tables.bands, electron, direction[2], stack, size, state
-            )
-            count_exit(tally, number % REPLICATES, beam, Electron(energy, direction, weight, place), False)
+            (depth,), direction = electron.place, electron.direction
+            if span.top <= depth <= span.bottom:
+                size = collide(tables, row, electron, _clearance(slab, span, depth), stack, size, state)
+            elif (span.top > 0) if direction[2] > 0 else (span.bottom < beam.thickness):
+                size = push(stack, size, _cross_interface(slab, span, electron, state))
+            else:
+                at_face = Electron(energy, direction, weight, (0.0 if direction[2] > 0 else beam.thickness,))
+                side, electron, size = meet_surface(tables, at_face, _UP, False, stack, size, state)
+                if side == INSIDE:
+                    size = push(stack, size, electron)
+                else:
+                    count_exit(tally, number % REPLICATES, beam, electron, False)

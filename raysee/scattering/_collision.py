@@ -28,6 +28,7 @@ class DielectricTables(NamedTuple):
     lattice: Lattice
     roulette: Roulette
     free_path: Array  # in nm, between collisions of either kind
+    layer_path: Array  # between elastic collisions in the outermost layer of atoms, over its thickness
     elastic_share: Array
     elastic_half_sines: Array
     losses: Array  # quantiles of the position among `LOSS_EDGES`
@@ -38,9 +39,14 @@ class DielectricTables(NamedTuple):
 
 
 @inlined_kernel
+def free_paths_of(bits: np.uint64) -> float:
+    return free_paths(fraction(bits, 44, 20))
+
+
+@inlined_kernel
 def step_length(tables: DielectricTables, row: int, bits: np.uint64) -> float:
     """In nm."""
-    return float(tables.free_path[row] * free_paths(fraction(bits, 44, 20)))
+    return float(tables.free_path[row] * free_paths_of(bits))
 
 
 @inlined_kernel
@@ -90,7 +96,7 @@ def collide(
     kinetic = electron.energy + bands.work_function + bands.fermi
     momentum = moved(scaled(electron.direction, math.sqrt(kinetic)), direction, -math.sqrt(kinetic - loss))
     transfer, binding = Transfer(loss, momentum, weight, electron.place), bands.bindings[loss_bin]
-    if not 0 < binding < loss:
+    if not 0 < binding < loss or uniform(state) < bands.valence_share:
         return push(stack, size, valence_secondary(bands, transfer, state))
     size = push(stack, size, shell_secondary(bands, binding, transfer, state))
     return relax_hole(bands, binding, transfer, stack, size, state)

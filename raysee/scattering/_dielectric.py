@@ -7,7 +7,7 @@ import numpy as np
 
 from raysee._core.types import Array
 from raysee.materials import _loss
-from raysee.materials._atom import fermi_energy
+from raysee.materials._atom import close_packed_distance, fermi_energy
 from raysee.materials._material import Material
 from raysee.scattering._barrier import surface_barrier
 from raysee.scattering._collision import DielectricTables
@@ -21,15 +21,18 @@ from raysee.scattering._surface_plasmon import surface_plasmons
 
 
 class Adjusted(NamedTuple):
-    """The model's two adjusted parameters, which all solids share. tools/calibrate.py finds them."""
+    """The model's three adjusted parameters, which all solids share. tools/calibrate.py finds them."""
 
-    least_wavelengths: float = 2.6  # added to the elastic transport path
-    d_state_rate_per_nm: float = 0.078
+    least_wavelengths: float = 2.2  # added to the elastic transport path
+    d_state_rate_per_nm: float = 0.063
+    valence_share: float = 0.2  # of the losses that could ionise an inner shell
 
 
 ADJUSTED = Adjusted()
 
 _WAVELENGTH_OF_1_EV_NM = 1.2264
+_LAYER_SPACING = np.sqrt(2 / 3)  # of close-packed layers, over the distance between neighbours
+_LAYER_FADES_EV = 600.0  # faster electrons cross thin bodies, which the layer would make too thick
 _RAREST_PER_NM = 1e-6  # keeps a free path finite just above a band gap
 _VALENCE_BELOW_EV = 50.0
 _QUANTILES = 257
@@ -42,6 +45,7 @@ class Rates(NamedTuple):
 
     elastic: Array  # by less than each of `HALF_SINES`
     transport: Array  # elastic, weighted by 1 - cos θ
+    outermost: Array  # elastic, in all of the outermost layer of atoms and not per nm
     inelastic: Array  # in each bin of `LOSS_EDGES`
     inelastic_half_sines: Array
     phonon: Array
@@ -59,19 +63,23 @@ def collision_rates(material: Material, energies: Array, adjusted: Adjusted = AD
     """`energies` are in eV above the Fermi level.
 
     Neither Mott's nor Penn's theory holds for a slow electron. It cannot be turned within a wavelength, as
-    single atoms would have it. And empty d states shorten its life more than an electron gas would.
+    single atoms would have it, unless they are the first that it meets. And empty d states shorten its life
+    more than an electron gas would.
     """
     fermi = fermi_energy(material)
     kinetic, inner_potential = fermi + energies, fermi + material.work_function
     mott, penn = mott_cross_sections(material, kinetic), penn_collisions(material, energies)
     least_path = adjusted.least_wavelengths * _WAVELENGTH_OF_1_EV_NM / np.sqrt(kinetic)
     scatterers = 1 / (1 / material.atoms_per_nm3 + least_path * mott.transport)
+    in_a_layer = material.atoms_per_nm3 * _LAYER_SPACING * close_packed_distance(material)
+    fading = np.exp(-((energies / _LAYER_FADES_EV) ** 2))
     to_d_states = adjusted.d_state_rate_per_nm * material.empty_d_states
     extra = to_d_states / np.maximum(penn.rates.sum(axis=1), _RAREST_PER_NM)
     gain = 1 + extra * np.exp(-((energies / inner_potential) ** 2))
     return Rates(
         elastic=scatterers[:, None] * mott.within,
         transport=scatterers * mott.transport,
+        outermost=np.maximum(fading * in_a_layer * mott.within[:, -1], _RAREST_PER_NM),
         inelastic=gain[:, None] * penn.rates,
         inelastic_half_sines=penn.half_sines,
         phonon=phonon_rate(material, energies - material.band_gap),
@@ -97,11 +105,12 @@ def dielectric_tables(material: Material, adjusted: Adjusted = ADJUSTED) -> Diel
     height = affinity if material.has_wide_gap else fermi + material.work_function
     by_lattice = 1 - by_loss[:, -1] / inelastic
     return DielectricTables(
-        bands=_bands(material),
+        bands=_bands(material, adjusted.valence_share),
         barrier=surface_barrier(fermi, height),
         surface=surface_plasmons(material, _QUANTILES),
         lattice=Lattice(rates.phonon_energy, affinity, by_lattice - rates.phonon / inelastic, by_lattice),
         free_path=1 / total,
+        layer_path=1 / rates.outermost,
         elastic_share=rates.elastic[:, -1] / total,
         roulette=_roulette(rates),
         elastic_half_sines=tail_quantiles(HALF_SINES, rates.elastic, _QUANTILES),
@@ -110,7 +119,7 @@ def dielectric_tables(material: Material, adjusted: Adjusted = ADJUSTED) -> Diel
     )
 
 
-def _bands(material: Material) -> Bands:
+def _bands(material: Material, valence_share: float) -> Bands:
     bindings = np.sort([0.0, *material.binding_energies])
     valence = _loss.ENERGIES[
         : np.searchsorted(_loss.ENERGIES, min([_VALENCE_BELOW_EV, *material.binding_energies]))
@@ -121,6 +130,7 @@ def _bands(material: Material) -> Bands:
         work_function=material.work_function,
         gap=material.band_gap,
         bindings=bindings[np.searchsorted(bindings, LOSS_EDGES) - 1],
+        valence_share=valence_share,
         valence_losses=tail_quantiles(valence, below[None], _QUANTILES)[0],
     )
 

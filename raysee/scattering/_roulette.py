@@ -1,4 +1,4 @@
-"""Russian roulette for electrons that are unlikely to reach a surface. It leaves every mean as it is."""
+"""Russian roulette for electrons that are unlikely to reach a surface. Those that go on carry more weight."""
 
 from typing import NamedTuple
 

@@ -21,6 +21,7 @@ class Bands(NamedTuple):
     work_function: float
     gap: float
     bindings: Array  # by loss bin: of the deepest shell that such a loss can ionise, or zero
+    valence_share: float  # of such losses, which a valence electron takes all the same
     valence_losses: Array  # quantiles of the optical loss function below the inner shells
 
 

@@ -1,4 +1,4 @@
-"""Surface plasmons, which an electron excites as it leaves the solid."""
+"""Surface plasmons, which an electron excites as it enters or leaves the solid."""
 
 import math
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 from raysee._core.jit import inlined_kernel
 from raysee._core.random import fraction, random_bits
 from raysee._core.types import Array
+from raysee._core.vectors import Vector, dot
 from raysee.materials._loss import permittivity
 from raysee.materials._material import Material
 from raysee.scattering._electron import Electron, push
@@ -44,21 +45,21 @@ def surface_plasmons(material: Material, quantiles: int) -> SurfacePlasmons:
 def excite_surface(
     plasmons: SurfacePlasmons,
     bands: Bands,
-    leaving: Electron,
-    cosine: float,
+    electron: Electron,
+    normal: Vector,
+    most: float,
     stack: Array,
     size: int,
     state: Array,
 ) -> tuple[float, int]:
-    """The energy that an electron keeps on its way into the vacuum, and the stack's size.
+    """The energy that an electron keeps as it crosses the surface, and the stack's size.
 
-    `cosine` is that of its angle to the normal, outside. Its place must be just inside, where the plasmon's
-    own electron starts. It keeps its direction, and cannot lose more than it has.
+    Its direction is that in the vacuum, and does not change. A loss of `most` or more is void.
     """
-    bits = random_bits(state)
-    chance = plasmons.strength / (plasmons.strength + math.sqrt(leaving.energy) * abs(cosine))
+    (energy, direction, weight, place), bits = electron, random_bits(state)
+    chance = plasmons.strength / (plasmons.strength + math.sqrt(energy) * abs(dot(direction, normal)))
     loss = draw(plasmons.losses, fraction(bits, 32, 32))
-    if fraction(bits, 0, 32) > chance or loss >= leaving.energy:
-        return leaving.energy, size
-    transfer = Transfer(loss, leaving.direction, leaving.weight, leaving.place)
-    return leaving.energy - loss, push(stack, size, plasmon_decay(bands, loss, transfer, state))
+    if fraction(bits, 0, 32) > chance or loss >= most:
+        return energy, size
+    transfer = Transfer(loss, direction, weight, place)
+    return energy - loss, push(stack, size, plasmon_decay(bands, loss, transfer, state))

@@ -162,10 +162,11 @@ def test_roulette_does_not_bias_the_yields(symbol, energy):
 def test_aluminiums_surface_plasmon_is_ritchies():
     """It lies at 15 eV / √2, and an electron of 400 eV excites it with Oswald's chance, 1/(1 + 0.173 √E)."""
     tables, stack, state = tables_of("Al"), empty_stack(1), stream(1)
-    leaving, losses = Electron(400.0, (0.0, 0.0, 1.0), 1.0, (0.0,)), []
+    up = (0.0, 0.0, 1.0)
+    leaving, losses = Electron(400.0, up, 1.0, (0.0,)), []
     for _ in range(4000):
         with np.errstate(over="ignore"):
-            energy, size = excite_surface(tables.surface, tables.bands, leaving, 1.0, stack, 0, state)
+            energy, size = excite_surface(tables.surface, tables.bands, leaving, up, 400.0, stack, 0, state)
         assert energy + (stack[:size, 0] + tables.bands.work_function).sum() <= 400 + 1e-9
         losses += [400 - energy] * (energy < 400)
     assert np.median(losses) == pytest.approx(10.6, rel=0.05)

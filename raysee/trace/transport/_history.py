@@ -7,7 +7,7 @@ import numpy as np
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.random import random_bits
 from raysee._core.types import Array
-from raysee._core.vectors import Vector, dot, lesser, load, moved, unit
+from raysee._core.vectors import Vector, lesser, load, moved, unit
 from raysee.scattering._barrier import cross_barrier
 from raysee.scattering._collision import (
     DielectricTables,
@@ -19,7 +19,7 @@ from raysee.scattering._collision import (
 from raysee.scattering._electron import MOST_ELECTRONS, PLACE, Electron, electron_in, push
 from raysee.scattering._roulette import russian_roulette
 from raysee.scattering._sampling import draw_row, row_position
-from raysee.scattering._surface_plasmon import excite_surface
+from raysee.scattering._surface import INSIDE, meet_surface
 from raysee.trace._electron_tally import ElectronTally, count_escape, count_transmission
 from raysee.trace._flight import Landing
 from raysee.trace._loop import Wave, event_loop
@@ -28,7 +28,7 @@ from raysee.trace.scene._cell import CLEARANCE
 from raysee.trace.transport._log import SolidLog, note_exit, note_flight
 from raysee.trace.transport._nearby import NO_FACE, TOO_CROWDED, Move, Nearby, clearance, move, room
 
-_VACUUM, _LOST = 0, -1
+_VACUUM = 0
 _NEGATIVE = 0x808080808080  # a count with one of these bits has left a body that it was not in
 _CLEAR = CLEARANCE / 4  # of a face: from here on, single precision will do
 _LEAST_COSINE, _MOST_DOUBLINGS = 1e-3, 12
@@ -71,19 +71,19 @@ def _at(electron: Electron, point: Vector, direction: Vector, inside: int, flips
 
 
 @inlined_kernel
-def _cross_surface(state: TransportState, electron: Electron, stop: Move, random: Array) -> Electron:
-    """Through a face, or back from it. All materials share one vacuum level."""
+def _cross_interface(state: TransportState, electron: Electron, stop: Move, random: Array) -> Electron:
+    """Through a face within the solid, or back from it. All materials share one vacuum level."""
     inside = int(electron.place.inside)
     beyond, far_side = inside + stop.step, moved(stop.point, stop.direction, stop.beyond)
-    if stop.face == TOO_CROWDED or beyond & _NEGATIVE:
-        return _at(electron, stop.point, stop.direction, _LOST, 0)
     here, there = state.materials[_material(inside)].barrier, state.materials[_material(beyond)].barrier
-    depth, new_depth = here.height * (inside != _VACUUM), there.height * (beyond != _VACUUM)
-    if depth == new_depth:
+    if inside == beyond or here.height == there.height:
         return _at(electron, far_side, stop.direction, beyond, stop.flips)
-    softness = here.softness if depth > new_depth else there.softness
+    softness, gain = (
+        here.softness if here.height > there.height else there.softness,
+        there.height - here.height,
+    )
     crossed, direction = cross_barrier(
-        electron.energy + depth, stop.direction, stop.normal, new_depth - depth, softness, random
+        electron.energy + here.height, stop.direction, stop.normal, gain, softness, random
     )
     return _at(
         electron, far_side if crossed else stop.point, direction, beyond if crossed else inside, stop.flips
@@ -91,13 +91,21 @@ def _cross_surface(state: TransportState, electron: Electron, stop: Move, random
 
 
 @inlined_kernel
-def _leave(
-    state: TransportState, leaving: Electron, outside: Place, normal: Vector, size: int, random: Array
-) -> int:
-    """Push any surface plasmon's electron, and then the one that has crossed into the vacuum."""
-    tables, cosine = state.materials[_material(int(leaving.place.inside))], dot(leaving.direction, normal)
-    energy, size = excite_surface(tables.surface, tables.bands, leaving, cosine, state.stack, size, random)
-    return push(state.stack, size, Electron(energy, leaving.direction, leaving.weight, outside))
+def _cross_surface(state: TransportState, electron: Electron, stop: Move, size: int, random: Array) -> int:
+    """Push the electron of any surface plasmon, and then this one, in the solid or in the vacuum."""
+    from_vacuum, far_side = electron.place.inside == _VACUUM, moved(stop.point, stop.direction, stop.beyond)
+    inner, outer = (far_side, stop.point) if from_vacuum else (stop.point, far_side)
+    solid = stop.step if from_vacuum else int(electron.place.inside)
+    tables, within = (
+        state.materials[_material(solid)],
+        _at(electron, inner, stop.direction, solid, stop.flips),
+    )
+    side, after, size = meet_surface(tables, within, stop.normal, from_vacuum, state.stack, size, random)
+    return push(
+        state.stack,
+        size,
+        after if side == INSIDE else _at(after, outer, after.direction, _VACUUM, stop.flips),
+    )
 
 
 @inlined_kernel
@@ -217,9 +225,6 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
         size -= 1
         electron, waiting = _pop(state.stack, size), size
         inside = int(electron.place.inside)
-        if inside == _LOST:
-            wave.families.lost[ray["family"]] = True
-            continue
         if inside == _VACUUM:
             stop, least = _drift(state, electron, least), 0.0
             if stop.face == NO_FACE:
@@ -249,14 +254,15 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
             push(state.stack, size, survivor)
             note_flight(state.log, ray, landing, electron, stop.point, state.stack[size : size + 1])
             electron = survivor
-        beyond, face = _cross_surface(state, electron, stop, random), stop.face
-        if inside != _VACUUM and int(beyond.place.inside) == _VACUUM:
-            leaving = _at(beyond, stop.point, beyond.direction, inside, stop.flips)
-            size = _leave(state, leaving, beyond.place, stop.normal, size, random)
-            note_flight(state.log, ray, landing, leaving, stop.point, state.stack[waiting:size])
-            continue
-        push(state.stack, size, beyond)
-        size += 1
+        face, beyond = stop.face, inside + stop.step
+        if face == TOO_CROWDED or beyond & _NEGATIVE:
+            wave.families.lost[ray["family"]] = True
+        elif (inside == _VACUUM) == (beyond == _VACUUM):
+            size = push(state.stack, size, _cross_interface(state, electron, stop, random))
+        else:
+            size = _cross_surface(state, electron, stop, size, random)
+            at_face = _at(electron, stop.point, stop.direction, inside, stop.flips)
+            note_flight(state.log, ray, landing, at_face, stop.point, state.stack[waiting:size])
     return born
 
 
