@@ -112,6 +112,24 @@ def test_what_meshio_would_pass_over_is_refused(tmp_path, name, text, cause):
         load_surface(tmp_path / name)
 
 
+FLAC3D = "".join(f"G {n + 1} {x} {y} {z}\n" for n, (x, y, z) in enumerate([*np.eye(3), (0, 0, 0), (1, 1, 1)]))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "last"),
+    [
+        ("a.inp", ABAQUS.replace("*Element", "4,1,1,0\n*Element"), "2,2,4,3\n"),
+        ("a.f3grid", FLAC3D + "Z T4 1 4 1 2 3\n", "Z T4 2 1 2 3 5\n"),
+    ],
+)
+def test_a_file_with_no_closing_word_is_doubted_if_points_are_idle(tmp_path, name, text, last):
+    (tmp_path / name).write_text(text)
+    with pytest.warns(RayseeWarning, match="1 of . points belong to no cell"):
+        short = load_surface(tmp_path / name)
+    (tmp_path / name).write_text(text + last)
+    assert len(load_surface(tmp_path / name).faces) > len(short.faces)
+
+
 def test_gltf_places_its_bodies(tmp_path):
     scene = trimesh.Scene()
     scene.add_geometry(trimesh.creation.box(), geom_name="post", transform=np.diag([1, 2, 3, 1.0]))

@@ -81,12 +81,21 @@ def read(path: Path) -> Cells:
         announced = re.search(r"NELEM= *(\d+)", read_text(path)) if kind == "su2" else None
         if announced and int(announced[1]) > (found := sum(len(block.nodes) for block in cells.blocks)):
             raise truncated(int(announced[1]), found, "cells")
-        return cells
+        return _doubted(cells) if kind == "flac3d" else cells
     text = _plain(read_text(path))
     for what, pattern in _PASSED_OVER[kind].items():
         if re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
             raise RayseeError(f"it has {what}, which meshio does not read. Export one flat mesh, or STL.")
-    return _cells(_read_nastran(text.upper()) if kind == "nastran" else _parsed_copy(kind, text.encode()))
+    cells = _cells(_read_nastran(text.upper()) if kind == "nastran" else _parsed_copy(kind, text.encode()))
+    return _doubted(cells) if kind == "abaqus" else cells
+
+
+def _doubted(cells: Cells) -> Cells:
+    """With no counts and no closing word, idle points are the one sign that cells are missing."""
+    used = np.unique(np.concatenate([[], *(block.nodes.ravel() for block in cells.blocks)]))
+    if len(used) and (idle := len(cells.points) - len(used)) > 0:
+        warn(f"{idle:,} of {len(cells.points):,} points belong to no cell. The file may be truncated.")
+    return cells
 
 
 def _plain(text: str) -> str:
