@@ -14,6 +14,7 @@ from raysee._core.lengths import length_in
 from raysee._core.types import Progress
 from raysee._core.values import number, primaries, whole_number
 from raysee.emission._table import EmissionTable
+from raysee.materials._names import split_coating
 from raysee.study._axes import Axis, length_axis, number_axis, plain_axis, text
 from raysee.study._beams import Beams
 from raysee.study._surfaces import beside
@@ -142,12 +143,19 @@ def load_walls(
     walls = {}
     for key, spelling in _spellings(axes):
         if spelling not in known:
-            is_path = re.match(r"[^:]*([/\\]|\.[A-Za-z])", spelling)
             with errors_about(key):
-                source = beside(folder, spelling.strip()) if is_path else spelling
-                known[spelling] = load_wall(source, threads=threads, progress=progress)
+                known[spelling] = load_wall(_located(spelling, folder), threads=threads, progress=progress)
         walls[spelling] = known[spelling]
     return walls
+
+
+def _located(spelling: str, folder: Path) -> str:
+    """The files of a wall, and of its coating, count from the study's folder."""
+    if coated := split_coating(spelling):
+        substrate, coating = (_located(each, folder) for each in (coated.substrate, coated.coating))
+        return str(coated._replace(substrate=substrate, coating=coating))
+    is_path = re.match(r"[^:]*([/\\]|\.[A-Za-z])", spelling)
+    return str(beside(folder, spelling.strip())) if is_path else spelling
 
 
 def _spellings(axes: list[Axis]) -> list[tuple[str, str]]:

@@ -54,6 +54,16 @@ def test_files_reach_workers_that_cannot_see_them(cli, cluster):
     xr.testing.assert_equal(result, raysee.load_result("local.nc"))
 
 
+def test_an_optimisation_finds_the_local_winner(cluster):
+    pytest.importorskip("optuna", reason="the [optimize] extra is not installed")
+    surface = {"kind": "grooves", "count": 1, "depth": {"min": "1um", "max": "4um"}}
+    goal = {"minimize": "total_yield", "budget": 6, "tolerances": False}
+    study = {"material": WALL, "energy": 300, "primaries": 1024, "surface": surface, "optimize": goal}
+    remote, local = raysee.optimize(study, scheduler=cluster[0]), raysee.optimize(study)
+    assert remote.best == local.best
+    xr.testing.assert_equal(remote, local)
+
+
 def test_the_numbers_are_the_local_ones_when_a_worker_is_killed_mid_run(cluster):
     client, workers = cluster
     surface = {"kind": "holes", "count": 1, "depth": "1um:4um:4", "seed": [1, 2]}

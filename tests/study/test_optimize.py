@@ -128,6 +128,18 @@ def test_a_crossover_that_is_never_reached_is_the_highest():
     assert (best["depth"], best["objective"], best["objective_status"]) == (8, None, "not reached")
 
 
+def test_transport_has_the_last_word_on_thin_wires():
+    """Electrons leave by the far side of a 6 nm wire, which the search's table knows nothing of."""
+    wires = {"kind": "nanowires", "radius": "3nm", "pitch": "20nm", "count": 1, "sides": 6}
+    study = small(material="W", energy=1000, angle=45, method="walk")
+    study["surface"] = wires | {"height": {"min": "40nm", "max": "80nm"}}
+    with pytest.warns(raysee.RayseeWarning, match="transport gives"):
+        result = raysee.optimize(study, threads=1)
+    best = json.loads(result.attrs["best"])
+    assert best["traced_by"] == "transport"
+    assert best["objective"] > result.trial_objective.max() + 5 * best["stderr"]
+
+
 def test_a_random_winner_is_the_mean_of_new_realisations_to_the_precision_asked():
     surface = {
         "kind": "holes",

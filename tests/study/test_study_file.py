@@ -121,15 +121,30 @@ def test_a_mapping_may_hold_arrays_ranges_and_paths(tmp_path):
     assert content == {"version": 1, "energy": [1.5, 2], "seed": [0, 1], "surface": {"file": str(tmp_path)}}
 
 
-def test_each_thickness_of_a_coating_is_a_wall_of_its_own(monkeypatch):
-    """A law stands in for each table, which would take a minute to build."""
-    asked = []
+@pytest.fixture
+def asked(monkeypatch):
+    """The walls that a study loads. A law stands in for each table, which would take a minute to build."""
+    spellings = []
 
     def noting(spelling, **_):
-        asked.append(spelling)
-        return raysee.load_wall(f"constant:0.{len(asked)}")
+        spellings.append(spelling)
+        return raysee.load_wall(f"constant:0.{len(spellings)}")
 
     monkeypatch.setattr("raysee.study._settings.load_wall", noting)
+    return spellings
+
+
+def test_the_files_of_a_coated_wall_count_from_the_study(asked, tmp_path):
+    walls = ["Cu:coating=a.toml,thickness=5nm", "b.toml:coating=C,thickness=5nm"]
+    (tmp_path / "study.toml").write_text(f"material = {walls}\nenergy = 300\n[surface]\nkind = 'flat'")
+    raysee.sweep(tmp_path / "study.toml")
+    assert asked == [
+        f"Cu:coating={tmp_path / 'a.toml'},thickness=5nm",
+        f"{tmp_path / 'b.toml'}:coating=C,thickness=5nm",
+    ]
+
+
+def test_each_thickness_of_a_coating_is_a_wall_of_its_own(asked):
     coated = {"material": "Cu:coating=C", "coating_thickness": ["5nm", "0.02um"]}
     study = load(coated | {"energy": 300, "surface": {"kind": "grooves"}})
     assert asked == ["Cu:coating=C,thickness=5nm", "Cu:coating=C,thickness=20nm"]
