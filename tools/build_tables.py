@@ -14,7 +14,7 @@ from raysee.materials._names import shipped_names
 
 TABLES = Path(__file__).parents[1] / "raysee" / "walls" / "tables"
 # The mean distance from Bronstein and Fraiman's total yields, with that element left out of the calibration.
-LEFT_OUT = {"Be": 8, "C": 10, "Al": 10, "Si": 8, "Ti": 9, "Ni": 9, "Cu": 11, "Ag": 3, "W": 4, "Au": 7}
+LEFT_OUT = {"Be": 10, "C": 10, "Al": 10, "Si": 9, "Ti": 11, "Ni": 8, "Cu": 10, "Ag": 4, "W": 7, "Au": 6}
 # Half the spread of an insulator's measured peaks or crossovers, in percent; guessed for BN and SiC.
 SPREAD = {"Al2O3": 20, "BN": 30, "MgO": 85, "SiO2": 45, "SiC": 40}
 INSULATOR_PRECISION = 0.0065  # their yields are several times a metal's

@@ -1,9 +1,9 @@
-"""Find the dielectric model's three adjusted parameters, and its error on elements left out of the fit.
+"""Find the dielectric model's four adjusted parameters, and its error on elements left out of the fit.
 
     python tools/calibrate.py
 
 The simulated yields are taken to be linear in the parameters, in their logarithm, around today's values.
-So after a large change to `Adjusted`, run it again. It takes three minutes.
+So after a large change to `Adjusted`, run it again. It takes four minutes.
 """
 
 import sys
@@ -23,7 +23,7 @@ from raysee.scattering._dielectric import ADJUSTED, Adjusted, dielectric_tables
 sys.path.append(str(Path(__file__).parents[1] / "validation"))
 from measurements import BRONSTEIN, SILVER_MEDIAN_EV, SLOW
 
-STEPS = Adjusted(-0.8, 0.03, -0.2)
+STEPS = Adjusted(-0.8, 0.03, -0.2, 2.0)
 ENERGIES = (100.0, 200.0, 400.0, 800.0, 1800.0, 4000.0)
 PRIMARIES = 60_000
 # Each element's total yields have a weight of 1 in all, and its backscatter too. Slow yields are known only

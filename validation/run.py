@@ -94,7 +94,7 @@ def paper():
 
 def flat_walls():
     yield (
-        "## Flat walls against measurement\n\nThese are for the dielectric model. Its three parameters were "
+        "## Flat walls against measurement\n\nThese are for the dielectric model. Its four parameters were "
         "adjusted to some of these yields, so they are a calibration and not a blind test.\n"
     )
     yield picture(

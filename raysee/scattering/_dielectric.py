@@ -21,11 +21,12 @@ from raysee.scattering._surface_plasmon import surface_plasmons
 
 
 class Adjusted(NamedTuple):
-    """The model's three adjusted parameters, which all solids share. tools/calibrate.py finds them."""
+    """The model's four adjusted parameters, which all solids share. tools/calibrate.py finds them."""
 
     least_wavelengths: float = 2.2  # added to the elastic transport path
     d_state_rate_per_nm: float = 0.063
     valence_share: float = 0.2  # of the losses that could ionise an inner shell
+    layer_onset_ev: float = 6.0  # a slower electron's wave is too long for the outermost atoms to scatter it
 
 
 ADJUSTED = Adjusted()
@@ -71,15 +72,16 @@ def collision_rates(material: Material, energies: Array, adjusted: Adjusted = AD
     mott, penn = mott_cross_sections(material, kinetic), penn_collisions(material, energies)
     least_path = adjusted.least_wavelengths * _WAVELENGTH_OF_1_EV_NM / np.sqrt(kinetic)
     scatterers = 1 / (1 / material.atoms_per_nm3 + least_path * mott.transport)
-    in_a_layer = material.atoms_per_nm3 * _LAYER_SPACING * close_packed_distance(material)
-    fading = np.exp(-((energies / _LAYER_FADES_EV) ** 2))
+    atoms_per_nm2 = material.atoms_per_nm3 * _LAYER_SPACING * close_packed_distance(material)
+    onset = -np.expm1(-(((energies - material.work_function) / adjusted.layer_onset_ev) ** 2))
+    in_a_layer = atoms_per_nm2 * onset * np.exp(-((energies / _LAYER_FADES_EV) ** 2))
     to_d_states = adjusted.d_state_rate_per_nm * material.empty_d_states
     extra = to_d_states / np.maximum(penn.rates.sum(axis=1), _RAREST_PER_NM)
     gain = 1 + extra * np.exp(-((energies / inner_potential) ** 2))
     return Rates(
         elastic=scatterers[:, None] * mott.within,
         transport=scatterers * mott.transport,
-        outermost=np.maximum(fading * in_a_layer * mott.within[:, -1], _RAREST_PER_NM),
+        outermost=np.maximum(in_a_layer * mott.within[:, -1], _RAREST_PER_NM),
         inelastic=gain[:, None] * penn.rates,
         inelastic_half_sines=penn.half_sines,
         phonon=phonon_rate(material, energies - material.band_gap),

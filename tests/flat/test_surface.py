@@ -77,3 +77,8 @@ def test_slow_yields_are_within_two_fifths_of_sputtered_coppers():
     """Plaçais, Belhaj and Dadouch, doi:10.5281/zenodo.3648704. The fit does not take these."""
     measured = [0.517, 0.594, 0.691, 0.781]
     assert raysee.load_wall("Cu").total_yield([30, 50, 70, 90]) == pytest.approx(measured, rel=0.4)
+
+
+def test_the_slowest_electrons_are_reflected_as_myers_measured():
+    """Copper at 1.3, 3 and 10 eV, from Joy's database."""
+    assert raysee.load_wall("Cu").total_yield([1.3, 3, 10]) == pytest.approx([0.067, 0.066, 0.215], rel=0.25)
