@@ -45,16 +45,17 @@ def is_numeric(data: xr.DataArray) -> bool:
 def hold(result: xr.Dataset, axes: list[str]) -> tuple[xr.Dataset, str]:
     """`result` where `axes` are held at one value, and words that say so.
 
-    A wall's parameters are held at those of the best case, the energy where the yield is highest, and the
-    beam's other axes at their first value that has data.
+    A wall's parameters are held at those of the best case, and the energy where the yield is highest. So
+    are a study's directions, since its cases are ranked there; those of one wall keep their first value.
     """
     worst = worst_of_each_case(result)
+    at_highest = CONDITIONS if worst.size > 1 else ["energy"]
     best = np.unravel_index(worst.fillna(np.inf).values.argmin(), worst.shape)
     result = result.isel({axis: place for axis, place in zip(worst.dims, best, strict=True) if axis in axes})
     for axis in (axis for axis in axes if axis in CONDITIONS):
         total = result["total_yield"]
         others = [other for other in total.dims if other != axis]
-        merit = total.fillna(0).sum(others) if axis == "energy" else total.notnull().any(others)
+        merit = total.fillna(0).sum(others) if axis in at_highest else total.notnull().any(others)
         result = result.isel({axis: int(merit.values.argmax())})
     return result, point_text(result, axes)
 

@@ -76,7 +76,11 @@ def legend(axes: Axes, top: float | None = None) -> None:
 
 
 def name_ticks(axes: Axes, which: str, values: list[Any]) -> None:
-    names = [plain(value_text(value), 40, 21) for value in values]
+    """A folder that all the names share is left out."""
+    names = [value_text(value) for value in values]
+    if len({name.rpartition("/")[0] for name in names}) == 1:
+        names = [name.rpartition("/")[2] for name in names]
+    names = [plain(name, 40, 21) for name in names]
     step = -(-len(names) // _MOST_NAMES)
     crowded = which == "x" and sum(max(map(len, name.split("\n"))) for name in names[::step]) > 42
     slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}

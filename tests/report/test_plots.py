@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib.text import Text
 
 from raysee import RayseeError, load_result, plot_result, simulate_flat
@@ -33,6 +34,14 @@ def test_the_cosine_law_is_the_circle_that_it_is_compared_with(made_up):
 def test_a_heat_map_shows_a_figure_over_two_parameters(study):
     drawn = plot_result(study, x="radius", y="depth").axes[0].collections[0]
     np.testing.assert_allclose(drawn.get_array().filled(-1), [[0.6, 0.9, 1.2], [0.9, 1.2, -1]], rtol=1e-5)
+
+
+def test_a_study_is_mapped_at_the_angle_that_ranks_its_cases(study):
+    beam = study.sel(energy=[200])
+    both = xr.concat([beam.assign_coords(angle=[0]), (beam * 2).assign_coords(angle=[45])], "angle", "all")
+    panel = plot_result(both, x="radius", y="depth").axes[0]
+    assert "45°" in panel.get_title("left")
+    assert panel.collections[0].get_array().max() == pytest.approx(2.4)
 
 
 def test_a_study_axis_named_depth_is_plotted_as_any_other(study):

@@ -100,7 +100,8 @@ def test_killed_and_started_again_it_traces_nothing_twice(solved, tmp_path, monk
     monkeypatch.setattr(_work, "trace_job", lambda *arguments: traced.append(1) or real(*arguments))
     result = raysee.optimize(folder / "study.toml", out=tmp_path / "a.nc", threads=2)
     assert 6 <= finished < 20
-    assert finished + len(traced) == undisturbed.attrs["cases"] - undisturbed.attrs["cases_reused"]
+    assert (undisturbed.cases, undisturbed.cases_reused) == (finished + len(traced), 0)
+    assert result.cases_reused == finished
     assert json.loads(result.attrs["best"]) | {"mesh": ""} == best | {"mesh": ""}
 
 

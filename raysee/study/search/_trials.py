@@ -44,7 +44,7 @@ class Trial:
 
 @dataclass
 class Account:
-    """Of this run alone."""
+    """Of this run alone. A case that it meets twice counts once."""
 
     cases: int = 0
     cases_reused: int = 0
@@ -60,6 +60,7 @@ class Bench:
         self.space, self.goal, self.shapes = space, goal, Shapes(space, folder, store)
         self.account, self._folder, self._store = Account(), folder, store
         self._threads, self._progress, self._walls = threads, progress, dict[str, Any]()
+        self._met: set[str] = set()
         self._beams: dict[tuple[str, ...], Beams] = {}
 
     def study(self, point: Point, changes: Mapping[str, Any]) -> Study:
@@ -109,8 +110,10 @@ class Bench:
         return [trials[point] for point in points]
 
     def _judged(self, point: Point, run: Run, goal: Goal) -> Trial:
-        self.account.cases += len(run.study.cases)
-        self.account.cases_reused += len(set(run.finished_cases) - run.effort.cases)
+        new = {case for case in run.study.cases if case.key not in self._met}
+        self._met |= {case.key for case in new}
+        self.account.cases += len(new)
+        self.account.cases_reused += len(new.intersection(run.finished_cases) - run.effort.cases)
         self.account.rays += run.effort.rays
         if failure := next(iter([*run.failures.values(), *run.study.impossible.values()]), ""):
             return Trial(point, FAILED, failure)
