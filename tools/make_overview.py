@@ -16,7 +16,7 @@ for view, name in zip(views, ("nanowires.stl", "foam.obj"), strict=True):
     surface = raysee.load_surface(ROOT / "meshes" / name)
     _draw_oblique(view, build_scene(surface, widen=False))
     view.set_title(name)
-    result = raysee.effective_yield(surface, "W", energy="10:2000:200", precision=0.002).squeeze()
+    result = raysee.effective_yield(surface, "W", energy="10:900:90,1100:2000:4", precision=0.004).squeeze()
     curves.plot(result.energy, result.total_yield, label=name)
 curves.plot(result.energy, result.flat_yield, "k--", label="flat")
 curves.set(

@@ -104,10 +104,12 @@ def flat_walls():
         if comparison is not flat.paper_fit:
             yield from flat_rows(comparison)
     yield (
-        "Backscatter is too low below 1 keV, by up to 0.10 for W and Au. From 10 to 50 eV the yields are "
-        "about half of those measured, and rise too little with the angle. The sources disagree too: gold "
-        "peaks at 1.4 in the handbook and at 1.80 for Bronstein and Fraiman, and the sputtered copper rises "
-        "no further from 40 to 60°. Our peaks are the tables' highest nodes.\n"
+        "Backscatter is over 0.04 off at 6 of the 85 points: up to 0.08 high for Ti and Ni at 100 eV, and "
+        "0.07 low for W and Au at 200 to 400 eV. Ni and Cu are 15 to 20% low at 2 to 4 keV. From 20 to 80 eV "
+        "the yields are about a third below those measured, and at 10 eV they rise too little with the "
+        "angle. The sources disagree too: gold peaks at 1.4 in the handbook and at 1.80 for Bronstein and "
+        "Fraiman, copper at 10 eV has 0.22 and 0.45, and the sputtered copper rises no further from 40 to "
+        "60°. Our peaks are the tables' highest nodes.\n"
     )
     yield (
         "Insulators, against the spread of Joy's database and the `linear:` laws. Energies are in eV. "
