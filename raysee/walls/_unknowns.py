@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV
+from raysee.emission._lookup import ELASTIC, FAST, SLOW
 from raysee.emission._table import EmissionTable
 from raysee.emission._variant import Unknown, Variant
 from raysee.walls._daughters import MOST_RETURNED, most_daughters
 
 _SIMULATED_WITHIN, _INSULATOR_WITHIN, _NO_CLOSER = 0.15, 0.4, 0.05
+_CALIBRATED_FROM_EV = 100.0  # the flat model's, to measured yields
 _SLOW_OFFSET, _SLOW_POWER = 5.0, 0.53  # from 50 eV, a factor of two at 10 eV
 _SLOW_SPREAD = 0.22  # between the measurements of copper at 10 eV
 _ANGLE_DOUBT = 0.3  # in the logarithm of the yield, for a unit of cos θ
@@ -83,8 +84,8 @@ def _evidence(table: EmissionTable) -> _Evidence | None:
     if "known_energy" in facts:
         lowest, highest = map(float, str(facts["known_energy"]).split(":"))
         angles = np.array(str(facts.get("known_angle", 0)).split(","), float)
-        return _Evidence(max(lowest, SPLIT_EV if within else 0.0), highest, angles, within)
-    return _Evidence(SPLIT_EV, np.inf, None, within) if within else None
+        return _Evidence(max(lowest, _CALIBRATED_FROM_EV if within else 0.0), highest, angles, within)
+    return _Evidence(_CALIBRATED_FROM_EV, np.inf, None, within) if within else None
 
 
 def _with_total(energy: Array, yields: Array, total: Array) -> Variant:

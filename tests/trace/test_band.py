@@ -97,3 +97,10 @@ def test_a_law_far_outside_its_range_is_warned_of():
     effective_yield(sheet(), "linear:alumina", energy=100, primaries=64)
     with pytest.warns(RayseeWarning, match="up to about 100 eV.*At 1000 eV"):
         effective_yield(sheet(), "linear:alumina", energy=1000, primaries=64)
+
+
+def test_the_band_of_clean_copper_holds_its_measured_slow_yields():
+    """Myers at 3 and 10 eV; sputtered copper, doi:10.5281/zenodo.3648704, at 10 and 30 eV."""
+    result = effective_yield(sheet(), "Cu", energy=[3, 10, 30], primaries=4096).squeeze()
+    assert (result.yield_low < [0.066, 0.215, 0.517]).all()
+    assert (result.yield_high > [0.066, 0.451, 0.517]).all()
