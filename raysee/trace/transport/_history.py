@@ -78,10 +78,8 @@ def _cross_interface(state: TransportState, electron: Electron, stop: Move, rand
     here, there = state.materials[_material(inside)].barrier, state.materials[_material(beyond)].barrier
     if inside == beyond or here.height == there.height:
         return _at(electron, far_side, stop.direction, beyond, stop.flips)
-    softness, gain = (
-        here.softness if here.height > there.height else there.softness,
-        there.height - here.height,
-    )
+    softness = here.softness if here.height > there.height else there.softness
+    gain = there.height - here.height
     crossed, direction = cross_barrier(
         electron.energy + here.height, stop.direction, stop.normal, gain, softness, random
     )
@@ -96,16 +94,12 @@ def _cross_surface(state: TransportState, electron: Electron, stop: Move, size: 
     from_vacuum, far_side = electron.place.inside == _VACUUM, moved(stop.point, stop.direction, stop.beyond)
     inner, outer = (far_side, stop.point) if from_vacuum else (stop.point, far_side)
     solid = stop.step if from_vacuum else int(electron.place.inside)
-    tables, within = (
-        state.materials[_material(solid)],
-        _at(electron, inner, stop.direction, solid, stop.flips),
-    )
+    tables = state.materials[_material(solid)]
+    within = _at(electron, inner, stop.direction, solid, stop.flips)
     side, after, size = meet_surface(tables, within, stop.normal, from_vacuum, state.stack, size, random)
-    return push(
-        state.stack,
-        size,
-        after if side == INSIDE else _at(after, outer, after.direction, _VACUUM, stop.flips),
-    )
+    if side != INSIDE:
+        after = _at(after, outer, after.direction, _VACUUM, stop.flips)
+    return push(state.stack, size, after)
 
 
 @inlined_kernel
