@@ -7,6 +7,7 @@ import numpy as np
 from raysee._core.types import Array
 from raysee.emission._exits import normalised_shares
 from raysee.emission._lookup import FAST, QUANTILES, SLOW, SPLIT_EV, on_grid
+from raysee.emission._midpoints import Tabulated
 
 PROBABILITIES = np.linspace(0.0, 1.0, QUANTILES)
 
@@ -19,6 +20,10 @@ class Spectra(NamedTuple):
     yields: Array
     quantiles: Array
     directions: Array | None = None
+
+
+def spectra_of(table: Tabulated) -> Spectra:
+    return Spectra(table.energy, table.angle, table.yields, table.quantiles, table.directions)
 
 
 def node_from_histogram(parent: float, edges: Array, amounts: Array, elastic: float) -> tuple[Array, Array]:

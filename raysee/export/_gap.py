@@ -5,16 +5,14 @@ import xarray as xr
 
 from raysee.emission._table import EmissionTable
 from raysee.walls._likeness import most_alike, patterns
-from raysee.walls._load import load_wall, wall_names
-
-_LAWS = ("constant", "vaughan", "furman-pivi", "linear")
+from raysee.walls._load import WALL_LAWS, load_wall, wall_names
 
 
 def slow_pattern(case: xr.Dataset) -> EmissionTable:
     """The wall itself if a name gives it; else the one that completed it, or that it is most like."""
     name = str(case.attrs.get("flat_material", case.attrs.get("material", "")))
     law, colon, _ = name.partition(":")
-    if name in wall_names() or (colon and law.lower() in _LAWS and ";" not in name):
+    if name in wall_names() or (colon and law.lower() in WALL_LAWS and ";" not in name):
         return load_wall(name)
     flat = case.get("flat_yield", case["total_yield"]).isel(angle=0)
     like = str(case.attrs.get("material_like"))

@@ -21,10 +21,10 @@ from raysee.flat._tally import (
     added,
     empty_tally,
 )
+from raysee.materials._material import THINNEST_NM
 from raysee.scattering._electron import empty_stack
 
 BATCH = 32 * REPLICATES
-_THINNEST_NM = 0.1
 
 
 class Point(NamedTuple):
@@ -47,7 +47,7 @@ class Simulation(NamedTuple):
 def thickness_nm(thickness: float | str | None) -> float:
     if thickness is None:
         return math.inf
-    if (nanometres := length_in("nm", "thickness", thickness)) < _THINNEST_NM:
+    if (nanometres := length_in("nm", "thickness", thickness)) < THINNEST_NM:
         raise RayseeError(
             f"A thickness of {nanometres:g} nm is less than one atom. A bare number is in nm; "
             "or give a unit, as in 0.02um."

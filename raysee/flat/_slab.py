@@ -11,7 +11,7 @@ from raysee._core.random import random_bits
 from raysee._core.types import Array
 from raysee.emission._tally import REPLICATES
 from raysee.flat._tally import Incidence, SlabTally, count_exit, primary
-from raysee.scattering._barrier import cross_barrier
+from raysee.scattering._barrier import cross_between
 from raysee.scattering._collision import (
     DielectricTables,
     collide,
@@ -88,10 +88,7 @@ def _cross_interface(slab: Slab, span: _Span, electron: Electron, state: Array) 
     """The electron at the face of the next layer, on the side where it ends up."""
     face, onward = (span.top, -1) if electron.direction[2] > 0 else (span.bottom, 1)
     here, there = slab.layers[span.layer].barrier, slab.layers[span.layer + onward].barrier
-    softness = here.softness if here.height > there.height else there.softness
-    crossed, direction = cross_barrier(
-        electron.energy + here.height, electron.direction, _UP, there.height - here.height, softness, state
-    )
+    crossed, direction = cross_between(here, there, electron.energy, electron.direction, _UP, state)
     depth = face + onward * (_JUST_PAST_NM if crossed else -_JUST_PAST_NM)
     return Electron(electron.energy, direction, electron.weight, (depth,))
 

@@ -52,3 +52,12 @@ def cross_barrier(
         return False, mirrored(direction, normal)
     shrink = math.sqrt(energy / (energy + gain))
     return True, moved(scaled(direction, shrink), normal, beyond - shrink * cosine)
+
+
+@inlined_kernel
+def cross_between(
+    here: Barrier, there: Barrier, energy: float, direction: Vector, normal: Vector, state: Array
+) -> tuple[bool, Vector]:
+    """From one solid to another, `energy` above their vacuum level. The deeper well shapes the step."""
+    softness = here.softness if here.height > there.height else there.softness
+    return cross_barrier(energy + here.height, direction, normal, there.height - here.height, softness, state)

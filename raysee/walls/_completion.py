@@ -10,7 +10,7 @@ from raysee.emission._directions import MIRROR
 from raysee.emission._exits import normalised_shares
 from raysee.emission._lookup import ELASTIC, FAST, SLOW, on_grid
 from raysee.emission._midpoints import with_midpoints
-from raysee.emission._spectra import Spectra, resampled
+from raysee.emission._spectra import resampled, spectra_of
 from raysee.emission._table import EmissionTable
 from raysee.walls._curve import (
     ABOVE_POWERS,
@@ -43,7 +43,7 @@ def completed_table(
     """`given` names the fields of `daughters` that the user has set. The pattern stands for the others."""
     curves, nodes = sorted(curves, key=lambda curve: curve.angle), with_midpoints(pattern.table())
     energy, angle = energy_nodes(name, curves, filling, nodes.energy), angle_nodes(curves, nodes.angle)
-    own = resampled(Spectra._make(getattr(nodes, field) for field in Spectra._fields), energy, angle)
+    own = resampled(spectra_of(nodes), energy, angle)
     channels = _channel_yields(pattern.table(), energy, angle)
     mirrored = channels[..., ELASTIC] * (
         0.0 if own.directions is None else own.directions[..., ELASTIC, MIRROR]

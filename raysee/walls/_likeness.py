@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +9,15 @@ import numpy as np
 from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Array
 from raysee.emission._exits import normalised_shares
-from raysee.emission._spectra import Spectra, resampled
+from raysee.emission._spectra import resampled, spectra_of
 from raysee.emission._table import EmissionTable
 from raysee.materials._names import shipped_name
 from raysee.walls._daughters import LAW_ENERGIES
 from raysee.walls._furman_pivi import METALS, furman_pivi_wall, normal_yield
-from raysee.walls._shipped import shipped_models, shipped_wall
+from raysee.walls._shipped import TABLES, shipped_models, shipped_wall
 from raysee.walls._vaughan import ECSS, oblique_gain, vaughan_wall
 
 KINDS = {"clean": "a clean surface", "air-exposed": "an air-exposed metal", "insulator": "an insulator"}
-_TABLES = Path(__file__).with_name("tables")
 _COMPARED_EV, _PROBES = (5.0, 3000.0), 32
 _LEAST_YIELD = 0.02
 _NEARLY_AS_NEAR = 1.5
@@ -67,7 +65,7 @@ def _simulated(name: str) -> Pattern:
     """Read with h5py, in a fiftieth of the time that loading the table takes."""
     import h5py
 
-    with h5py.File(_TABLES / f"{name}-dielectric.nc", locking=False) as file:
+    with h5py.File(TABLES / f"{name}-dielectric.nc", locking=False) as file:
         kind = "insulator" if file.attrs.get("insulator", 0) else "clean"
         return Pattern(name, kind, file["energy"][:], file["yields"][:, 0].sum(axis=-1))
 
@@ -85,10 +83,7 @@ def _table(name: str) -> EmissionTable:
 def _mean(name: str, tables: list[EmissionTable]) -> EmissionTable:
     """On the grid of the first."""
     energy, angle = tables[0].energy, tables[0].angle
-    each = [
-        resampled(Spectra._make(getattr(t, field) for field in Spectra._fields), energy, angle)
-        for t in tables
-    ]
+    each = [resampled(spectra_of(table), energy, angle) for table in tables]
     yields = np.array([spectra.yields for spectra in each])
     weights = yields[..., :2, None] + 1e-12
     quantiles = (weights * [spectra.quantiles for spectra in each]).sum(axis=0) / weights.sum(axis=0)

@@ -30,7 +30,7 @@ class HasTable(Protocol):
 
 WallLike: TypeAlias = PathLike | EmissionTable | HasTable
 
-_LAWS = {
+WALL_LAWS = {
     "constant": constant_wall,
     "vaughan": vaughan_wall,
     "furman-pivi": furman_pivi_wall,
@@ -68,7 +68,7 @@ def load_wall(
         raise RayseeError(f"A material is a name such as 'W', a path or a table, not {material!r:.60}.")
     spelling = os.fspath(material).strip()
     head, _, tail = (part.strip() for part in spelling.partition(":"))
-    if law := _LAWS.get(head.lower().replace("_", "-")):
+    if law := WALL_LAWS.get(head.lower().replace("_", "-")):
         tail, mirror = take_mirror(spelling, tail)
         return with_mirror(law(spelling, tail), mirror)
     if not _is_file(spelling) and split_coating(spelling):
@@ -144,7 +144,7 @@ def _unknown(spelling: str) -> str:
     """The message for a name that is no wall, with the nearest that is."""
     head, _, tail = spelling.lower().partition(":")
     shipped = shipped_models()
-    nearest = {name.lower(): name for name in shipped} | {law: f"{law}:{tail or '…'}" for law in _LAWS}
+    nearest = {name.lower(): name for name in shipped} | {law: f"{law}:{tail or '…'}" for law in WALL_LAWS}
     nearest |= COMMON_NAMES
     for name in wall_names():
         nearest.setdefault(name.partition(":")[2].lower(), name)

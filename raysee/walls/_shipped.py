@@ -7,7 +7,7 @@ from raysee._core.errors import RayseeError, suggestion
 from raysee.emission._table import EmissionTable, load_table
 from raysee.walls import _chang2018_fit
 
-_FOLDER = Path(__file__).with_name("tables")
+TABLES = Path(__file__).with_name("tables")
 _MOST_ACCURATE_FIRST = ("dielectric", "chang2018")
 
 
@@ -15,7 +15,7 @@ def shipped_models() -> dict[str, list[str]]:
     """The models of each material, the most accurate first."""
     models: dict[str, list[str]] = {}
     for model in _MOST_ACCURATE_FIRST:
-        for path in sorted(_FOLDER.glob(f"*-{model}.nc"), key=lambda path: path.name.lower()):
+        for path in sorted(TABLES.glob(f"*-{model}.nc"), key=lambda path: path.name.lower()):
             models.setdefault(path.name.partition("-")[0], []).append(model)
     symbol, _, fit = _chang2018_fit.NAME.partition(":")
     models.setdefault(symbol, []).append(fit)
@@ -31,4 +31,4 @@ def shipped_wall(symbol: str, model: str) -> EmissionTable:
         raise RayseeError(f"Unknown model {model!r} of {symbol}. {suggestion(f'{symbol}:{model}', known)}")
     if f"{symbol}:{model}" == _chang2018_fit.NAME:
         return _chang2018_fit.chang2018_fit_wall()
-    return replace(load_table(_FOLDER / f"{symbol}-{model}.nc"), solid=f"{symbol}:{model}")
+    return replace(load_table(TABLES / f"{symbol}-{model}.nc"), solid=f"{symbol}:{model}")

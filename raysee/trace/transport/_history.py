@@ -8,7 +8,7 @@ from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.random import random_bits
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, lesser, load, moved, unit
-from raysee.scattering._barrier import cross_barrier
+from raysee.scattering._barrier import cross_between
 from raysee.scattering._collision import (
     DielectricTables,
     collide,
@@ -76,13 +76,9 @@ def _cross_interface(state: TransportState, electron: Electron, stop: Move, rand
     inside = int(electron.place.inside)
     beyond, far_side = inside + stop.step, moved(stop.point, stop.direction, stop.beyond)
     here, there = state.materials[_material(inside)].barrier, state.materials[_material(beyond)].barrier
-    if inside == beyond or here.height == there.height:
+    if here.height == there.height:
         return _at(electron, far_side, stop.direction, beyond, stop.flips)
-    softness = here.softness if here.height > there.height else there.softness
-    gain = there.height - here.height
-    crossed, direction = cross_barrier(
-        electron.energy + here.height, stop.direction, stop.normal, gain, softness, random
-    )
+    crossed, direction = cross_between(here, there, electron.energy, stop.direction, stop.normal, random)
     return _at(
         electron, far_side if crossed else stop.point, direction, beyond if crossed else inside, stop.flips
     )
