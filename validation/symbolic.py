@@ -10,9 +10,9 @@ import sys
 import numpy as np
 
 import raysee
-from raysee.export._misfit import rms
-from raysee.export._source import load_source
-from raysee.export._symbolic import PAPER_SIZE
+from raysee.export.fits._misfit import rms
+from raysee.export.fits.symbolic._search import PAPER_SIZE
+from raysee.export.source._load import load_source
 from raysee.walls import _chang2018_fit
 
 WALL, SIDE = "W:chang2018", 40

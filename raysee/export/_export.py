@@ -7,13 +7,14 @@ from raysee._core.errors import RayseeError, require_choice, warn
 from raysee._core.files import output_path, protecting_inputs
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
-from raysee.export._curves import gap_notes, write_csv, write_eemilib, write_two_columns
-from raysee.export._edipic import plasma_energies, write_edipic
-from raysee.export._hall_thruster import write_hall_thruster
-from raysee.export._piclas import write_piclas
-from raysee.export._pyecloud import write_pyecloud
-from raysee.export._recapture import recapture_notes
-from raysee.export._source import Origin, Selection, YieldGrid, load_source
+from raysee.export.formats._edipic import plasma_energies, write_edipic
+from raysee.export.formats._hall_thruster import write_hall_thruster
+from raysee.export.formats._piclas import write_piclas
+from raysee.export.formats._pyecloud import write_pyecloud
+from raysee.export.formats._text import gap_notes, write_csv, write_eemilib, write_two_columns
+from raysee.export.source._grid import YieldGrid
+from raysee.export.source._load import Origin, Selection, load_source
+from raysee.export.source._recapture import recapture_notes
 from raysee.walls._unknowns import overreach
 
 _SLOW_EV, _OBLIQUE = 10.0, 60.0  # what a coating should reach: most of its hits are slow and oblique

@@ -15,16 +15,17 @@ from raysee._core.files import output_path, write_file
 from raysee._core.types import Array, PathLike, Progress, no_progress
 from raysee._core.values import Values, number, whole_number
 from raysee.emission._table import EmissionTable
-from raysee.export import _symbolic
-from raysee.export._coating import coating
-from raysee.export._forms import FORMS
-from raysee.export._formula import Formula
-from raysee.export._languages import LANGUAGES, Function
-from raysee.export._misfit import rms, warn_of_lost_angles, warn_of_misfit
-from raysee.export._parametric import fit_form
-from raysee.export._recapture import recapture_notes
-from raysee.export._source import Origin, Selection, YieldGrid, load_source
-from raysee.export._symbolic import PAPER_SIZE, FormulaSearch
+from raysee.export.fits._forms import FORMS
+from raysee.export.fits._formula import Formula
+from raysee.export.fits._languages import LANGUAGES, Function
+from raysee.export.fits._misfit import rms, warn_of_lost_angles, warn_of_misfit
+from raysee.export.fits._parametric import fit_form
+from raysee.export.fits.symbolic import _search
+from raysee.export.fits.symbolic._search import PAPER_SIZE, FormulaSearch
+from raysee.export.source._coating import coating
+from raysee.export.source._grid import YieldGrid
+from raysee.export.source._load import Origin, Selection, load_source
+from raysee.export.source._recapture import recapture_notes
 from raysee.walls._unknowns import distance_from_measurement
 
 SYMBOLIC = "symbolic"
@@ -227,9 +228,9 @@ def _symbolic_fits(source: YieldGrid, search: FormulaSearch, progress: Progress)
 
 def _symbolic_fit(quantity: str, source: YieldGrid, search: FormulaSearch, progress: Progress) -> Fit:
     symbol, values = _QUANTITIES[quantity]
-    fitted, unseen = _symbolic.split_points(source, values, search.seed)
-    front = _symbolic.trade_off(symbol, fitted, source.energy, source.degrees, search, progress)
-    best = _symbolic.best_of(front)
+    fitted, unseen = _search.split_points(source, values, search.seed)
+    front = _search.trade_off(symbol, fitted, source.energy, source.degrees, search, progress)
+    best = _search.best_of(front)
     rivals = tuple(
         {"size": each.size, **_errors(unseen.misses(each)), "formula": str(each)} for each, _ in front
     )

@@ -21,12 +21,12 @@ from raysee.analysis._summary import summarize
 from raysee.report._best import best_table, winner_lines, winner_table
 from raysee.report._formats import PAGE_SUFFIXES
 from raysee.report._labels import subject, value_text
-from raysee.report._layout import figure_of
 from raysee.report._maps import HOW_TO_GET_MAPS, QUANTITIES, has_maps
-from raysee.report._panels import Panels
-from raysee.report._recipe import recipe
 from raysee.report._tables import Table, band_notes, maxwellian_table, points_table, summary_table
-from raysee.report._view import view_of
+from raysee.report.page._recipe import recipe
+from raysee.report.page._view import view_of
+from raysee.report.panels._layout import figure_of
+from raysee.report.panels._panels import Panels
 
 _FACTS = {
     "cases": "{:,} cases",

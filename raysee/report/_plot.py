@@ -13,11 +13,11 @@ from raysee._core.types import PathLike
 from raysee._core.values import Values
 from raysee.analysis._curves import require_result
 from raysee.analysis._maxwellian import asked_average
-from raysee.report._comparison import Comparison, named
 from raysee.report._formats import PLOT_SUFFIXES
 from raysee.report._labels import subject
-from raysee.report._layout import figure_of
-from raysee.report._panels import Panels
+from raysee.report.panels._comparison import Comparison, named
+from raysee.report.panels._layout import figure_of
+from raysee.report.panels._panels import Panels
 
 _DOTS_PER_INCH = 160
 

@@ -11,10 +11,10 @@ import pytest
 
 from raysee import RayseeError, RayseeWarning, effective_yield, fit_yield, load_wall
 from raysee.export._fit import Fit
-from raysee.export._forms import FORMS, Discrete
-from raysee.export._formula import Formula
-from raysee.export._parametric import outline
-from raysee.export._source import load_source
+from raysee.export.fits._forms import FORMS, Discrete
+from raysee.export.fits._formula import Formula
+from raysee.export.fits._parametric import outline
+from raysee.export.source._load import load_source
 
 ENERGY, ANGLE = np.geomspace(2, 2000, 40).round(2), np.array([0.0, 20, 40, 60, 75])
 E, THETA = ENERGY[:, None], np.radians(ANGLE)

@@ -9,12 +9,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from raysee import RayseeError, fit_yield
-from raysee.export import _symbolic
-from raysee.export._formula import Formula
-from raysee.export._poles import is_finite_between
-from raysee.export._refine import Archive, Points
-from raysee.export._source import load_source
-from raysee.export._terms import formula_from_nodes, simplified
+from raysee.export.fits._formula import Formula
+from raysee.export.fits.symbolic import _search
+from raysee.export.fits.symbolic._poles import is_finite_between
+from raysee.export.fits.symbolic._refine import Archive, Points
+from raysee.export.fits.symbolic._terms import formula_from_nodes, simplified
+from raysee.export.source._load import load_source
 
 ENERGY, ANGLE = np.linspace(50, 1000, 20), np.linspace(0, 80, 5)
 
@@ -24,7 +24,7 @@ def test_the_default_size_is_that_of_the_papers_formula():
         "total = 1.91e-2 * E + 1.3e-4 * alpha**2 + 1.35e-5 * E**2 - 0.637"
         " - 4.46e-12 * alpha**5 * sqrt(E) - 9.68e-4 * E * sqrt(E + 0.114 * alpha)"
     )
-    assert paper.size == _symbolic.PAPER_SIZE
+    assert paper.size == _search.PAPER_SIZE
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_the_local_search_finds_a_missing_term():
 
 
 def test_a_quarter_of_a_results_points_is_held_back(traced):
-    fitted, unseen = _symbolic.split_points(load_source(traced), lambda source: source.total, 0)
+    fitted, unseen = _search.split_points(load_source(traced), lambda source: source.total, 0)
     assert (len(fitted.value), len(unseen.value)) == (27, 9)
     assert not set(zip(*fitted[:2], strict=True)) & set(zip(*unseen[:2], strict=True))
 
@@ -110,10 +110,10 @@ def test_merging_factors_keeps_a_trees_value(tree):
 @pytest.mark.filterwarnings("ignore:The symbolic form cannot")
 def test_the_search_is_seeded_and_judged_on_unseen_points(monkeypatch):
     pytest.importorskip("pyoperon", reason="the fit extra is not installed")
-    monkeypatch.setattr(_symbolic, "_POPULATION", 100)
-    monkeypatch.setattr(_symbolic, "_GENERATIONS", 15)
-    monkeypatch.setattr(_symbolic, "_VARIATIONS", 20)
-    monkeypatch.setattr(_symbolic, "_SECONDS_A_ROUND", 100)  # one small round, and no clock to cut it short
+    monkeypatch.setattr(_search, "_POPULATION", 100)
+    monkeypatch.setattr(_search, "_GENERATIONS", 15)
+    monkeypatch.setattr(_search, "_VARIATIONS", 20)
+    monkeypatch.setattr(_search, "_SECONDS_A_ROUND", 100)  # one small round, and no clock to cut it short
     fit, again = (
         fit_yield("W:chang2018", "symbolic", energy="100:1000", angle="0:60", seconds=250, size=25)
         for _ in "12"
@@ -122,7 +122,7 @@ def test_the_search_is_seeded_and_judged_on_unseen_points(monkeypatch):
     assert fit.size <= 25
     assert fit.rms_error < fit.trade_off[0]["rms_error"] / 3
     assert fit.mean_energy.rms_error < fit.mean_energy.trade_off[0]["rms_error"] / 3
-    fitted, unseen = _symbolic.split_points(fit._source, lambda source: source.total, 0)
+    fitted, unseen = _search.split_points(fit._source, lambda source: source.total, 0)
     assert not set(zip(*fitted[:2], strict=True)) & set(zip(*unseen[:2], strict=True))
     assert fit.worst_error == np.abs(fit(*unseen[:2]) - unseen.value).max()
     assert "def mean_energy" in fit.code("python")

@@ -11,8 +11,8 @@ import pytest
 from shapes import grid
 
 import raysee
-from raysee.report._recipe import recipe
-from raysee.report._reduction import reduced
+from raysee.report.page._recipe import recipe
+from raysee.report.page._reduction import reduced
 
 
 def test_the_vtu_files_hold_the_tallies_and_the_tracks(cli, mapped):

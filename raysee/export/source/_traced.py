@@ -13,6 +13,9 @@ from raysee._core.values import DIFFUSE
 from raysee.emission._exits import fitted_shares
 from raysee.emission._lookup import QUANTILES, SPLIT_EV
 from raysee.emission._spectra import Spectra, node_from_histogram
+from raysee.emission._table import EmissionTable
+from raysee.walls._likeness import most_alike, patterns
+from raysee.walls._load import WALL_LAWS, load_wall, wall_names
 
 _NEEDED = ("total_yield", "secondary_yield", "backscatter_yield", "elastic_yield", "mean_energy", "spectrum")
 _USEFUL = ("stderr", "exit_directions", "flat_yield", "yield_low", "yield_high")
@@ -108,3 +111,24 @@ def _same_size(one: Any, other: Any) -> bool:
     if a_unit and b_unit:
         a, b = a * METRES[a_unit], b * METRES[b_unit]
     return bool(a_unit) == bool(b_unit) and bool(np.isclose(a, b, rtol=1e-9, atol=0))
+
+
+def slow_pattern(case: xr.Dataset) -> EmissionTable:
+    """The wall itself if a name gives it; else the one that completed it, or that it is most like."""
+    name = str(case.attrs.get("flat_material", case.attrs.get("material", "")))
+    law, colon, _ = name.partition(":")
+    if name in wall_names() or (colon and law.lower() in WALL_LAWS and ";" not in name):
+        return load_wall(name)
+    flat = case.get("flat_yield", case["total_yield"]).isel(angle=0)
+    like = str(case.attrs.get("material_like"))
+    like = like if set(like.split("/")) <= {pattern.name for pattern in patterns()} else "auto"
+    return most_alike(case["energy"].values.astype(float), flat.values, float(flat["angle"]), like).table()
+
+
+def inherited_band(case: xr.Dataset) -> dict[str, float]:
+    """For a provenance: half the result's median band, which a coating carries as a doubt of its level."""
+    if "yield_low" not in case or not (emits := case["total_yield"].values > 0).any():
+        return {}
+    low, total, high = (case[name].values[emits] for name in ("yield_low", "total_yield", "yield_high"))
+    within = round(float(np.median((high - low) / (2 * total))), 3)
+    return {"measured_within": within} if within else {}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from raysee.export._formula import Formula
+from raysee.export.fits._formula import Formula
 from raysee.walls._daughters import WORK_FUNCTION
 
 _INFINITE = float("inf")

@@ -8,8 +8,8 @@ from raysee._core.errors import RayseeError, require_choice
 from raysee._core.types import Array
 from raysee.analysis._summary import summarize
 from raysee.report._labels import axis_title
-from raysee.report._selection import axes_of, hold, is_numeric, parameters, varied
-from raysee.report._style import dress, name_ticks, plain
+from raysee.report.panels._selection import axes_of, hold, is_numeric, parameters, varied
+from raysee.report.panels._style import dress, name_ticks, plain
 
 _MOST_TICKS, _MOST_WRITTEN = 10, 48
 

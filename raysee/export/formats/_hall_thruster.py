@@ -10,10 +10,10 @@ from raysee._core.files import write_file
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
 from raysee.analysis import _flux as flux
-from raysee.export._curves import curve_from_zero, gap_notes
-from raysee.export._languages import comment
-from raysee.export._misfit import rounded_up
-from raysee.export._source import YieldGrid
+from raysee.export.fits._languages import comment
+from raysee.export.fits._misfit import rounded_up
+from raysee.export.formats._text import curve_from_zero, gap_notes
+from raysee.export.source._grid import YieldGrid
 
 _TEMPERATURES = np.linspace(2.0, 60.0, 59)  # eV: from a thruster's anode to its exit
 _LEVEL = 1e30  # ϵ* of a yield that does not depend on Te

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
-from raysee.export._formula import Formula
+from raysee.export.fits._formula import Formula
 
 Sum: TypeAlias = dict[str, float]
 """The coefficient of each term. The constant term is the empty text."""

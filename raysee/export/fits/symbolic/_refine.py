@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.export._formula import Formula, evaluate
-from raysee.export._misfit import rms
-from raysee.export._poles import is_finite_between
-from raysee.export._terms import simplified
+from raysee.export.fits._formula import Formula, evaluate
+from raysee.export.fits._misfit import rms
+from raysee.export.fits.symbolic._poles import is_finite_between
+from raysee.export.fits.symbolic._terms import simplified
 
 _OVERSIZE = 8  # a formula may pass through this many more symbols on its way to a better short one
 _STEPS, _DIGITS = 12, 7

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 
 from raysee._core.types import Array
 from raysee.analysis._band import EDGES, has_band
-from raysee.report._selection import Series, few_energies, is_numeric, lines_of_all
-from raysee.report._style import BAND, DASHED, GREY, dress, legend, name_ticks
+from raysee.report.panels._selection import Series, few_energies, is_numeric, lines_of_all
+from raysee.report.panels._style import BAND, DASHED, GREY, dress, legend, name_ticks
 
 _MOST_MARKERS, _MOST_BANDS = 25, 3
 _LOGARITHMIC_SPAN = 300

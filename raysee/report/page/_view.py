@@ -10,7 +10,7 @@ import xarray as xr
 from raysee._core.types import Array
 from raysee.report._labels import unit_of
 from raysee.report._maps import QUANTITIES, cell_area, cell_of, map_beam
-from raysee.report._reduction import Painted, reduced
+from raysee.report.page._reduction import Painted, reduced
 
 _MOST_TRIANGLES = 200_000
 _SAMPLE_CASCADES = 12

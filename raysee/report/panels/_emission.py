@@ -14,8 +14,8 @@ from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
 from raysee.emission._exits import MIRRORED
 from raysee.report._maps import map_beam, require_maps
-from raysee.report._selection import Series, few_energies, is_numeric, lines, lines_of_all
-from raysee.report._style import BAND, DASHED, GREY, annotate, colours, dress, legend
+from raysee.report.panels._selection import Series, few_energies, is_numeric, lines, lines_of_all
+from raysee.report.panels._style import BAND, DASHED, GREY, annotate, colours, dress, legend
 
 _MOST_LINES = 4
 _DECADES = 5

@@ -11,7 +11,7 @@ from matplotlib.typing import ColorType
 
 from raysee.analysis._ranking import CONDITIONS, worst_of_each_case
 from raysee.report._labels import point_text
-from raysee.report._style import LABEL_SIZE, MOST_CURVES, colours, plain
+from raysee.report.panels._style import LABEL_SIZE, MOST_CURVES, colours, plain
 
 _ROUND_ENERGIES = (100.0, 300.0, 1000.0)
 

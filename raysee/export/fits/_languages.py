@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from raysee.export._formula import Formula
+from raysee.export.fits._formula import Formula
 
 _CHOICE, _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(6)  # from loose to tight
 _SIGNS = {

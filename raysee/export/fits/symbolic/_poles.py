@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.export._formula import Formula, evaluate
+from raysee.export.fits._formula import Formula, evaluate
 
 
 @dataclass(frozen=True)

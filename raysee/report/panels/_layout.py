@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from raysee._core.errors import require_choice
-from raysee.report._style import plain
+from raysee.report.panels._style import plain
 
 Painter: TypeAlias = Callable[[Axes], None]
 

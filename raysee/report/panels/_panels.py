@@ -10,13 +10,13 @@ from raysee._core.errors import RayseeError
 from raysee.analysis._curves import mean_over_seeds
 from raysee.analysis._maxwellian import with_averages
 from raysee.analysis._ranking import case_axes, leading_yield, with_figures
-from raysee.report._emission_panels import draw_depth_profile, draw_exit_angles, draw_spectrum
-from raysee.report._heatmap import draw_heatmap
-from raysee.report._layout import Painter
 from raysee.report._maps import has_maps
-from raysee.report._selection import axes_of, is_numeric, parameters, varied
-from raysee.report._trial_panels import draw_trials, parameters_by_importance
-from raysee.report._yield_panels import draw_curves
+from raysee.report.panels._emission import draw_depth_profile, draw_exit_angles, draw_spectrum
+from raysee.report.panels._heatmap import draw_heatmap
+from raysee.report.panels._layout import Painter
+from raysee.report.panels._selection import axes_of, is_numeric, parameters, varied
+from raysee.report.panels._trials import draw_trials, parameters_by_importance
+from raysee.report.panels._yield import draw_curves
 
 MOST_PANELS = 4
 NO_TEMPERATURE = "A Maxwellian plot needs temperatures, such as --temperature 5:100:20."

@@ -11,10 +11,10 @@ import numpy as np
 
 from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array, Progress
-from raysee.export._formula import Formula
-from raysee.export._refine import Archive, Candidate, Points
-from raysee.export._source import YieldGrid
-from raysee.export._terms import Sum, formula_from_nodes, formula_from_sum
+from raysee.export.fits._formula import Formula
+from raysee.export.fits.symbolic._refine import Archive, Candidate, Points
+from raysee.export.fits.symbolic._terms import Sum, formula_from_nodes, formula_from_sum
+from raysee.export.source._grid import YieldGrid
 
 PAPER_SIZE = 37
 """The size of the paper's γ(E, α)."""

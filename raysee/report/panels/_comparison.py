@@ -7,12 +7,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from raysee._core.errors import RayseeError
-from raysee.report._emission_panels import draw_spectrum
 from raysee.report._labels import quantity
-from raysee.report._layout import Painter
-from raysee.report._panels import MOST_PANELS, NO_TEMPERATURE, Panels
-from raysee.report._selection import axes_of, is_numeric, varied
-from raysee.report._yield_panels import draw_curves
+from raysee.report.panels._emission import draw_spectrum
+from raysee.report.panels._layout import Painter
+from raysee.report.panels._panels import MOST_PANELS, NO_TEMPERATURE, Panels
+from raysee.report.panels._selection import axes_of, is_numeric, varied
+from raysee.report.panels._yield import draw_curves
 
 _TELLING = {"surface": None, "material": None, "magnetic_field": "T", "field_angle": "degree"}
 _LESS_TELLING = ("method", "emission", "boundary", "floor", "seed")

@@ -7,8 +7,8 @@ import numpy as np
 from raysee._core.files import write_file
 from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC
-from raysee.export._languages import comment
-from raysee.export._source import YieldGrid
+from raysee.export.fits._languages import comment
+from raysee.export.source._grid import YieldGrid
 from raysee.walls._curve import BELOW_RULES, LIKE, filled_below
 
 _GAP_PLACES = np.array(

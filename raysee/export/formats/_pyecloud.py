@@ -10,9 +10,9 @@ import numpy as np
 from raysee._core.files import write_file
 from raysee._core.types import Array
 from raysee.emission._lookup import SPLIT_EV
-from raysee.export._curves import curve_from_zero, gap_notes, incidence_notes
-from raysee.export._misfit import rms, tolerance
-from raysee.export._source import YieldGrid
+from raysee.export.fits._misfit import rms, tolerance
+from raysee.export.formats._text import curve_from_zero, gap_notes, incidence_notes
+from raysee.export.source._grid import YieldGrid
 from raysee.walls._curve import ANGLE_LAWS
 
 _STEPS_AN_EV, _MOST_STEPS = 10, 100_000  # the reader rounds the step to 0.001 eV

@@ -9,9 +9,9 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC, FAST
-from raysee.export._forms import Discrete, Form, Free, Outline
-from raysee.export._formula import Formula
-from raysee.export._source import YieldGrid
+from raysee.export.fits._forms import Discrete, Form, Free, Outline
+from raysee.export.fits._formula import Formula
+from raysee.export.source._grid import YieldGrid
 
 _CHANNELS = {"elastic": ELASTIC, "backscatter": FAST}
 _PART_WEIGHT = 0.3  # beside the total's 1

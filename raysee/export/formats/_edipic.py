@@ -15,11 +15,11 @@ import numpy as np
 from raysee._core.errors import warn
 from raysee._core.files import write_file
 from raysee.emission._lookup import ELASTIC
-from raysee.export._forms import FORMS, Form, Free, Outline
-from raysee.export._formula import Formula
-from raysee.export._misfit import rms, rounded_up, tolerance
-from raysee.export._parametric import fit_form, within_limit
-from raysee.export._source import YieldGrid
+from raysee.export.fits._forms import FORMS, Form, Free, Outline
+from raysee.export.fits._formula import Formula
+from raysee.export.fits._misfit import rms, rounded_up, tolerance
+from raysee.export.fits._parametric import fit_form, within_limit
+from raysee.export.source._grid import YieldGrid
 
 _DECIMALS, _STEP = 3, 1e-3  # of every number in the file
 _HIGHEST = 999_999.0  # the largest energy that its columns hold

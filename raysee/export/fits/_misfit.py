@@ -7,9 +7,9 @@ import numpy as np
 
 from raysee._core.errors import warn
 from raysee._core.types import Array
-from raysee.export._forms import FORMS
-from raysee.export._parametric import fit_form, outline
-from raysee.export._source import YieldGrid
+from raysee.export.fits._forms import FORMS
+from raysee.export.fits._parametric import fit_form, outline
+from raysee.export.source._grid import YieldGrid
 
 _SHARE_OF_PEAK, _STANDARD_ERRORS = 0.05, 4
 

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from raysee._core.types import Array
-from raysee.report._selection import is_numeric
-from raysee.report._style import BAND, GREY, colours, dress, legend, name_ticks
+from raysee.report.panels._selection import is_numeric
+from raysee.report.panels._style import BAND, GREY, colours, dress, legend, name_ticks
 
 _LOGARITHMIC_SPAN = 20
 

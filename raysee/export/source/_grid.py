@@ -1,31 +1,18 @@
-"""What is fitted or exported: a wall or a traced result, and its yields at the points asked for."""
+"""`YieldGrid`: a wall's table, and the points on it that are to be fitted or written."""
 
-import os
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 
 from raysee._core import values
-from raysee._core.errors import RayseeError, require_choice
-from raysee._core.netcdf import read_netcdf
-from raysee._core.types import Array, Progress, no_progress
+from raysee._core.types import Array
 from raysee._core.values import DIFFUSE, Values
 from raysee.emission._directions import MIRROR
 from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV, on_grid
 from raysee.emission._spectra import PROBABILITIES, Spectra
 from raysee.emission._table import EmissionTable
-from raysee.export._coating import coating
-from raysee.export._gap import inherited_band, slow_pattern
-from raysee.export._traced import one_case, traced_spectra
-from raysee.walls._curve import BELOW_RULES, LIKE
-from raysee.walls._load import WallLike, load_wall
-
-Origin: TypeAlias = WallLike | xr.Dataset
-Selection: TypeAlias = Mapping[str, Any] | str | None
 
 _WALL_ANGLES = "0:80"  # the empirical laws of angle are not meant for grazing incidence
 
@@ -69,7 +56,7 @@ class YieldGrid:
 
     @property
     def lowest_known(self) -> float:
-        return float(_known(self.table)[0][0])
+        return float(known_points(self.table)[0][0])
 
     @property
     def noise(self) -> float:
@@ -127,96 +114,15 @@ class YieldGrid:
         return np.asarray((places[1:] + places[:-1]) / 2 * min(self.table.energy[row], SPLIT_EV), float)
 
 
-def load_source(
-    origin: Origin,
-    energy: Values | None = None,
-    angle: Values | None = None,
-    select: Selection = None,
-    below: str | None = None,
-    progress: Progress = no_progress,
-) -> YieldGrid:
-    if below is not None:
-        require_choice("rule for --below", below, BELOW_RULES)
-    name, result = _result(origin)
-    if result is not None:
-        source = _from_result(name, result, _selection(select), below or LIKE)
-    elif select:
-        raise RayseeError("A wall holds one case only, so there is nothing to select.")
-    else:
-        assert not isinstance(origin, xr.Dataset)
-        table = load_wall(origin, progress=progress)
-        source = YieldGrid(table, *_known(table), _gap_rule(table, below))
-    chosen = replace(
-        source,
-        energy=source.energy if energy is None else _points(energy, source.energy, values.energies),
-        angle=source.angle if angle is None else _points(angle, _all_angles(source), values.angles),
-    )
-    _require_known(source, chosen)
-    return chosen
-
-
-def _result(origin: Origin) -> tuple[str, xr.Dataset | None]:
-    if isinstance(origin, xr.Dataset):
-        return "The result", origin
-    if isinstance(origin, str | os.PathLike) and (path := Path(origin)).suffix.lower() == ".nc":
-        dataset = read_netcdf(path, "result", "table")
-        return str(path), dataset if dataset.attrs["raysee_format"] == "result" else None
-    return "", None
-
-
-def _selection(select: Selection) -> Mapping[str, Any]:
-    if not isinstance(select, str):
-        return select or {}
-    pairs = [item.partition("=") for item in select.split(",")]
-    if not all(equals for _, equals, _ in pairs):
-        raise RayseeError(f"Write a selection as AXIS=VALUE,AXIS=VALUE, not {select!r}.")
-    return {axis.strip(): value.strip() for axis, _, value in pairs}
-
-
-def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below: str) -> YieldGrid:
-    case, notes = one_case(name, result, select)
-    energy, angle = case["energy"].values.astype(float), case["angle"].values.astype(float)
-    shape = ", ".join(
-        [str(result.attrs.get("surface", "a surface")), *(f"{k}={v}" for k, v in select.items())]
-    )
-    title = f"{result.attrs.get('material', 'a wall')} on {shape}"
-    provenance: dict[str, str | float] = {
-        **inherited_band(case),
-        "source": f"traced by raysee: {title}",
-        "validation": "as traced",
-        "incidence": DIFFUSE if DIFFUSE in np.atleast_1d(result["angle"].values).tolist() else "beam",
-    }
-    gap: str | EmissionTable = below
-    if below == LIKE:
-        gap = slow_pattern(case)
-        provenance["like"] = gap.name
-    table = coating(title, (energy, angle, case["total_yield"].values), traced_spectra(case), gap, provenance)
-    return YieldGrid(table, energy, angle, below, case, tuple(notes))
-
-
-def _gap_rule(table: EmissionTable, below: str | None) -> str:
-    """A table that was filled down to 0 eV when it was made keeps that filling."""
-    own = str(table.provenance.get("below_rule", table.below))
-    if below not in (None, own) and table.energy[0] == 0:
-        raise RayseeError(
-            f"{table.name} reaches 0 eV already. For a measured curve, write curve.csv:below={below}."
-        )
-    if below == LIKE != own:
-        raise RayseeError(f"{table.name} has no other wall to follow. Give --below linear, hold or absorb.")
-    return below or own
-
-
-def _known(table: EmissionTable) -> tuple[Array, Array]:
+def known_points(table: EmissionTable) -> tuple[Array, Array]:
     """The nodes that rest on a model, a measurement or a trace, and not on a rule for filling gaps."""
     nodes = table.energy
     if len(nodes) == 2:  # as for a constant wall: too few to fit
         nodes = np.union1d(nodes, np.geomspace(nodes[0] or nodes[1] * 1e-8, nodes[1], 49)[1:-1])
-    energy = _points(str(table.provenance.get("known_energy", _span(nodes))), nodes, values.energies)
-    return energy, _points(str(table.provenance.get("known_angle", _WALL_ANGLES)), table.angle, values.angles)
-
-
-def _all_angles(source: YieldGrid) -> Array:
-    return source.angle if "known_angle" in source.table.provenance else source.table.angle
+    energy = chosen_points(str(table.provenance.get("known_energy", _span(nodes))), nodes, values.energies)
+    return energy, chosen_points(
+        str(table.provenance.get("known_angle", _WALL_ANGLES)), table.angle, values.angles
+    )
 
 
 def _refined(points: Array, nodes: Array) -> Array:
@@ -228,7 +134,7 @@ def _span(nodes: Array) -> str:
     return f"{float(nodes[0])}:{float(nodes[-1])}"
 
 
-def _points(wanted: Values, own: Array, parse: Any) -> Array:
+def chosen_points(wanted: Values, own: Array, parse: Any) -> Array:
     """The values given; or for FIRST:LAST, those two and the source's own points between them."""
     if not (isinstance(wanted, str) and wanted.count(":") == 1 and "," not in wanted):
         return np.sort(parse(wanted))
@@ -236,28 +142,6 @@ def _points(wanted: Values, own: Array, parse: Any) -> Array:
     if ends[0] == DIFFUSE:
         return ends
     return np.union1d(ends, own[(own > ends[0] + 1e-6) & (own < ends[-1] - 1e-6)])
-
-
-def _require_known(source: YieldGrid, chosen: YieldGrid) -> None:
-    """A result answers only within what was traced. A wall's table keeps watch over its own range."""
-    if len(chosen.energy) < 2:
-        raise RayseeError("One energy is not a curve. Give several, or a span such as --energy 50:1000.")
-    if not chosen.total.any():
-        raise RayseeError(f"{source.table.name} emits nothing at these points. Choose higher energies.")
-    if source.case is None:
-        return
-    wanted_angles = chosen.angle
-    if wanted_angles[0] == DIFFUSE:
-        wanted_angles = np.array([0.0] if source.is_diffuse else [0.0, 75.0])
-    for flag, wanted, traced in (
-        ("energy", chosen.energy, source.energy),
-        ("angle", wanted_angles, source.angle),
-    ):
-        if wanted[0] < traced[0] or wanted[-1] > traced[-1]:
-            raise RayseeError(
-                f"The result was traced for {flag} {traced[0]:g} to {traced[-1]:g}, but {wanted[0]:g} to "
-                f"{wanted[-1]:g} is needed. Ask for less, or trace more with raysee yield --{flag}."
-            )
 
 
 def _node_mean_energies(table: EmissionTable) -> Array:

@@ -7,11 +7,11 @@ import numpy as np
 from raysee._core.files import write_file
 from raysee.emission._lookup import SLOW
 from raysee.export._fit import parametric_fit
-from raysee.export._forms import PICLAS_MODELS
-from raysee.export._languages import comment
-from raysee.export._misfit import warn_of_lost_angles, warn_of_misfit
-from raysee.export._parametric import outline
-from raysee.export._source import YieldGrid
+from raysee.export.fits._forms import PICLAS_MODELS
+from raysee.export.fits._languages import comment
+from raysee.export.fits._misfit import warn_of_lost_angles, warn_of_misfit
+from raysee.export.fits._parametric import outline
+from raysee.export.source._grid import YieldGrid
 from raysee.walls._daughters import WORK_FUNCTION
 
 

@@ -1,0 +1,1 @@
+"""Closed forms for a yield: other codes' laws, how they are fitted, and how they are written as code."""

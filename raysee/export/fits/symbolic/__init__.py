@@ -1,0 +1,1 @@
+"""Symbolic regression: a search for the formula itself, not only for its constants."""

@@ -1,0 +1,1 @@
+"""The files that other codes read. Each writer takes a `YieldGrid` and a path, and returns its notes."""

@@ -1,0 +1,1 @@
+"""The panels of a figure: which suit a result, and how each is drawn."""
