@@ -132,7 +132,7 @@ def _read(
         part_names=mesh.part_names,
         parts=mesh.parts,
         name=name,
-        provenance={"source": name, "up": up, **mesh.facts},
+        provenance={"source": name, "up": up, **mesh.facts, "read_as": "; ".join(mesh.notes)},
     )
 
 
@@ -155,15 +155,23 @@ def _meshed(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> Mesh
             f"along each axis. This one has the shape {shape} and the type {kind}."
         )
     mesh = (mesh_heights if len(shape) == 2 else mesh_voxels)(scan, unit, up, options)
-    return replace(mesh, facts={**mesh.facts, "read_as": "; ".join(scan.notes)}) if scan.notes else mesh
+    return replace(mesh, notes=(*scan.notes, *mesh.notes))
 
 
 def _placed(content: Mesh | Cells, unit: str | None, up: str, without: str | Sequence[str]) -> Mesh:
     known = [block.name for block in content.blocks] if isinstance(content, Cells) else content.part_names
     names = _part_names(without, known)
     mesh = surface_of_cells(content, names) if isinstance(content, Cells) else content
-    mesh = tidied(replace(mesh, vertices=turned_points(mesh.vertices, up), unit=unit or mesh.unit))
+    notes = (*(mesh.notes or ["a mesh"]), _unit_note(mesh.unit, unit))
+    vertices = turned_points(mesh.vertices, up)
+    mesh = tidied(replace(mesh, vertices=vertices, unit=unit or mesh.unit, notes=notes))
     return replace(without_parts(mesh, names), facts={**mesh.facts, "without": names}) if names else mesh
+
+
+def _unit_note(stated: str | None, given: str | None) -> str:
+    if given in (None, stated):
+        return f"in {stated}, from the file" if stated else "no unit stated"
+    return f"in {given}, as given" + (f" in place of the file's {stated}" if stated else "")
 
 
 def _part_names(without: str | Sequence[str], known: Collection[str]) -> list[str]:

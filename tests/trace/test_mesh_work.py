@@ -1,5 +1,7 @@
 """Clipping, cutting slivers and casting."""
 
+import sys
+
 import numpy as np
 import pytest
 import shapes
@@ -7,10 +9,11 @@ import trimesh
 from hypothesis import given
 from hypothesis import strategies as st
 
-from raysee import Surface
+from raysee import RayseeWarning, Surface
 from raysee.geometry._cell import clip_to_box, opposite_faces_match
 from raysee.trace.scene._bvh import bvh_caster
 from raysee.trace.scene._embree import embree_caster
+from raysee.trace.scene._scene import best_caster
 from raysee.trace.scene._slivers import split_slivers
 
 
@@ -81,3 +84,13 @@ def test_the_fallback_caster_lets_no_ray_through_an_edge():
         0 * targets, targets, np.full(len(targets), 2, np.float32)
     )
     assert (hits.triangle >= 0).all()
+
+
+def test_an_embreex_that_will_not_load_gives_way_to_the_fallback(tmp_path, monkeypatch):
+    (tmp_path / "embreex.py").write_text("raise ImportError('libtbb.so.12: cannot open shared object file')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "embreex", raising=False)
+    with pytest.warns(RayseeWarning, match="will not load .libtbb"):
+        cast = best_caster(np.eye(3), np.array([[0, 1, 2]]))
+    hits = cast(np.zeros((1, 3), np.float32), np.ones((1, 3), np.float32), np.ones(1, np.float32))
+    assert hits.distance == pytest.approx([1 / 3])

@@ -18,7 +18,7 @@ _HUGE = 1e70  # as good as infinite: areas would overflow
 
 @dataclass(frozen=True)
 class Mesh:
-    """The fields of a `Surface`, not yet checked. `facts` go into its provenance."""
+    """The fields of a `Surface`, not yet checked. `facts` go into its provenance, and `notes` too."""
 
     vertices: Array
     faces: Array
@@ -27,6 +27,7 @@ class Mesh:
     parts: Array | None = None
     cell: tuple[float, float, float, float] | None = None
     facts: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # what the file stated and what was assumed, for `read_as`
 
     def named(self, names: Sequence[str], owners: Array) -> "Mesh":
         """This mesh with triangle i in the part `names[owners[i]]`. Equal names are one part."""

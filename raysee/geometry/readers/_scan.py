@@ -112,6 +112,12 @@ def spacing_in(unit: str | None, what: str, lengths: Lengths, axes: int) -> Arra
     return np.resize(steps, axes)
 
 
+def size_note(cells: str, steps: Array, unit: str | None, *, is_given: bool) -> str:
+    """For `read_as`: the size of the pixels or voxels, and whether the user or the file gave it."""
+    size = " × ".join(f"{step:.6g}" for step in steps)
+    return f"{cells} of {size} {unit or '(no unit)'}, {'as given' if is_given else 'from the file'}"
+
+
 def cropped(values: Array, crop: str | None) -> Array:
     """The part that "0:100,0:100" or "0:100,0:100,20:" names: columns, rows, then slices."""
     if crop is None:

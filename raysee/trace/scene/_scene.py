@@ -119,7 +119,12 @@ def build_scene(
 
 def best_caster(vertices: Array, faces: Array) -> Caster:
     if find_spec("embreex"):
-        return embree_caster(vertices, faces)
+        try:
+            return embree_caster(vertices, faces)
+        except (ImportError, OSError) as error:  # such as a wheel that was built for a newer system
+            warn(
+                f"embreex is installed but will not load ({error}), so raysee uses its own slower ray caster."
+            )
     from raysee.trace.scene._bvh import bvh_caster
 
     return bvh_caster(vertices, faces)

@@ -7,7 +7,15 @@ from raysee._core.types import Array
 from raysee._core.values import number
 from raysee.geometry._limits import require_triangles
 from raysee.geometry.readers._mesh import Mesh
-from raysee.geometry.readers._scan import Scan, ScanOptions, blur_width, cropped, spacing_in, stated_unit
+from raysee.geometry.readers._scan import (
+    Scan,
+    ScanOptions,
+    blur_width,
+    cropped,
+    size_note,
+    spacing_in,
+    stated_unit,
+)
 from raysee.geometry.readers.heights._artefacts import (
     row_steps,
     warn_of_narrowness,
@@ -79,7 +87,10 @@ def mesh_heights(scan: Scan, unit: str | None, up: str, options: ScanOptions) ->
         "filled_pixels": gaps,
     }
     vertices = np.column_stack([x.ravel(), y.ravel(), heights.ravel()])
-    return Mesh(vertices, _grid_faces(*heights.shape), unit, facts=options.given() | facts)
+    notes = (size_note("pixels", steps, unit, is_given=options.pixel_size is not None),)
+    if options.height_scale is None and scan.height_scale is None:
+        notes += ("heights taken to be in the same unit",)
+    return Mesh(vertices, _grid_faces(*heights.shape), unit, facts=options.given() | facts, notes=notes)
 
 
 def _scales(scan: Scan, unit: str | None, options: ScanOptions) -> tuple[str | None, Array, float]:

@@ -11,6 +11,7 @@ import trimesh
 from raysee._core.errors import RayseeError, warn
 from raysee._core.extras import extra_library
 from raysee.geometry.readers._mesh import Mesh
+from raysee.geometry.readers._quiet import captured_prints
 from raysee.geometry.readers.meshes._trimesh import from_trimesh
 
 _SAG, _TURN = 0.01, 0.2  # a facet's distance from its curve, as a share of the edge; and its angle in radians
@@ -30,11 +31,13 @@ def read(path: Path) -> Mesh:
             "it does not end as STEP does, with END-ISO-10303-21. Export the part as STL, or again as STEP."
         )
     cascadio = extra_library("cascadio", "cad", "a STEP or IGES file")
-    if not (glb := cascadio.load(data, kind, tol_linear=_SAG, tol_angular=_TURN, tol_relative=True)):
+    with captured_prints():
+        glb = cascadio.load(data, kind, tol_linear=_SAG, tol_angular=_TURN, tol_relative=True)
+    if not glb:
         raise RayseeError("Open CASCADE finds no surface in it. Export the part as STL or 3MF.")
     mesh = _from_gltf(glb, "glb", None)
     note = f"{kind.upper()}, with curves in facets of at most {_TURN} rad"
-    return replace(mesh, vertices=1000 * mesh.vertices, unit="mm", facts={"read_as": note})
+    return replace(mesh, vertices=1000 * mesh.vertices, unit="mm", notes=(note,))
 
 
 def _from_gltf(data: bytes, kind: str, resolver: Any) -> Mesh:

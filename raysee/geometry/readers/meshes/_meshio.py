@@ -6,8 +6,6 @@ meshio passes over what it does not know without a word, so each format is first
 import io
 import re
 import tempfile
-import threading
-from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import meshio
@@ -16,10 +14,10 @@ import numpy as np
 from raysee._core.errors import RayseeError, warn
 from raysee._core.files import read_text
 from raysee._core.types import Array
+from raysee.geometry.readers._quiet import captured_prints
 from raysee.geometry.readers._text import first_bytes, is_text, truncated
 from raysee.geometry.readers.meshes._cells import CellBlock, Cells
 
-_ONE_AT_A_TIME = threading.Lock()  # the standard streams belong to all threads
 _COUNTS = re.compile(rb"\n(?:\$Nodes\n|\$Elements\n)(\d{1,30}(?: \d{1,30})?)\s")
 _NASTRAN_ELEMENT = re.compile(r"^C(?:TRIA|TRAX|QUAD|SHEAR|TETRA|PYRA|PENTA|HEXA)", re.MULTILINE)
 _TAGS = (
@@ -154,7 +152,7 @@ def _parsed_copy(kind: str, data: bytes) -> meshio.Mesh:
 
 def _parsed(kind: str, path: Path) -> meshio.Mesh:
     """meshio reads only from a file, raises errors of every kind, and only prints that it left cells out."""
-    with _ONE_AT_A_TIME, redirect_stderr(io.StringIO()) as remarks, redirect_stdout(remarks):
+    with captured_prints() as remarks:
         try:
             with _Ending(io.FileIO(path)) as file:
                 text = io.TextIOWrapper(file, "utf-8") if kind == "tecplot" else None

@@ -22,6 +22,7 @@ from raysee.geometry.readers._scan import (
     blur_width,
     crop_starts,
     cropped,
+    size_note,
     spacing_in,
     stated_unit,
 )
@@ -56,10 +57,19 @@ def mesh_voxels(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> 
         "threshold": threshold,
         "solid_fraction": float((depth > 0).mean()),
     }
+    note = size_note("voxels", spacing, unit, is_given=options.voxel_size is not None)
+    notes = ("no voxel size stated, so cubes of 1" if size is None else note,)
     depth, spacing = turned_grid(depth[:, ::-1].T, spacing, up)  # as pictured: the first row is the far one
     vertices, faces = _isosurface(depth)
     width, length, _ = (spacing * depth.shape).tolist()
-    return Mesh(vertices * spacing, faces, unit, cell=(0, width, 0, length), facts=options.given() | facts)
+    return Mesh(
+        vertices * spacing,
+        faces,
+        unit,
+        cell=(0, width, 0, length),
+        facts=options.given() | facts,
+        notes=notes,
+    )
 
 
 def _sample(values: Array, up: str, options: ScanOptions) -> tuple[Array, dict[str, Any]]:
