@@ -8,9 +8,9 @@ import time
 import numpy as np
 
 import raysee
+from raysee.run._case import plan_job
+from raysee.run._dataset import trace_job
 from raysee.trace._field import Field
-from raysee.trace._job import plan_job
-from raysee.trace._result import trace_job
 from raysee.trace.scene._scene import build_scene
 
 ENERGY, PRIMARIES, PAIRS = 100, 200_000, 3

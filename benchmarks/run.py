@@ -19,8 +19,8 @@ import plain_tracer
 from scenes import SCENES
 
 import raysee
-from raysee.trace._job import plan_job
-from raysee.trace._result import trace_job
+from raysee.run._case import plan_job
+from raysee.run._dataset import trace_job
 from raysee.trace.scene import _scene
 from raysee.trace.scene._embree import embree_caster
 

@@ -12,8 +12,8 @@ import tracemalloc
 import numpy as np
 
 import raysee
-from raysee.trace._job import plan_job
-from raysee.trace._result import trace_job
+from raysee.run._case import plan_job
+from raysee.run._dataset import trace_job
 from raysee.trace.scene._scene import build_scene
 
 PRIMARIES, PAIRS = 16_384, 3

@@ -6,7 +6,6 @@ from ._core.version import __version__ as __version__
 from .analysis._maxwellian import maxwellian_energies as maxwellian_energies
 from .analysis._maxwellian import maxwellian_yield as maxwellian_yield
 from .analysis._summary import summarize as summarize
-from .checks._inspect import inspect_surface as inspect_surface
 from .emission._table import EmissionTable as EmissionTable
 from .export._export import export_wall as export_wall
 from .export._fit import Fit as Fit
@@ -19,8 +18,9 @@ from .geometry._surface import Surface as Surface
 from .report._html import write_report as write_report
 from .report._plot import plot_result as plot_result
 from .report._vtu import write_vtu as write_vtu
+from .run._yield import effective_yield as effective_yield
+from .run.checks._inspect import inspect_surface as inspect_surface
 from .scattering._cross_sections import cross_sections as cross_sections
 from .study._sweep import sweep as sweep
-from .study._yield import effective_yield as effective_yield
 from .study.search._optimize import optimize as optimize
 from .walls._load import load_wall as load_wall

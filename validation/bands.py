@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import raysee
-from raysee.walls._likeness import patterns
+from raysee.walls.measured._references import patterns
 
 ENERGY = [100, 300, 1000]
 CUT_ENERGIES = np.array(

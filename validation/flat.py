@@ -14,7 +14,7 @@ from raysee.emission._tally import spectrum_edges
 from raysee.materials._load import load_material
 from raysee.scattering._dielectric import collision_rates
 from raysee.scattering._mott import mott_cross_sections
-from raysee.walls import _chang2018_fit
+from raysee.walls.laws import _chang2018_fit
 
 # ELSEPA (Salvat, Jablonski and Powell, 2005): muffin tin of radius 1.37 Å, exchange, no absorption. In Å².
 TRANSPORT_W = {100: 1.19651, 200: 0.797971, 500: 0.978956, 1000: 0.675311, 2000: 0.342699, 5000: 0.109757}

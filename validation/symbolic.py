@@ -13,7 +13,7 @@ import raysee
 from raysee.export.fits._misfit import rms
 from raysee.export.fits.symbolic._search import PAPER_SIZE
 from raysee.export.source._load import load_source
-from raysee.walls import _chang2018_fit
+from raysee.walls.laws import _chang2018_fit
 
 WALL, SIDE = "W:chang2018", 40
 

@@ -42,8 +42,8 @@ def command(
     json
         Print one JSON object in place of the list.
     """
-    from raysee.checks._inspect import inspect_surface
     from raysee.report._surface_plot import plot_surface
+    from raysee.run.checks._inspect import inspect_surface
 
     if plot:
         output_path(plot, PLOT_SUFFIXES)

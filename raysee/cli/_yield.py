@@ -113,8 +113,8 @@ def command(
     """
     from raysee.analysis._maxwellian import maxwellian_yield
     from raysee.analysis._stack import stacked
-    from raysee.study._yield import effective_yield
-    from raysee.trace._maps import MOST_TRIANGLES_MAPPED_UNASKED
+    from raysee.run._yield import effective_yield
+    from raysee.run.maps._mapper import MOST_TRIANGLES_MAPPED_UNASKED
     from raysee.walls._load import load_wall
 
     stores_maps = _check_outputs(out, plot, maps)

@@ -15,7 +15,7 @@ from raysee.export.formats._text import gap_notes, write_csv, write_eemilib, wri
 from raysee.export.source._grid import YieldGrid
 from raysee.export.source._load import Origin, Selection, load_source
 from raysee.export.source._recapture import recapture_notes
-from raysee.walls._unknowns import overreach
+from raysee.walls._uncertainty import overreach
 
 _SLOW_EV, _OBLIQUE = 10.0, 60.0  # what a coating should reach: most of its hits are slow and oblique
 _TAKES_EVERY_POINT = {

@@ -26,7 +26,7 @@ from raysee.export.source._coating import coating
 from raysee.export.source._grid import YieldGrid
 from raysee.export.source._load import Origin, Selection, load_source
 from raysee.export.source._recapture import recapture_notes
-from raysee.walls._unknowns import distance_from_measurement
+from raysee.walls._uncertainty import distance_from_measurement
 
 SYMBOLIC = "symbolic"
 _QUANTITIES = {

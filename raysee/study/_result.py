@@ -7,9 +7,9 @@ from collections.abc import Mapping
 import xarray as xr
 
 from raysee._core.errors import RayseeError, warn
-from raysee.study._grid import axis_coords
-from raysee.study._run import Run
 from raysee.study._spread import with_spread
+from raysee.study.execution._run import Run
+from raysee.study.storage._grid import axis_coords
 
 _MOST_TOLD = 8
 

@@ -14,13 +14,13 @@ from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
 from raysee.analysis._maxwellian import maxwellian_yield, with_averages
 from raysee.analysis._ranking import leading_yield, ranks, with_figures
-from raysee.study._estimate import estimate_seconds
-from raysee.study._geometry import protect
+from raysee.run.maps._mapper import MOST_TRIANGLES_MAPPED_UNASKED
 from raysee.study._result import outline_of, result_of
-from raysee.study._run import Run, runner_for
-from raysee.study._store import Store, points_of, unsaved
-from raysee.study._study import load_study
-from raysee.trace._maps import MOST_TRIANGLES_MAPPED_UNASKED
+from raysee.study.definition._geometry import protect
+from raysee.study.definition._study import load_study
+from raysee.study.execution._estimate import estimate_seconds
+from raysee.study.execution._run import Run, runner_for
+from raysee.study.storage._store import Store, points_of, unsaved
 
 
 @protecting_inputs()

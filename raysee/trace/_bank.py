@@ -8,11 +8,11 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
+from raysee._core.vectors import load
 from raysee.scattering._electron import MOST_ELECTRONS
-from raysee.trace._flight import reach
 from raysee.trace._ray import RAY, Ray
 from raysee.trace._sources import Source, launch
-from raysee.trace.scene._cell import Cell
+from raysee.trace.scene._cell import RIM, Cell, to_side
 
 MOST_FLIGHTS = 200_000
 """A primary whose descendants have flown this often is given up."""
@@ -84,9 +84,10 @@ def _count_flights(cell: Cell, rays: Array, families: Families, distances: Array
     """Set each ray's reach and count its flight. Say whether a family has used up its flights."""
     overdue = False
     for index in range(len(rays)):
-        distances[index] = reach(cell, rays[index])
-        families.flights[rays[index]["family"]] += 1
-        overdue |= families.flights[rays[index]["family"]] > families.most_flights
+        ray = rays[index]
+        distances[index] = to_side(cell, load(ray["origin"]), load(ray["direction"]), RIM)
+        families.flights[ray["family"]] += 1
+        overdue |= families.flights[ray["family"]] > families.most_flights
     return overdue
 
 

@@ -10,9 +10,9 @@ from raysee._core.random import stream
 from raysee._core.types import Array
 from raysee.trace._bank import Bank, Families, given_up
 from raysee.trace._field import Field
-from raysee.trace._flight import CROSSED, ESCAPED, STRUCK, Landing, cross_side, land
 from raysee.trace._ray import Ray
 from raysee.trace._sources import Batch, source_of
+from raysee.trace.flight._straight import CROSSED, ESCAPED, STRUCK, Landing, cross_side, land
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import Cell
 from raysee.trace.scene._scene import Scene
@@ -70,7 +70,7 @@ def trace_batch(method: Method, batch: Batch, note_arcs: Any = None) -> BatchSum
 def _flights(scene: Scene, field: Field, bank: Bank, note_arcs: Any) -> Iterator[tuple[Array, Hits]]:
     if not field.bends:
         return ((rays, scene.cast(rays["origin"], rays["direction"], reach)) for rays, reach in bank.waves())
-    from raysee.trace.orbits._orbits import Orbits
+    from raysee.trace.flight.helix._orbits import Orbits
 
     return Orbits(scene, field, bank, note_arcs).waves()
 

@@ -8,9 +8,9 @@ import numpy as np
 from raysee._core.threads import ordered_map
 from raysee._core.types import Array, Progress
 from raysee.emission._tally import REPLICATES, ratio
-from raysee.trace import _columns as columns
 from raysee.trace._loop import BatchSums, Method, trace_batch
 from raysee.trace._sources import Batch, Beam, batches
+from raysee.trace.tallies import _columns as columns
 
 _PILOT, _LEAST = 2048, 4096
 _MARGIN, _MOST_GROWTH = 1.2, 1000

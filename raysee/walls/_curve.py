@@ -9,9 +9,8 @@ import numpy as np
 from raysee._core.errors import warn
 from raysee._core.types import Array
 from raysee.emission._table import EmissionTable
-from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, Daughters
-from raysee.walls._settings import Settings
-from raysee.walls._vaughan import oblique_gain
+from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, Daughters, oblique_gain
+from raysee.walls._options import Settings
 
 LIKE = "like"
 """The rule by which a gap is filled from another wall."""

@@ -9,7 +9,7 @@ from raysee._core.types import Array
 from raysee.emission._lookup import SPLIT_EV
 from raysee.emission._spectra import PROBABILITIES
 from raysee.emission._table import EmissionTable
-from raysee.walls._settings import Settings
+from raysee.walls._options import Settings
 
 LAW_ENERGIES = np.union1d([0.0, SPLIT_EV], np.geomspace(1e-2, 1e4, 145).round(9))
 LAW_ANGLES = np.union1d(np.linspace(0.0, 90.0, 19), [87.5, 89.0])
@@ -24,6 +24,11 @@ MOST_RETURNED = 0.95
 """A primary comes back at most once. Were it more, a cascade in a deep pore would never end."""
 
 _LEAST_ENERGY_A_DAUGHTER = 6.0  # in eV; the best insulators reach a yield of 1 at about 10 eV
+
+
+def oblique_gain(angle: Array | float, smoothness: float = 1.0) -> Array:
+    """Vaughan's factor by which the peak yield, and its energy, rise at oblique incidence."""
+    return np.asarray(1 + smoothness * np.radians(angle) ** 2 / (2 * np.pi))
 
 
 def most_daughters(energy: Array) -> Array:

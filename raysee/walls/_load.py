@@ -13,14 +13,14 @@ from raysee._core.netcdf import read_netcdf
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee.emission._table import EmissionTable, load_table
 from raysee.materials._names import COMMON_NAMES, shipped_name, split_coating
-from raysee.walls._constant import constant_wall
-from raysee.walls._furman_pivi import METALS, furman_pivi_wall
-from raysee.walls._linear import CERAMICS, linear_wall
-from raysee.walls._measured import measured_wall
-from raysee.walls._mirror import take_mirror, with_mirror
-from raysee.walls._settings import Settings
+from raysee.walls._options import Settings
 from raysee.walls._shipped import shipped_models, shipped_wall
-from raysee.walls._vaughan import ECSS, vaughan_wall
+from raysee.walls.laws._constant import constant_wall
+from raysee.walls.laws._furman_pivi import METALS, furman_pivi_wall
+from raysee.walls.laws._linear import CERAMICS, linear_wall
+from raysee.walls.laws._vaughan import ECSS, vaughan_wall
+from raysee.walls.measured._measured import measured_wall
+from raysee.walls.modifiers._mirror import take_mirror, with_mirror
 
 
 @runtime_checkable

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from raysee._core.errors import RayseeError, suggestion
 from raysee.emission._table import EmissionTable, load_table
-from raysee.walls import _chang2018_fit
+from raysee.walls.laws import _chang2018_fit
 
 TABLES = Path(__file__).with_name("tables")
 _MOST_ACCURATE_FIRST = ("dielectric", "chang2018")

@@ -103,7 +103,7 @@ def test_ctrl_c_in_a_sweep_says_that_it_can_resume(cli, originals, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("raysee.study._store.Store.add", interrupt)
+    monkeypatch.setattr("raysee.study.storage._store.Store.add", interrupt)
     outcome = cli("sweep", originals / "study.toml", "--out", "a.csv")
     assert (outcome.status, "again to resume" in outcome.err) == (130, True)
 

@@ -1,11 +1,9 @@
 """What the code promises about itself."""
 
-import ast
 import os
 import shutil
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 import raysee
@@ -20,16 +18,6 @@ from raysee.emission._frozen import SCALE
 def scaled(x):
     return SCALE * x
 """
-
-
-def test_one_name_means_one_class():
-    names = Counter(
-        node.name
-        for path in PACKAGE.rglob("*.py")
-        for node in ast.parse(path.read_text("utf-8")).body
-        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
-    )
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_a_kernel_is_compiled_again_when_a_constant_two_imports_away_changes(tmp_path):

@@ -9,7 +9,7 @@ import time
 import pytest
 
 import raysee
-from raysee.study import _work
+from raysee.study.execution import _work
 
 pytest.importorskip("optuna", reason="the [optimize] extra is not installed")
 

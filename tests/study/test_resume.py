@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import raysee
-from raysee.study import _work
+from raysee.study.execution import _work
 
 WALL = "vaughan:max=2.1,energy=300"
 STUDY = f"""

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import raysee
 from raysee._core.types import no_progress
-from raysee.study._file import adopt_study
-from raysee.study._study import load_study
+from raysee.study.definition._study import load_study
+from raysee.study.definition._toml import adopt_study
 
 WALL = 'material = "constant:0.5"\n'
 WIRES = '[surface]\nkind = "nanowires"\n'
@@ -130,7 +130,7 @@ def asked(monkeypatch):
         spellings.append(spelling)
         return raysee.load_wall(f"constant:0.{len(spellings)}")
 
-    monkeypatch.setattr("raysee.study._settings.load_wall", noting)
+    monkeypatch.setattr("raysee.study.definition._setting_axes.load_wall", noting)
     return spellings
 
 

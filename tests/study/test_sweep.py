@@ -13,10 +13,11 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import raysee
-from raysee.study import _geometry, _work
-from raysee.study._beams import Beams
+from raysee.run._beams import Beams
 from raysee.study._spread import with_spread
-from raysee.study._tasks import _by_direction, _in_blocks
+from raysee.study.definition import _geometry
+from raysee.study.execution import _work
+from raysee.study.execution._tasks import _by_direction, _in_blocks
 
 WALL = "vaughan:max=2.1,energy=300"
 GROOVES = """

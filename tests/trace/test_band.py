@@ -9,7 +9,7 @@ from shapes import sheet
 
 import raysee
 from raysee import RayseeWarning, effective_yield, load_wall
-from raysee.walls._unknowns import distance_from_measurement, unknowns
+from raysee.walls._uncertainty import distance_from_measurement, unknowns
 
 COPPER = Path(__file__).parents[2] / "examples" / "copper.csv"
 RUN = {"energy": [100, 600], "primaries": 16384, "threads": 1}

@@ -6,8 +6,8 @@ import shapes
 
 import raysee
 from raysee import effective_yield
-from raysee.trace._job import plan_job
-from raysee.trace._result import trace_job
+from raysee.run._case import plan_job
+from raysee.run._dataset import trace_job
 from raysee.trace.scene._scene import build_scene
 
 TRENCH = (0.7 + 0.4562040) / 2  # depth 1 under a normal beam, by radiosity

@@ -12,8 +12,8 @@ from scipy import constants, integrate
 import raysee
 from raysee import RayseeError, RayseeWarning
 from raysee.trace._field import field_of
-from raysee.trace.orbits import _chords
-from raysee.trace.orbits._helix import NEVER, displacement, flight_above, helix
+from raysee.trace.flight.helix import _chords
+from raysee.trace.flight.helix._helix import NEVER, displacement, flight_above, helix
 
 SPEED = (2 * 100 * constants.e / constants.m_e) ** 0.5  # at 100 eV
 ONE_MICROMETRE = constants.m_e * SPEED / constants.e / 1e-6  # the field that gives this gyroradius
@@ -97,7 +97,7 @@ def test_grooves_give_the_yields_of_exact_helices(profile, gyroradius, tilt, azi
 
 @given(st.floats(0, 3.14), st.floats(0.05, 300))
 def test_a_chord_strays_no_farther_than_stated(pitch, radius):
-    from raysee.trace.orbits._gyration import Gyration
+    from raysee.trace.flight.helix._gyration import Gyration
     from raysee.trace.scene._cell import Cell
 
     field = Gyration(Cell((1, 1, 1), (1, 1), 0, True), (1.0, 0.0, 0.0), 1.0, 0.0, True, 1.0)

@@ -11,7 +11,7 @@ from shapes import sheet
 from raysee import RayseeError, effective_yield, export_wall, fit_yield, load_wall
 from raysee.emission._directions import MIRROR
 from raysee.emission._lookup import ELASTIC
-from raysee.walls._likeness import most_alike, patterns
+from raysee.walls.measured._references import most_alike, patterns
 
 COPPER = Path(__file__).parents[2] / "examples" / "copper.csv"
 ENERGY = np.array([50, 70, 100, 150, 200, 300, 500, 700, 1000.0])

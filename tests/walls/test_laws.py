@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from raysee import effective_yield, load_wall, make_surface
-from raysee.walls import _chang2018_fit
+from raysee.walls.laws import _chang2018_fit
 
 RANDOM = np.random.default_rng(1).random((2, 3000))
 

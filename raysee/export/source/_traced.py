@@ -14,8 +14,8 @@ from raysee.emission._exits import fitted_shares
 from raysee.emission._lookup import QUANTILES, SPLIT_EV
 from raysee.emission._spectra import Spectra, node_from_histogram
 from raysee.emission._table import EmissionTable
-from raysee.walls._likeness import most_alike, patterns
 from raysee.walls._load import WALL_LAWS, load_wall, wall_names
+from raysee.walls.measured._references import most_alike, patterns
 
 _NEEDED = ("total_yield", "secondary_yield", "backscatter_yield", "elastic_yield", "mean_energy", "spectrum")
 _USEFUL = ("stderr", "exit_directions", "flat_yield", "yield_low", "yield_high")

@@ -5,8 +5,8 @@ from typing import Any
 
 from raysee._core.errors import warn
 from raysee._core.types import Progress
-from raysee.study._run import Runner
-from raysee.study._settings import CaseSettings
+from raysee.study.definition._setting_axes import CaseSettings
+from raysee.study.execution._run import Runner
 from raysee.study.search._search import no_winner
 from raysee.study.search._space import Point
 from raysee.study.search._trials import TRACED, Bench, Trial

@@ -15,10 +15,9 @@ from raysee._core.results import save_result, save_rows, trial_rows
 from raysee._core.threads import thread_count
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee.geometry._save import SURFACE_SUFFIXES, save_surface
-from raysee.study._file import adopt_study, read_study, study_folder
-from raysee.study._run import runner_for
-from raysee.study._store import Store, unsaved
-from raysee.study._study import key_of
+from raysee.study.definition._study import key_of
+from raysee.study.definition._toml import adopt_study, read_study, study_folder
+from raysee.study.execution._run import runner_for
 from raysee.study.search._final import winner_of
 from raysee.study.search._goal import Goal
 from raysee.study.search._limits import Limits
@@ -27,6 +26,7 @@ from raysee.study.search._search import Search, importances, quiet_optuna
 from raysee.study.search._space import Choice, Range, Space, moved
 from raysee.study.search._tolerance import tolerances
 from raysee.study.search._trials import Bench
+from raysee.study.storage._store import Store, unsaved
 
 _CASE_NAME = re.compile(r"^(the only case|geometry_seed=\d+(, and \d+ more)?): ")
 

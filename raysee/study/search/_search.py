@@ -11,7 +11,7 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.extras import extra_library
 from raysee._core.types import Progress
-from raysee.study._run import Runner
+from raysee.study.execution._run import Runner
 from raysee.study.search._limits import Limits
 from raysee.study.search._space import Choice, Point, Range, Space
 from raysee.study.search._trials import EXCLUDED, FAILED, Bench, Trial

@@ -13,15 +13,15 @@ from raysee._core.warnings import collected_warnings
 from raysee.geometry._make import KINDS
 from raysee.geometry._surface import Surface
 from raysee.geometry.generators._generator import is_length
-from raysee.study._axes import choices
-from raysee.study._geometry import Generated, Geometry
-from raysee.study._record import Record
-from raysee.study._store import Store
-from raysee.study._study import STUDY_KEYS, key_of
-from raysee.study._surfaces import geometry_maker, surface_axes
-from raysee.study._work import reason
+from raysee.study.definition._axes import choices
+from raysee.study.definition._geometry import Generated, Geometry
+from raysee.study.definition._study import STUDY_KEYS, key_of
+from raysee.study.definition._surface_axes import geometry_maker, surface_axes
+from raysee.study.execution._work import reason
 from raysee.study.search._readings import Reading
 from raysee.study.search._space import Point, Space
+from raysee.study.storage._record import Record
+from raysee.study.storage._store import Store
 
 _LENGTH_FIGURES = ("strut_radius", "rms_height", "correlation_length")
 

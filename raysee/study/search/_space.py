@@ -9,11 +9,11 @@ import numpy as np
 
 from raysee._core.errors import RayseeError, errors_about
 from raysee._core.lengths import METRES
-from raysee.study._axes import Axis
-from raysee.study._settings import THICKNESS, setting_axes
 from raysee.study._spread import SEED_DIM
-from raysee.study._study import STUDY_KEYS, check_keys
-from raysee.study._surfaces import surface_axes
+from raysee.study.definition._axes import Axis
+from raysee.study.definition._setting_axes import THICKNESS, setting_axes
+from raysee.study.definition._study import STUDY_KEYS, check_keys
+from raysee.study.definition._surface_axes import surface_axes
 
 Point: TypeAlias = tuple[Any, ...]
 """A number or a word for each variable. Lengths are numbers, in the variable's unit."""

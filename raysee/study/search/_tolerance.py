@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raysee._core.types import Progress
-from raysee.study._run import Runner
+from raysee.study.execution._run import Runner
 from raysee.study.search._final import last_word
 from raysee.study.search._goal import Goal
 from raysee.study.search._space import Point, Range, moved

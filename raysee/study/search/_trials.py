@@ -13,18 +13,18 @@ from raysee._core.types import Progress, no_progress
 from raysee._core.warnings import collected_warnings
 from raysee.analysis._curves import mean_over_seeds
 from raysee.analysis._maxwellian import maxwellian_yield, with_averages
-from raysee.study._axes import Axis
-from raysee.study._beams import Beams, beams_of
-from raysee.study._geometry import protect
+from raysee.run._beams import Beams, beams_of
 from raysee.study._result import result_of
-from raysee.study._run import Run, Runner, complete_together
-from raysee.study._settings import WallsByName, load_walls
-from raysee.study._store import Store
-from raysee.study._study import Study, checked_study, key_of
+from raysee.study.definition._axes import Axis
+from raysee.study.definition._geometry import protect
+from raysee.study.definition._setting_axes import WallsByName, load_walls
+from raysee.study.definition._study import Study, checked_study, key_of
+from raysee.study.execution._run import Run, Runner, complete_together
 from raysee.study.search._goal import Constraint, Goal
 from raysee.study.search._readings import Reading, Readings
 from raysee.study.search._shapes import Shapes
 from raysee.study.search._space import Point, Space
+from raysee.study.storage._store import Store
 
 TRACED, FAILED, EXCLUDED = "traced", "failed", "excluded"
 _PILOT, _MOST_PILOTS, _MARGIN = 4096, 1000, 1.2

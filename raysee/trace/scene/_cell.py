@@ -12,6 +12,7 @@ PERIODIC, MIRROR, OPEN = range(3)
 # Lengths in a scene of size one, where float32 rounds by up to 1.5e-8.
 CLEARANCE = 1e-6  # between a wall and the start of its daughters
 RIM = 2e-5  # how far rays look past the sides, so that none restarts within rounding of a wall
+FAR = 1e30
 
 
 class Cell(NamedTuple):
@@ -21,6 +22,21 @@ class Cell(NamedTuple):
     beam_half: tuple[float, float]
     sides: int
     solid_floor: bool
+
+
+@inlined_kernel
+def to_plane(position: float, speed: float, half: float) -> float:
+    """The distance to whichever of the planes ±half lies ahead; zero if it is passed already."""
+    return max((math.copysign(half, speed) - position) / speed, 0.0) if speed != 0 else FAR
+
+
+@inlined_kernel
+def to_side(cell: Cell, origin: Vector, direction: Vector, beyond: float) -> float:
+    """The distance to a plane a little `beyond` the side that lies ahead."""
+    if cell.sides == OPEN:
+        return FAR
+    along_x = to_plane(origin[0], direction[0], cell.half[0] + beyond)
+    return min(along_x, to_plane(origin[1], direction[1], cell.half[1] + beyond))
 
 
 @inlined_kernel

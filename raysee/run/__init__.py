@@ -1,0 +1,1 @@
+"""One case, from its settings through its plan to its result."""

@@ -1,0 +1,1 @@
+"""Where electrons land and leave, and a few of their tracks."""

@@ -1,0 +1,172 @@
+"""A Study: every case that a study file asks for, checked before any work starts."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from raysee._core.errors import RayseeError, suggestion
+from raysee._core.types import Array, PathLike, Progress
+from raysee._core.values import Values, numbers
+from raysee._core.version import __version__
+from raysee.run._beams import BEAM_KEYS, Beams, beams_of
+from raysee.study.definition._axes import Axis, GridPoint, choices
+from raysee.study.definition._geometry import Geometry
+from raysee.study.definition._setting_axes import (
+    SETTING_KEYS,
+    THICKNESS,
+    CaseSettings,
+    WallsByName,
+    load_walls,
+    setting_axes,
+)
+from raysee.study.definition._surface_axes import SURFACE_KEYS, geometry_maker, surface_axes
+from raysee.study.definition._toml import VERSION, adopt_study, read_study, study_folder
+
+STUDY_KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
+_MOST_POINTS = 5_000_000  # a point takes 2 kB of the result
+_SEEDS_A_REALISATION = 2**32
+_LAYERS_THAT_TRACE = ("_core", "emission", "geometry", "materials", "run", "scattering", "trace")
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One geometry with one choice of settings, at all the study's beams."""
+
+    index: tuple[int, ...]
+    name: str
+    geometry: Geometry
+    settings: CaseSettings
+    beams: Beams
+    key: str  # equal for cases that give the same numbers, and for no others
+    is_inspected: bool  # for the mistakes that spoil a yield without a sign
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    text: str
+    geometry_dims: list[Axis]
+    setting_dims: list[Axis]
+    beams: Beams
+    temperature: Array | None
+    walls: WallsByName
+    cases: list[Case]  # those of one geometry are neighbours
+    impossible: dict[str, str]  # the other cases by name, each with the reason
+
+    @property
+    def dims(self) -> list[Axis]:
+        return self.geometry_dims + self.setting_dims
+
+
+def load_study(
+    source: PathLike | Mapping[str, Any], temperature: Values | None, threads: int, progress: Progress
+) -> Study:
+    """A `temperature` takes the place of the study's own, in its text too."""
+    content, text = adopt_study(source) if isinstance(source, Mapping) else read_study(source)
+    if temperature is not None:
+        content, text = adopt_study(content | {"temperature": temperature})
+    with study_folder(source) as folder:
+        if "optimize" in content:
+            raise RayseeError("It has an [optimize] table. Run it with `raysee optimize`.")
+        walls_of = partial(load_walls, folder=folder, threads=threads, progress=progress, known={})
+        return checked_study(content, text, folder, walls_of)
+
+
+def checked_study(
+    content: Mapping[str, Any],
+    text: str,
+    folder: Path,
+    walls_of: Callable[[list[Axis]], WallsByName],
+    beams_for: Callable[[Mapping[str, Any], WallsByName], Beams] = beams_of,
+) -> Study:
+    check_keys(content)
+    of_surface, of_settings = surface_axes(content.get("surface"), folder, STUDY_KEYS), setting_axes(content)
+    walls = walls_of(of_settings)
+    beams = beams_for(content, walls)
+    _check_axes(of_surface + of_settings, beams)
+    cases, impossible = _cases(of_surface, of_settings, folder, walls, beams)
+    if not cases:
+        raise RayseeError(f"surface: {next(iter(impossible.values()))}")
+    temperature = numbers("temperature", content["temperature"]) if "temperature" in content else None
+    return Study(text, _dims(of_surface), _dims(of_settings), beams, temperature, walls, cases, impossible)
+
+
+def _dims(axes: list[Axis]) -> list[Axis]:
+    return [axis for axis in axes if axis.is_dim]
+
+
+def check_keys(content: Mapping[str, Any]) -> None:
+    if (version := content.get("version", VERSION)) not in range(1, VERSION + 1):
+        is_newer = isinstance(version, int) and version > VERSION
+        mend = "Upgrade raysee." if is_newer else f"Write version = {VERSION}, without quotes."
+        raise RayseeError(f"version: This raysee reads version {VERSION}, not {version!r}. {mend}")
+    for key in content:
+        if key == "geometry_seed":
+            raise RayseeError("Unknown key 'geometry_seed'. Write it as seed, below [surface].")
+        if key == "thickness":
+            raise RayseeError(
+                f"Unknown key 'thickness'. A coating's is {THICKNESS}. Of a layer, move it below [surface]."
+            )
+        if key not in STUDY_KEYS:
+            hint = "Move it below [surface]." if key in SURFACE_KEYS else suggestion(key, STUDY_KEYS)
+            raise RayseeError(f"Unknown key {key!r}. {hint}")
+
+
+def _check_axes(axes: list[Axis], beams: Beams) -> None:
+    names = [axis.name for axis in _dims(axes)]
+    for name in names:
+        if names.count(name) > 1:
+            raise RayseeError(f"parts: Two axes would both be called {name}. Rename one of the parts.")
+    points = math.prod(len(axis.values) for axis in axes) * math.prod(map(len, beams))
+    if points > _MOST_POINTS:
+        raise RayseeError(
+            f"The axes make {points:,} points, and the limit is {_MOST_POINTS:,}. Divide the study."
+        )
+
+
+def _cases(
+    of_surface: list[Axis], of_settings: list[Axis], folder: Path, walls: WallsByName, beams: Beams
+) -> tuple[list[Case], dict[str, str]]:
+    """Every mesh is inspected. What is amiss with a generated surface is worst at the grid's corners."""
+    settings = [(choice, CaseSettings.of(choice.values, walls, beams)) for choice in choices(of_settings)]
+    geometry_at, cases, impossible = geometry_maker(folder), list[Case](), dict[str, str]()
+    for place in choices(of_surface):
+        try:
+            geometry = geometry_at(place.values)
+        except RayseeError as error:
+            impossible |= {_name(place, choice): str(error) for choice, _ in settings}
+            continue
+        is_inspected = place.is_corner or "file" in place.values
+        for choice, shared in settings:
+            own, index = _with_own_seed(shared, geometry), place.index + choice.index
+            key = key_of(geometry.identity, own.identity(walls))
+            cases.append(Case(index, _name(place, choice), geometry, own, beams, key, is_inspected))
+    return cases, impossible
+
+
+def _name(place: GridPoint, choice: GridPoint) -> str:
+    return ", ".join(place.words + choice.words) or "the only case"
+
+
+def _with_own_seed(settings: CaseSettings, geometry: Geometry) -> CaseSettings:
+    """Each realisation of a geometry has random numbers of its own, so that their errors are independent."""
+    return replace(settings, seed=settings.seed + _SEEDS_A_REALISATION * geometry.seed)
+
+
+def key_of(*identity: object) -> str:
+    text = json.dumps([code_digest(), *identity], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+@cache
+def code_digest() -> str:
+    """Changes with any code that bears on a case's numbers, between releases too."""
+    digest = hashlib.sha256(__version__.encode())
+    for layer in _LAYERS_THAT_TRACE:
+        for path in sorted((Path(__file__).parents[2] / layer).rglob("*.py"), key=Path.as_posix):
+            digest.update(path.read_bytes().replace(b"\r", b""))
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Tracing a study's cases, on this machine or on a cluster."""

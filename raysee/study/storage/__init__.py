@@ -1,0 +1,1 @@
+"""Finished cases: on disk, and in the arrays of the result."""

@@ -1,0 +1,138 @@
+"""The Grid: the arrays of a study's result, filled in as records arrive in any order."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from raysee._core.types import Array
+from raysee.emission._tally import spectrum_edges
+from raysee.run._beams import Beams
+from raysee.study.definition._study import Case, Study
+from raysee.study.storage._record import Record, Variable
+
+_SPECTRUM_DIM = "emitted_energy"
+_TOTALS = ("rays", "lost", "trace_seconds")
+_LISTED = (
+    "surface",
+    "material",
+    "boundary",
+    "floor",
+    "method",
+    "emission",
+    "surface_sha256",
+    "material_sha256",
+)
+_MOST_LISTED = 12
+
+
+class Grid:
+    def __init__(self, study: Study) -> None:
+        self._study, self._shape = study, tuple(len(axis.values) for axis in study.dims)
+        self._dims = tuple(axis.name for axis in study.dims)
+        self.known = np.zeros((*self._shape, *map(len, study.beams)), bool)
+        self._places = [{value: i for i, value in enumerate(each.tolist())} for each in study.beams]
+        self._bins = len(spectrum_edges(study.beams.energy.max())) - 1
+        self._variables: dict[str, Variable] = {}
+        self._coords: dict[str, Variable] = {}
+        self._attrs: dict[tuple[int, ...], dict[str, Any]] = {}
+        self.warnings: dict[str, list[Case]] = defaultdict(list)
+        self.lost = 0
+
+    def put(self, case: Case, record: Record) -> None:
+        """Take those of a record's points that the study has."""
+        theirs, ours = self._overlap(record)
+        if self.known[case.index][np.ix_(*ours)].all():
+            return
+        for name, variable in record.variables.items():
+            if set(Beams._fields) <= set(variable.dims):
+                self._fill(name, variable, case.index, theirs, ours)
+            elif name not in self._coords or variable.values.size > self._coords[name].values.size:
+                self._coords[name] = variable
+        self.known[case.index][np.ix_(*ours)] = True
+        self._attrs[case.index] = {key: value for key, value in record.attrs.items() if key not in _TOTALS}
+        self.lost += record.attrs["lost"]
+        for message in record.warnings:
+            self.warnings[message].append(case)
+
+    def _overlap(self, record: Record) -> tuple[list[list[int]], list[list[int]]]:
+        """For energy, angle and azimuth: where the shared values lie in the record, and in the study."""
+        theirs, ours = [], []
+        for name, places in zip(Beams._fields, self._places, strict=True):
+            values = record.variables[name].values.tolist()
+            theirs.append([i for i, value in enumerate(values) if value in places])
+            ours.append([places[value] for value in values if value in places])
+        return theirs, ours
+
+    def _fill(
+        self, name: str, new: Variable, index: tuple[int, ...], theirs: list[list[int]], ours: list[list[int]]
+    ) -> None:
+        if name not in self._variables:
+            self._variables[name] = self._blank(new)
+        before: Any = (slice(None),) * new.dims.index("energy")
+        values, target = new.values[*before, *np.ix_(*theirs)], self._variables[name].values[*before, *index]
+        if (
+            new.dims[-1] == _SPECTRUM_DIM
+        ):  # its bins reach as far as the highest energy that was traced with it
+            room = [(0, 0)] * (values.ndim - 1) + [(0, max(self._bins - values.shape[-1], 0))]
+            values = np.pad(values, room)[..., : self._bins]
+        target[*before, *np.ix_(*ours)] = values
+
+    def _blank(self, like: Variable) -> Variable:
+        """The study's dims go just before energy."""
+        first = like.dims.index("energy")
+        dims = (*like.dims[:first], *self._dims, *like.dims[first:])
+        sizes = dict(zip(like.dims, like.values.shape, strict=True)) | {_SPECTRUM_DIM: self._bins}
+        sizes |= zip((*self._dims, *Beams._fields), self.known.shape, strict=True)
+        dtype = object if like.values.dtype.kind == "U" else like.values.dtype  # words differ in length
+        missing = {"f": np.nan, "U": ""}.get(like.values.dtype.kind, 0)
+        return Variable(dims, np.full([sizes[dim] for dim in dims], missing, dtype), like.attrs)
+
+    def dataset(self) -> xr.Dataset:
+        """An axis named like a variable, as `primaries` can be, takes its place."""
+        variables = {name: tuple(each) for name, each in self._variables.items() if name not in self._dims}
+        coords = {name: self._coordinate(name, each) for name, each in self._coords.items()}
+        result = xr.Dataset(
+            variables | self._figures(), axis_coords(self._study) | coords, self._shared_attrs()
+        )
+        if len(methods := set(np.unique(self._variables["traced_by"].values).tolist()) - {""}) > 1:
+            result.attrs["method"] = ("; " if "method" in self._dims else "+").join(
+                sorted(methods, reverse=True)
+            )
+        return result.squeeze("azimuth") if result.sizes["azimuth"] == 1 else result
+
+    def _coordinate(self, name: str, seen: Variable) -> tuple[Any, ...]:
+        values = seen.values[: self._bins] if seen.dims == (_SPECTRUM_DIM,) else seen.values
+        return seen.dims, self._study.beams._asdict().get(name, values), seen.attrs
+
+    def _figures(self) -> dict[str, tuple[Any, ...]]:
+        """What each geometry came out as. A figure that is also an axis is called achieved_NAME."""
+        count = len(self._study.geometry_dims)
+        figures: dict[str, Array] = defaultdict(lambda: np.full(self._shape[:count], np.nan))
+        for index, attrs in sorted(self._attrs.items()):
+            facts = json.loads(attrs["surface_provenance"])
+            achieved = facts if "kind" in facts else {}
+            for name, value in (achieved | {"triangles": float(attrs["triangles"])}).items():
+                if isinstance(value, float):
+                    figures[f"achieved_{name}" if name in self._dims else name][index[:count]] = value
+        return {name: (self._dims[:count], values) for name, values in figures.items()}
+
+    def _shared_attrs(self) -> dict[str, Any]:
+        """Those that all cases agree on. A few names that differ are listed."""
+        cases = [attrs for _, attrs in sorted(self._attrs.items())]
+        shared = {}
+        for key in cases[0]:
+            distinct = list(dict.fromkeys(attrs.get(key) for attrs in cases))
+            if len(distinct) == 1:
+                shared[key] = distinct[0]
+            elif key in _LISTED and len(distinct) <= _MOST_LISTED:
+                shared[key] = "; ".join(map(str, distinct))
+        return shared | {"lost": self.lost}
+
+
+def axis_coords(study: Study) -> dict[str, tuple[Any, ...]]:
+    return {
+        axis.name: (axis.name, axis.labels, {"units": axis.unit} if axis.unit else {}) for axis in study.dims
+    }

@@ -1,0 +1,1 @@
+"""How an electron gets from one hit to the next."""

@@ -1,0 +1,85 @@
+"""Flying a wave of rays in a magnetic field, so that the methods see only how each flight ends."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+
+from raysee._core.errors import RayseeError
+from raysee._core.lengths import METRES
+from raysee._core.types import Array
+from raysee.geometry._cell import cropped
+from raysee.trace._bank import Bank
+from raysee.trace._field import Field
+from raysee.trace._ray import RAY
+from raysee.trace.flight.helix._chords import Chords, aim, empty_chords, follow
+from raysee.trace.flight.helix._gyration import Gyration
+from raysee.trace.flight.helix._tight import TIGHT_BELOW, run_ahead, search
+from raysee.trace.scene._caster import Hits
+from raysee.trace.scene._faces import face_tree
+from raysee.trace.scene._scene import Scene
+
+ArcNotes: TypeAlias = Callable[[Gyration, Array, Array], None]
+"""Is told the rays of a wave as they started, and the phase that each has flown."""
+
+_SLOW_EV = 0.5  # slower electrons are too few for their cost to matter
+_FLATTEST = 1e-4
+
+
+def metres(scene: Scene) -> float:
+    """The size of the scene."""
+    if scene.surface.unit is None:
+        raise RayseeError(
+            f"A magnetic field needs the size of {scene.surface.name}. Give its unit, as in --unit um."
+        )
+    return scene.scale * METRES[scene.surface.unit]
+
+
+def opening(scene: Scene) -> float:
+    """The mean chord of the cell between walls, 4 V / A, in the scene's lengths."""
+
+    def measure() -> float:
+        x, y = (2 * half for half in scene.cell.beam_half)
+        area = cropped(scene.surface)[0].area / scene.scale**2 + x * y
+        return max(8 * x * y * scene.cell.half[2] / area, _FLATTEST)
+
+    return scene.derived("opening", measure)
+
+
+def gyration(scene: Scene, field: Field) -> Gyration:
+    radius = field.gyroradius(1.0)
+    push = field.sheath_field * radius / 2  # E / (B v) = e E r / (m v²), and m v² is 2 eV
+    return Gyration(scene.cell, field.axis, radius / metres(scene), push, field.recapture, opening(scene))
+
+
+class Orbits:
+    """The flights of one batch."""
+
+    def __init__(self, scene: Scene, field: Field, bank: Bank, note: ArcNotes | None = None) -> None:
+        self._scene, self._field, self._bank, self._note = scene, gyration(scene, field), bank, note
+        self._search = None
+        if self._field.radius * math.sqrt(_SLOW_EV) < TIGHT_BELOW * self._field.opening:
+            tree = scene.derived("faces", lambda: face_tree(*scene.mesh, -scene.cell.half[2]))
+            self._search = search(tree, self._field.opening)
+
+    def waves(self) -> Iterator[tuple[Array, Hits]]:
+        """The rays of each wave whose flight has ended, and what they met. The others go back to the bank."""
+        field, bank = self._field, self._bank
+        room, going_on = empty_chords(bank.width), np.empty(bank.width, RAY)
+        for rays, _ in bank.waves():
+            starts, chords = (
+                rays.copy() if self._note else rays,
+                Chords(*(each[: len(rays)] for each in room)),
+            )
+            chords.turn[:] = chords.flown[:] = 0
+            if self._search is not None:
+                run_ahead(field, self._search, rays, chords, bank.families)
+            aim(field, rays, chords)
+            hits = self._scene.cast(rays["origin"], chords.direction, chords.reach)
+            count = follow(field, rays, chords, hits, bank.families, going_on)
+            if self._note:
+                self._note(field, starts, chords.flown)
+            if ended := len(rays) - count:
+                yield rays[:ended], Hits(*(each[:ended] for each in hits))
+            bank.keep(going_on[:count])

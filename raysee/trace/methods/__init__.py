@@ -1,0 +1,1 @@
+"""The ways to turn flights into yields: the cascade, the walk and transport."""

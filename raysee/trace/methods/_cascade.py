@@ -1,0 +1,70 @@
+"""The paper's scheme: follow every electron, with its energy, through all generations."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.random import uniform
+from raysee._core.types import Array
+from raysee._core.vectors import load
+from raysee.emission._draw import draw_daughter
+from raysee.emission._lookup import Walls, locate, mean_daughters, pack
+from raysee.trace._loop import Wave, event_loop
+from raysee.trace._parts import PartWalls, wall_at
+from raysee.trace._ray import Ray, create_secondary
+from raysee.trace._sources import Batch
+from raysee.trace.flight._straight import Landing, birthplace
+from raysee.trace.methods._electrons import ElectronTally, count_escape, count_transmission, electron_tally
+from raysee.trace.scene._scene import Scene
+
+
+class CascadeState(NamedTuple):
+    walls: Walls
+    wall_of: Array
+    tally: ElectronTally
+
+
+class Cascade:
+    def __init__(self, scene: Scene, parts: PartWalls, energy: Array) -> None:
+        self.scene, self._walls, self._wall_of = scene, pack(parts.tables), parts.wall_of
+        self._highest = energy.max()
+        self.most_daughters = max(1, int(np.ceil(self._walls.total.max())))
+
+    def scorer(self, batch: Batch, replicates: int) -> "CascadeScorer":
+        tally = electron_tally(batch.beam, replicates, self._highest)
+        return CascadeScorer(CascadeState(self._walls, self._wall_of, tally))
+
+
+@dataclass
+class CascadeScorer:
+    state: CascadeState
+
+    def advance(self, wave: Wave) -> int:
+        return advance(self.state, wave)
+
+    def sums(self) -> Array:
+        return self.state.tally.counts[..., None]
+
+
+@inlined_kernel
+def _emit(state: CascadeState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
+    """The local energy and angle pick the number of daughters, and the energy and direction of each."""
+    site = locate(state.walls, wall_at(state.wall_of, landing.triangle), ray["energy"], landing.cosine)
+    daughters = int(mean_daughters(state.walls, site) + uniform(wave.random))
+    for index in range(born, born + daughters):
+        energy, direction = draw_daughter(
+            state.walls, site, load(ray["direction"]), landing.normal, wave.random
+        )
+        create_secondary(wave.born[index], ray, birthplace(ray, landing), direction)
+        wave.born[index]["energy"] = energy
+    return born + daughters
+
+
+_loop = event_loop(_emit, count_escape, count_transmission)
+
+
+@kernel
+def advance(state: CascadeState, wave: Wave) -> int:
+    return _loop(state, wave)

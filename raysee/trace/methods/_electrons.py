@@ -1,0 +1,54 @@
+"""Counting electrons one by one as they leave, for the methods whose rays have an energy."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel
+from raysee._core.types import Array
+from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV
+from raysee.trace._loop import Wave
+from raysee.trace._ray import Ray
+from raysee.trace._sources import Beam
+from raysee.trace.tallies import _columns as columns
+
+
+class ElectronTally(NamedTuple):
+    primary_energy: float
+    bearings: columns.Bearings
+    counts: Array  # by replicate and column
+
+
+class Tallied(Protocol):
+    @property
+    def tally(self) -> ElectronTally: ...
+
+
+def electron_tally(beam: Beam, replicates: int, highest_energy: float) -> ElectronTally:
+    [energy] = beam.energy
+    counts = np.zeros((replicates, columns.count(highest_energy)))
+    return ElectronTally(energy, columns.bearings_of(beam), counts)
+
+
+@inlined_kernel
+def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
+    counts, energy, weight = (
+        state.tally.counts[wave.families.replicate[ray["family"]]],
+        ray["energy"],
+        ray["weight"],
+    )
+    counts[columns.SECONDARY if energy < SPLIT_EV else columns.BACKSCATTER] += weight
+    elastic = energy == state.tally.primary_energy
+    channel = ELASTIC if elastic else SLOW if energy < SPLIT_EV else FAST
+    counts[columns.ELASTIC] += weight * elastic
+    counts[columns.ENERGY] += weight * energy
+    counts[columns.of_generation(max(ray["generation"], 1))] += weight
+    exit_column, places = columns.of_exit(state.tally.bearings, ray)
+    counts[exit_column] += weight
+    counts[places[channel]] += weight
+    counts[columns.of_energy(energy)] += weight
+
+
+@inlined_kernel
+def count_transmission(state: Tallied, wave: Wave, ray: Ray) -> None:
+    state.tally.counts[wave.families.replicate[ray["family"]], columns.TRANSMITTED] += ray["weight"]

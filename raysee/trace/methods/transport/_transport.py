@@ -1,0 +1,100 @@
+"""Transport as a method: what it needs, and its work on a batch."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from raysee._core.errors import RayseeError
+from raysee._core.lengths import METRES
+from raysee._core.types import Array
+from raysee.emission._table import EmissionTable
+from raysee.materials._load import load_material
+from raysee.materials._material import Material
+from raysee.scattering._dielectric import collision_rates, dielectric_tables, spreads
+from raysee.scattering._electron import empty_stack, require_in_range
+from raysee.scattering._sampling import ROW_ENERGIES
+from raysee.trace._loop import Wave
+from raysee.trace._parts import PartWalls
+from raysee.trace._sources import Batch
+from raysee.trace.methods._electrons import electron_tally
+from raysee.trace.methods.transport._history import Place, TransportState, advance
+from raysee.trace.methods.transport._interior import MOST_MATERIALS, Interior, interior_of
+from raysee.trace.methods.transport._log import SolidLog, solid_log
+from raysee.trace.methods.transport._nearby import nearby
+from raysee.trace.scene._scene import Scene
+
+_BOX_IN_SPREADS, _SMALLEST_BOX_NM = 2.2, 0.7
+_DAUGHTERS_A_RAY = 12  # a wave that has more takes another turn
+
+
+def solid_of(table: EmissionTable) -> Material:
+    """The material whose collisions a wall stands for."""
+    if table.solid is None:
+        raise RayseeError(
+            f"Transport needs a simulated material, and {table.name} is only a table of yields. Give an "
+            "element such as W or a material's .toml, or give --method walk."
+        )
+    solid = load_material(table.solid) if isinstance(table.solid, str) else table.solid
+    if solid.model != "dielectric" or getattr(solid, "layers", None):
+        what = "is layered" if solid.model == "dielectric" else "has no barrier, and does not conserve energy"
+        raise RayseeError(f"Transport cannot take {table.name}, which {what}. Give --method walk.")
+    return solid
+
+
+@lru_cache(maxsize=8)
+def spread_nm(solid: Material) -> Array:
+    """How far an electron and its secondaries get, by `ROW_ENERGIES`."""
+    return np.maximum.accumulate(spreads(collision_rates(solid, ROW_ENERGIES + solid.work_function)))
+
+
+def scene_interior(scene: Scene, parts: PartWalls) -> Interior:
+    """Built once for a scene and its walls. A refusal is remembered too."""
+    if scene.surface.unit is None:
+        raise RayseeError(
+            f"Transport needs the size of {scene.surface.name}. Give its unit, as in --unit nm."
+        )
+    if len(parts.tables) > MOST_MATERIALS:
+        raise RayseeError(f"Transport takes up to {MOST_MATERIALS} materials, not {len(parts.tables)}.")
+    material = np.zeros(len(scene.surface.faces), np.int16)
+    if len(parts.wall_of):
+        material[scene.source] = parts.wall_of
+    return scene.derived(("interior", material.tobytes()), lambda: interior_of(scene, material))
+
+
+class Transport:
+    most_daughters = _DAUGHTERS_A_RAY
+
+    def __init__(self, scene: Scene, parts: PartWalls, energy: Array) -> None:
+        solids = [solid_of(table) for table in parts.tables]
+        require_in_range(energy)
+        self._interior = scene_interior(scene, parts)
+        solids = [solids[index] for index in self._interior.materials]
+        self.scene, self._highest = self._interior.scene, energy.max()
+        self._nanometre = METRES["nm"] / METRES[str(scene.surface.unit)] / self.scene.scale
+        self._materials = tuple(map(dielectric_tables, solids))
+        self._half_widths = (
+            _BOX_IN_SPREADS * self._nanometre * np.array([spread_nm(solid) for solid in solids])
+        )
+
+    def scorer(self, batch: Batch, replicates: int, log: SolidLog | None = None) -> "TransportScorer":
+        near = nearby(
+            self.scene.cell, self._interior.tree, self._interior.step, _SMALLEST_BOX_NM * self._nanometre
+        )
+        return TransportScorer(
+            TransportState(
+                self._materials, self._half_widths, self._nanometre, near, empty_stack(len(Place._fields)),
+                electron_tally(batch.beam, replicates, self._highest), log or solid_log(),
+            )
+        )  # fmt: skip
+
+
+@dataclass
+class TransportScorer:
+    state: TransportState
+
+    def advance(self, wave: Wave) -> int:
+        return advance(self.state, wave)
+
+    def sums(self) -> Array:
+        return self.state.tally.counts[..., None]

@@ -1,0 +1,151 @@
+"""The energies of the electrons that a walk stands for: exact after one hit, and sampled after more."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.random import uniform
+from raysee._core.types import Array
+from raysee.emission._directions import LAWS
+from raysee.emission._draw import energy_at_node, nearby_node
+from raysee.emission._lookup import (
+    ELASTIC,
+    FAST,
+    SLOW,
+    Site,
+    Walls,
+    angle_interval,
+    at_energy,
+    coarse_interval,
+    locate,
+    mean_daughters,
+    node_total,
+)
+from raysee.emission._tally import BINS_BELOW_SPLIT
+from raysee.trace.methods.walk._groups import Groups
+from raysee.trace.methods.walk._paths import Paths, Step
+from raysee.trace.methods.walk._tally import WalkTally
+from raysee.trace.tallies import _columns as columns
+
+_SPECTRA_A_WALK = 3
+
+WeightedEnergy: TypeAlias = tuple[float, float]
+
+
+@inlined_kernel
+def note_single_hit(groups: Groups, hit: Step, replicate: int, tally: WalkTally) -> None:
+    angle, part = angle_interval(groups.walls, hit["wall"], hit["cosine"])
+    counts, directed = tally.single_hits[replicate, hit["wall"]], groups.walls.directed[hit["wall"]]
+    for law in range(counts.shape[1]):
+        weight = hit["weight"] * (tally.likelihoods[0, law] if directed and not hit["exposed"] else 1.0)
+        counts[angle, law] += weight * (1 - part)
+        counts[angle + 1, law] += weight * part
+
+
+@inlined_kernel
+def _fill_single_weights(groups: Groups, wall: int, angle: int, by_law: Array, weights: Array) -> None:
+    """The weight of single hits at a fine angle for each channel and primary, given that for each law."""
+    intervals = groups.walls.angle.intervals[wall]
+    own, part = coarse_interval(
+        groups.walls.angle, wall, min(angle, intervals - 1), 1.0 * (angle == intervals)
+    )
+    for channel, primary in np.ndindex(3, len(groups.energy)):
+        weighted, plain = 0.0, 1e-300
+        for column in (own, own + 1):
+            amount = (
+                groups.node_total[wall, column, primary] * groups.channels[wall, column, channel, primary]
+            )
+            amount *= part if column > own else 1 - part
+            plain += amount
+            for law in range(len(by_law)):
+                weighted += amount * groups.laws[wall, column, channel, law, primary] * by_law[law]
+        weights[channel, primary] = weighted / plain
+
+
+@kernel
+def add_single_hits(groups: Groups, tally: WalkTally) -> None:
+    """Add the exact spectra of the walks that hit once to the tally's sums."""
+    weights = tally.weights
+    for replicate, wall, angle in np.ndindex(tally.single_hits.shape[:3]):
+        by_law, sums = tally.single_hits[replicate, wall, angle], tally.sums[replicate]
+        if by_law.sum() == 0:
+            continue
+        if groups.walls.directed[wall]:
+            _fill_single_weights(groups, wall, angle, by_law, weights)
+        else:
+            weights[:] = by_law[0]
+        direct, energies = groups.direct[wall, angle], groups.direct_energy[wall, angle]
+        for place in range(len(direct)):
+            row, weight = sums[columns.SPECTRUM + place], weights[SLOW if place < BINS_BELOW_SPLIT else FAST]
+            for primary in range(len(groups.energy)):
+                row[primary] += weight[primary] * direct[place, primary]
+        for primary in range(len(groups.energy)):
+            elastic = weights[ELASTIC, primary] * groups.yields[wall, angle, columns.ELASTIC, primary]
+            sums[groups.own_column[primary], primary] += elastic
+            for channel in range(3):
+                sums[columns.ENERGY, primary] += weights[channel, primary] * energies[channel, primary]
+
+
+@inlined_kernel
+def _daughters(
+    walls: Walls, site: Site, node: tuple[int, int], weight: float, likelihoods: Array
+) -> tuple[float, float, float]:
+    """The weight of each channel's daughters that go the walk's way."""
+    yields = walls.yields[site.wall, node[0], node[1]]
+    scale = weight * mean_daughters(walls, site) / (node_total(walls, site.wall, node[0], node[1]) + 1e-300)
+    if not walls.directed[site.wall]:
+        return scale * yields[SLOW], scale * yields[FAST], scale * yields[ELASTIC]
+    shares, slow, fast, elastic = walls.directions[site.wall, node[0], node[1]], 0.0, 0.0, 0.0
+    for law in range(len(LAWS)):
+        slow += shares[SLOW, law] * likelihoods[law]
+        fast += shares[FAST, law] * likelihoods[law]
+        elastic += shares[ELASTIC, law] * likelihoods[law]
+    return scale * yields[SLOW] * slow, scale * yields[FAST] * fast, scale * yields[ELASTIC] * elastic
+
+
+@inlined_kernel
+def _scatter_pair(
+    walls: Walls, hit: Step, likelihoods: Array, fast: WeightedEnergy, slow: WeightedEnergy, random: Array
+) -> tuple[WeightedEnergy, WeightedEnergy]:
+    """Two weighted electrons stand for those that have never been slow and for the rest, at one hit.
+
+    A single electron would now and then stay fast through many hits, and gain an enormous weight.
+    """
+    site = locate(walls, hit["wall"], fast[0], hit["cosine"])
+    node = nearby_node(walls, site, random)
+    slowed, inelastic, elastic = _daughters(walls, site, node, fast[1], likelihoods)
+    channel = FAST if uniform(random) * (inelastic + elastic) < inelastic else ELASTIC
+    fast = energy_at_node(walls, site, node, channel, uniform(random)), inelastic + elastic
+    weight, channel = slowed, SLOW
+    if slow[1] > 0:
+        slow_site = at_energy(walls, site, slow[0])
+        slow_node = nearby_node(walls, slow_site, random)
+        inelastic, _, elastic = _daughters(walls, slow_site, slow_node, slow[1], likelihoods)
+        weight += inelastic + elastic
+        choice = uniform(random) * weight
+        if choice < inelastic + elastic:
+            site, node, channel = slow_site, slow_node, SLOW if choice < inelastic else ELASTIC
+    return fast, (energy_at_node(walls, site, node, channel, uniform(random)), weight)
+
+
+@inlined_kernel
+def sample_spectra(
+    groups: Groups, paths: Paths, hits: int, weight: float, tally: WalkTally, sums: Array
+) -> None:
+    """Send electrons along the walk for a few primary energies, picked at random."""
+    primaries = len(groups.energy)
+    first, count = int(uniform(tally.random) * primaries), min(primaries, _SPECTRA_A_WALK)
+    for turn in range(first, first + count):
+        primary = turn - primaries if turn >= primaries else turn
+        fast, slow = (groups.energy[primary], weight * primaries / count), (0.0, 0.0)
+        if groups.transfer.shape[2] == 0:  # every daughter is elastic
+            fast = fast[0], fast[1] * tally.score[columns.ELASTIC, primary]
+        else:
+            for place in range(hits - 1, -1, -1):
+                hit, likelihoods = paths.steps[tally.route[place]], tally.likelihoods[place]
+                fast, slow = _scatter_pair(groups.walls, hit, likelihoods, fast, slow, tally.random)
+        for energy, share in (fast, slow):
+            if share > 0:
+                sums[columns.of_energy(energy), primary] += share
+                sums[columns.ENERGY, primary] += share * energy

@@ -1,0 +1,62 @@
+"""The tallies of a batch of walks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.random import stream
+from raysee._core.types import Array
+from raysee.emission._directions import LAWS
+from raysee.emission._tally import BINS_BELOW_SPLIT
+from raysee.trace._bank import MOST_FLIGHTS
+from raysee.trace._sources import Batch
+from raysee.trace.methods.walk._groups import Groups
+from raysee.trace.tallies import _columns as columns
+
+
+class WalkTally(NamedTuple):
+    """A batch's tallies, and room to work."""
+
+    sums: Array  # by replicate, column and primary energy
+    single_hits: Array  # by replicate, wall, fine angle and law: the weight of walks that left after one hit
+    bearings: columns.Bearings
+    score: Array  # by column (secondary, backscatter, elastic) and group
+    weights: Array  # by channel and group: how much likelier its daughters are to go the walk's way
+    work: Array  # three rows, by group
+    route: Array  # a walk's steps, last first
+    likelihoods: Array  # by place in `route` and law
+    random: Array  # for spectra alone, so that yields do not depend on how many energies there are
+
+
+def walk_tally(groups: Groups, batch: Batch, replicates: int) -> WalkTally:
+    walls, angles, _, size = groups.yields.shape
+    laws = len(LAWS) if groups.walls.directed.any() else 1
+    return WalkTally(
+        sums=np.zeros((replicates, columns.count(groups.energy.max()), len(groups.energy))),
+        single_hits=np.zeros((replicates, walls, angles, laws)),
+        bearings=columns.bearings_of(batch.beam),
+        score=np.empty((3, size), np.float32),
+        weights=np.empty((3, size), np.float32),
+        work=np.empty((3, size), np.float32),
+        route=np.empty(MOST_FLIGHTS + 1, np.int32),
+        likelihoods=np.empty((MOST_FLIGHTS + 1, laws), np.float32),
+        random=stream(*batch.key, batch.start, "spectra"),
+    )
+
+
+def match_spectra_to_yields(sums: Array) -> None:
+    """Scale the sampled spectra and exit directions to hold the yields, which are known more precisely."""
+    total = sums.sum(axis=0)
+    spectrum, split = columns.SPECTRUM, columns.SPECTRUM + BINS_BELOW_SPLIT
+    secondary, backscatter = total[columns.SECONDARY], total[columns.BACKSCATTER]
+    for scaled, sampled, known in (
+        (slice(columns.ENERGY, columns.ENERGY + 1), total[spectrum:], secondary + backscatter),
+        (slice(spectrum, split), total[spectrum:split], secondary),
+        (slice(split, None), total[split:], backscatter),
+        (
+            slice(columns.BY_EXIT, spectrum),
+            total[columns.BY_EXIT : columns.BY_DIRECTION],
+            secondary + backscatter,
+        ),
+    ):
+        sums[:, scaled] *= known / np.where(sampled.any(axis=0), sampled.sum(axis=0), np.inf)

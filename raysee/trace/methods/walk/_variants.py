@@ -1,0 +1,202 @@
+"""Some of the walks are scored again, for variants of the walls. That gives the band of a yield.
+
+Only ratios to the unvaried walls are used, in which the noise and the error of a coarse grid mostly cancel.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.types import Array
+from raysee.emission._directions import COSINE, LAWS, fill_likelihoods
+from raysee.emission._lookup import (
+    ELASTIC,
+    FAST,
+    SLOW,
+    SPLIT_EV,
+    angle_interval,
+    channel_yields,
+    coarse_interval,
+)
+from raysee.emission._table import EmissionTable
+from raysee.emission._variant import Unknown, Variant
+from raysee.trace._sources import Batch
+from raysee.trace.methods.walk._groups import JUST_BELOW, Groups, law_shares, node_transfer
+from raysee.trace.methods.walk._paths import Paths, Step, departure_at
+
+Unknowns = Callable[[EmissionTable, Array, Array, Array], dict[str, Unknown]]
+"""From a table, energies, angles and its yields there to what is not known of it, by name."""
+
+_SLOW_NODES = (0.0, 1.5, 3.0, 5.0, 8.0, 12.0, 18.0, 30.0, SPLIT_EV * JUST_BELOW)
+_NODES = np.array([*_SLOW_NODES, *(SPLIT_EV * 1.8 ** np.arange(30))])
+_SAMPLE, _LEAST_STRIDE = 8192, 2
+
+
+class Variants(NamedTuple):
+    """The first is the walls as they are. Groups are the primary energies, then the nodes."""
+
+    rough: Array  # by wall and variant
+    yields: Array  # by wall, the table's own angle, variant, channel and group
+    laws: Array  # by wall, the table's own angle, channel, law and group: the share of that channel
+    spectra: Array  # by wall, variant, daughter's node and parent's group: its share of the channel
+
+
+class VariantTally(NamedTuple):
+    """Which of a batch's primaries are scored for the variants, their tally, and room to work."""
+
+    stride: int
+    start: int
+    sums: Array  # by replicate, variant and primary energy
+    score: Array  # by variant and group
+    work: Array  # by group: the channels' likelihoods, the same for a rough wall, the daughters' scores
+    likelihoods: Array  # by law
+
+
+def prepare_variants(
+    groups: Groups, tables: Sequence[EmissionTable], unknowns: Unknowns
+) -> tuple[Variants, dict[str, list[int]]]:
+    """The variants, and which of them each remedy would settle. All walls vary in one unknown together."""
+    walls, count = groups.walls, len(tables)
+    nodes = _NODES[: np.searchsorted(_NODES, groups.energy.max(), side="right") + 1]
+    energy, cosines = np.concatenate([groups.energy, nodes]), [_own_cosines(groups, w) for w in range(count)]
+    own = [channel_yields(walls, wall, energy[:, None], cosines[wall]) for wall in range(count)]
+    angles = [np.degrees(np.arccos(each)).round(6) for each in cosines]
+    by_wall = list(map(unknowns, tables, [energy] * count, angles, own))
+    chosen, remedies = _listed(tables, by_wall)
+    rough = np.zeros((count, len(chosen)), bool)
+    yields = np.zeros((count, walls.yields.shape[2], len(chosen), 3, len(energy)), np.float32)
+    laws = np.zeros((*yields.shape[:2], 3, len(LAWS), len(energy)), np.float32)
+    spectra = np.zeros((*rough.shape, len(nodes), len(energy)), np.float32)
+    for wall in range(count if chosen else 0):
+        laws[wall] = law_shares(walls, wall, energy)[1]
+        laws[wall, :, :, COSINE] += ~laws[wall].any(axis=2)
+        transfer = node_transfer(walls, wall, energy, nodes)[2].sum(axis=0)  # one spectrum serves all angles
+        for index, (name, side) in enumerate(chosen):
+            variant = by_wall[wall][name].variants[side] if name in by_wall[wall] else Variant(own[wall])
+            rough[wall, index], spectra[wall, index] = variant.rough, _spectra(transfer, nodes, variant.tilt)
+            yields[wall, : own[wall].shape[1], index] = variant.yields.transpose(1, 2, 0)
+    return Variants(rough, yields, laws, spectra), remedies
+
+
+def _listed(
+    tables: Sequence[EmissionTable], by_wall: list[dict[str, Unknown]]
+) -> tuple[list[tuple[str, int]], dict[str, list[int]]]:
+    """Each variant as the name of its unknown and a side; and the variants of each remedy."""
+    chosen, remedies = [("", 0)], {}
+    for name in dict.fromkeys(name for found in by_wall for name in found):
+        having = [
+            (table.name, found[name]) for table, found in zip(tables, by_wall, strict=True) if name in found
+        ]
+        remedy = " and ".join(each.remedy + f" for {wall}" * (len(tables) > 1) for wall, each in having)
+        sides = range(len(having[0][1].variants))
+        remedies[remedy] = [len(chosen) + side for side in sides]
+        chosen += [(name, side) for side in sides]
+    return (chosen if remedies else []), remedies
+
+
+def _own_cosines(groups: Groups, wall: int) -> Array:
+    axis = groups.walls.angle
+    return np.asarray(-axis.nodes[wall, : axis.intervals[wall] + 1 : axis.steps[wall]])
+
+
+def _spectra(transfer: Array, nodes: Array, tilt: float) -> Array:
+    """Where a wall has no slow daughters, those of a variant get the least energy."""
+    slow, fast = np.split(transfer, [len(_SLOW_NODES)])
+    slow = slow * (nodes[: len(slow), None] + 1) ** tilt
+    slow[1] += ~slow.any(axis=0)
+    return np.concatenate([each / np.maximum(each.sum(axis=0), 1e-300) for each in (slow, fast)])
+
+
+def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int) -> VariantTally:
+    count, size = variants.yields.shape[2], variants.yields.shape[-1]
+    return VariantTally(
+        max(int(batch.shares.sum()) // _SAMPLE, _LEAST_STRIDE),
+        batch.start,
+        np.zeros((replicates, count, len(groups.energy))),
+        np.empty((count, size), np.float32),
+        np.empty((9, size), np.float32),
+        np.empty(len(LAWS), np.float32),
+    )
+
+
+@inlined_kernel
+def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: VariantTally, size: int) -> None:
+    """How much likelier than the walk each channel is to go its way, as the wall is and if it is rough."""
+    wall, work = hit["wall"], sample.work
+    if not groups.walls.directed[wall] or hit["exposed"]:
+        work[:6] = 1.0
+        return
+    fill_likelihoods(groups.odds[wall, own], departure_at(hit), sample.likelihoods)
+    work[:3], work[3:6] = 0.0, sample.likelihoods[COSINE]
+    for channel in range(3):
+        for law in range(len(sample.likelihoods)):
+            weights, likelihood = work[channel], sample.likelihoods[law]
+            low, high = variants.laws[wall, own, channel, law], variants.laws[wall, own + 1, channel, law]
+            for group in range(size if likelihood > 0 else 0):
+                weights[group] += likelihood * np.float32(0.5) * (low[group] + high[group])
+
+
+@inlined_kernel
+def _score_daughters(variants: Variants, wall: int, variant: int, sample: VariantTally, size: int) -> None:
+    """The mean score of each channel's daughters, into the last rows of `sample.work`."""
+    score, work, spectra = sample.score[variant], sample.work, variants.spectra[wall, variant]
+    first = len(score) - len(spectra)
+    work[6:8] = 0.0
+    for node in range(len(spectra)):
+        mean, shares = work[6 + (node >= len(_SLOW_NODES))], spectra[node]
+        worth = score[first + node]
+        for group in range(size if worth > 1e-20 else 0):
+            mean[group] += worth * shares[group]
+    for group in range(size):
+        work[8, group] = score[group]
+
+
+@inlined_kernel
+def _score_walk(
+    groups: Groups, variants: Variants, paths: Paths, step: int, sample: VariantTally, sums: Array
+) -> None:
+    """Add a walk that escaped from `step` to a replicate's `sums`."""
+    weight, primaries, work, last = paths.steps[step]["weight"], len(groups.energy), sample.work, step
+    while step >= 0:
+        hit = paths.steps[step]
+        wall, size = hit["wall"], work.shape[1] if hit["previous"] >= 0 else primaries
+        fine, fine_part = angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
+        own, own_part = coarse_interval(groups.walls.angle, wall, fine, fine_part)
+        _weigh(groups, variants, hit, own, sample, size)
+        for variant in range(len(sample.score)):
+            if step == last:
+                work[6:] = 1.0
+            else:
+                _score_daughters(variants, wall, variant, sample, size)
+            score, part = sample.score[variant], np.float32(own_part)
+            score[:] = 0.0
+            for channel in (SLOW, FAST, ELASTIC):
+                low = variants.yields[wall, own, variant, channel]
+                high = variants.yields[wall, own + 1, variant, channel]
+                weights, mean = work[channel + 3 * variants.rough[wall, variant]], work[6 + channel]
+                for group in range(size):
+                    score[group] += (
+                        (low[group] + part * (high[group] - low[group])) * weights[group] * mean[group]
+                    )
+        step = int(hit["previous"])
+    for variant in range(len(sample.score)):
+        for primary in range(primaries):
+            sums[variant, primary] += weight * sample.stride * sample.score[variant, primary]
+
+
+@kernel
+def score_variants(
+    groups: Groups, variants: Variants, paths: Paths, rays: Array, replicates: Array, sample: VariantTally
+) -> None:
+    """Score those of the finished `rays` that are in the sample and have left by the top."""
+    for index in range(len(rays)):
+        ray = rays[index]
+        if (
+            (sample.start + ray["family"]) % sample.stride == 0
+            and ray["direction"][2] >= 0
+            and ray["step"] >= 0
+        ):
+            sums = sample.sums[replicates[ray["family"]]]
+            _score_walk(groups, variants, paths, np.int64(ray["step"]), sample, sums)  # type: ignore[arg-type]

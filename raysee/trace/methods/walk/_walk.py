@@ -1,0 +1,201 @@
+"""The walk: one path through the geometry scores every primary energy.
+
+The shapes of the direction laws do not depend on energy. So a walk needs no energy: it records how it arrives
+and leaves at each hit, and the walls' transfer matrices are applied once it has left the cell.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.types import Array
+from raysee._core.vectors import Vector, cosine_direction, load
+from raysee.emission._directions import departure, is_random, law_direction, pick
+from raysee.emission._lookup import Walls, own_angle_interval
+from raysee.emission._table import EmissionTable
+from raysee.trace._loop import Wave, event_loop
+from raysee.trace._parts import PartWalls, wall_at
+from raysee.trace._ray import RAY, Ray, create_secondary
+from raysee.trace._sources import Batch
+from raysee.trace.flight._straight import Landing, birthplace
+from raysee.trace.methods.walk._groups import Groups, energy_groups
+from raysee.trace.methods.walk._paths import (
+    Paths,
+    Step,
+    add_step,
+    end_walk,
+    no_paths,
+    note_departure,
+    split_walk,
+    weight_at,
+    with_room,
+)
+from raysee.trace.methods.walk._scoring import score_finished
+from raysee.trace.methods.walk._spectra import add_single_hits
+from raysee.trace.methods.walk._strata import (
+    RISE,
+    SURVIVAL,
+    TURN,
+    Strata,
+    draw,
+    new_strata,
+    start_sequences,
+    stratum,
+)
+from raysee.trace.methods.walk._tally import WalkTally, walk_tally
+from raysee.trace.methods.walk._variants import (
+    Unknowns,
+    Variants,
+    VariantTally,
+    prepare_variants,
+    sample_of,
+    score_variants,
+)
+from raysee.trace.scene._cell import CLEARANCE
+from raysee.trace.scene._scene import Scene
+
+_LEVEL = 1 - 1e-9
+
+
+class WalkState(NamedTuple):
+    walls: Walls
+    odds: Array
+    branching: Array
+    wall_of: Array
+    paths: Paths
+    strata: Strata
+    finished: Array  # room for the rays of a wave that leave the cell
+    finished_count: Array  # one number
+    wave_number: int
+
+
+@lru_cache(maxsize=16)
+def _prepared(
+    tables: tuple[EmissionTable, ...], energy: tuple[float, ...], unknowns: Unknowns
+) -> tuple[Groups, Variants, dict[str, list[int]]]:
+    """Nothing here depends on the surface, so a study of many surfaces prepares it once."""
+    groups = energy_groups(tables, np.array(energy))
+    return groups, *prepare_variants(groups, tables, unknowns)
+
+
+class Walk:
+    """Its sums have a column more for each variant of the walls, after all the others."""
+
+    def __init__(self, scene: Scene, parts: PartWalls, energy: Array, unknowns: Unknowns) -> None:
+        self.scene, self._wall_of = scene, parts.wall_of
+        self._groups, self._variants, self.remedies = _prepared(parts.tables, tuple(energy), unknowns)
+        self.most_daughters = max(1, int(np.ceil(self._groups.branching.max())))
+
+    def scorer(self, batch: Batch, replicates: int) -> "WalkScorer":
+        groups, paths = self._groups, (no_paths(), new_strata(replicates))
+        finished = np.empty(0, RAY), np.zeros(1, np.int64)
+        state = WalkState(groups.walls, groups.odds, groups.branching, self._wall_of, *paths, *finished, 0)
+        tally, sample = (
+            walk_tally(groups, batch, replicates),
+            sample_of(groups, self._variants, batch, replicates),
+        )
+        return WalkScorer(groups, self._variants, state, tally, sample, self.most_daughters)
+
+
+@dataclass
+class WalkScorer:
+    """Scoring is a kernel of its own: within the loop it would take several times as long to compile."""
+
+    groups: Groups
+    variants: Variants
+    state: WalkState
+    tally: WalkTally
+    sample: VariantTally
+    most_ways: int
+
+    def advance(self, wave: Wave) -> int:
+        old, rays = self.state, len(wave.rays)
+        self.state = state = old._replace(
+            paths=with_room(old.paths, rays * self.most_ways),
+            finished=old.finished if len(old.finished) >= rays else np.empty(rays, RAY),
+            wave_number=old.wave_number + 1,
+        )
+        state.finished_count[0] = 0
+        born = _advance(state, wave)
+        finished = state.finished[: state.finished_count[0]]
+        if len(finished) or state.wave_number == 1:  # so that a first primary compiles every kernel
+            replicates = wave.families.replicate
+            if self.sample.sums.size:
+                score_variants(self.groups, self.variants, state.paths, finished, replicates, self.sample)
+            score_finished(self.groups, state.paths, finished, replicates, self.tally, wave.random)
+        return born
+
+    def sums(self) -> Array:
+        add_single_hits(self.groups, self.tally)
+        return np.concatenate([self.tally.sums, self.sample.sums], axis=1)
+
+
+@inlined_kernel
+def _depth(wave: Wave, ray: Ray, landing: Landing) -> float:
+    return float(wave.cell.half[2] - (ray["origin"][2] + landing.distance * ray["direction"][2]))
+
+
+@inlined_kernel
+def _started_stratum(state: WalkState, wave: Wave, ray: Ray, landing: Landing) -> tuple[int, int]:
+    replicate, height = wave.families.replicate[ray["family"]], 2 * wave.cell.half[2] + 1e-9
+    which = stratum(_depth(wave, ray, landing) / height, landing.normal[2], ray["generation"])
+    start_sequences(state.strata, state.wave_number, replicate, which, wave.random)
+    return replicate, which
+
+
+@inlined_kernel
+def _leave(step: Step, law: int, incoming: Vector, normal: Vector, points: Array) -> Vector:
+    u, v = (draw(points, RISE), draw(points, TURN)) if is_random(law) else (0.0, 0.0)
+    direction = law_direction(law, incoming, normal, u, v)
+    note_departure(step, departure(law, incoming, normal, direction))
+    return direction
+
+
+@inlined_kernel
+def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
+    """The number of ways on is random, and the weight makes up for its mean.
+
+    The ways are the teeth of a comb, laid at random over the laws' odds. So each law gets nearly its due.
+    """
+    walls, paths = state.walls, state.paths
+    points = state.strata.points[_started_stratum(state, wave, ray, landing)]
+    wall, previous = wall_at(state.wall_of, landing.triangle), int(ray["step"])
+    directed, cosine = walls.directed[wall], np.float64(np.float32(landing.cosine))  # as a step has it
+    interval = own_angle_interval(walls, wall, cosine) if directed else 0
+    exposed = directed and landing.normal[2] > _LEVEL and _depth(wave, ray, landing) < CLEARANCE
+    age = min(ray["generation"], state.branching.shape[2] - 1)
+    mean, offset = 1.0 if exposed else state.branching[wall, interval, age], draw(points, SURVIVAL)
+    ways, weight = int(mean + offset), weight_at(paths, previous)
+    split_walk(paths, previous, ways)
+    for way in range(ways):
+        step = add_step(paths, previous, wall, cosine, weight / mean, exposed)
+        if directed:
+            law = pick(state.odds[wall, interval], (way + 1 - offset) / mean)
+            direction = _leave(paths.steps[step], law, load(ray["direction"]), landing.normal, points)
+        else:
+            direction = cosine_direction(landing.normal, draw(points, RISE), draw(points, TURN))
+        create_secondary(wave.born[born + way], ray, birthplace(ray, landing), direction)
+        wave.born[born + way]["step"] = step
+    return born + ways
+
+
+@inlined_kernel
+def _end(state: WalkState, ray: Ray) -> None:
+    end_walk(state.paths, int(ray["step"]))
+
+
+@inlined_kernel
+def _finish(state: WalkState, wave: Wave, ray: Ray) -> None:
+    state.finished[state.finished_count[0]] = ray
+    state.finished_count[0] += 1
+
+
+_loop = event_loop(_roulette_or_split, _finish, _finish, abandon=_end)
+
+
+@kernel
+def _advance(state: WalkState, wave: Wave) -> int:
+    return _loop(state, wave)

@@ -1,0 +1,1 @@
+"""Walls that a formula describes."""

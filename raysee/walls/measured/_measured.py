@@ -1,0 +1,53 @@
+"""A measured curve as a wall: from the curves in its file to the table."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from raysee._core.errors import RayseeError, warn
+from raysee.emission._table import EmissionTable
+from raysee.walls._curve import Filling, curve_table
+from raysee.walls._daughters import Daughters
+from raysee.walls._options import Settings
+from raysee.walls.measured._completion import completed_table
+from raysee.walls.measured._curve_file import CurveChoice, read_curves
+from raysee.walls.measured._references import most_alike
+
+_MOST_NODES = 400_000
+
+
+def measured_wall(name: str, path: Path, text: str) -> EmissionTable:
+    settings = Settings(name, text)
+    choice = CurveChoice(*map(settings.text, CurveChoice._fields))
+    like, unlike = settings.text("like"), settings.text("unlike")
+    like = "none" if like and like.lower() == "none" else like
+    filling, daughters = Filling.from_settings(settings, like), Daughters.from_settings(settings)
+    settings.finish()
+    curves, reading = read_curves(path, choice)
+    if len(np.unique(np.concatenate([curve.energy for curve in curves]))) * (len(curves) + 21) > _MOST_NODES:
+        raise RayseeError(f"{path} has too many points for a table. Smooth and resample the curves.")
+    del settings.used["below"]  # a stored table has an attribute of that name; `below_rule` records this one
+    provenance = settings.used | {"source": f"the curve in {path.name}", "validation": "as measured"}
+    provenance["read_as"] = reading
+    if like == "none":
+        table = curve_table(name, curves, filling, daughters, provenance)
+    else:
+        nearest = min(curves, key=lambda curve: curve.angle)
+        barred = unlike.split("/") if unlike else []
+        pattern = most_alike(nearest.energy, nearest.total, nearest.angle, like or "auto", barred)
+        given = list(filter(settings.is_given, asdict(daughters)))
+        provenance = {
+            key: fact for key, fact in provenance.items() if key in given or key not in asdict(daughters)
+        }
+        provenance |= {
+            "like": pattern.name,
+            "completion": f"taken from {pattern.in_words}",
+        }
+        table = completed_table(name, curves, pattern, filling, daughters, given, provenance)
+    if daughters.multiplies_slow_electrons(table.energy, table.yields[:, 0].sum(axis=-1)).any():
+        warn(
+            f"{name}: the yield exceeds 1 below the work function, where no electron can free another. "
+            "It is used as it stands, which overstates a deep structure's yield. Check the zero of energy."
+        )
+    return table

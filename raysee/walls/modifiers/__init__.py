@@ -1,0 +1,1 @@
+"""Changes that a wall spec can make to any wall."""
