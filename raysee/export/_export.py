@@ -11,7 +11,7 @@ from raysee.export.formats._edipic import plasma_energies, write_edipic
 from raysee.export.formats._hall_thruster import write_hall_thruster
 from raysee.export.formats._piclas import write_piclas
 from raysee.export.formats._pyecloud import write_pyecloud
-from raysee.export.formats._text import gap_notes, write_csv, write_eemilib, write_two_columns
+from raysee.export.formats._text import gap_notes, write_cst, write_csv, write_eemilib, write_two_columns
 from raysee.export.source._grid import YieldGrid
 from raysee.export.source._load import Origin, Selection, load_source
 from raysee.export.source._recapture import recapture_notes
@@ -90,7 +90,7 @@ def _write_table(source: YieldGrid, path: Path) -> list[str]:
 _WRITERS: dict[str, tuple[Callable[[YieldGrid, Path], list[str]], tuple[str, ...]]] = {
     "pyecloud": (write_pyecloud, (".mat",)),
     "eemilib": (write_eemilib, ()),
-    "cst": (write_two_columns, ()),
+    "cst": (write_cst, ()),
     "spark3d": (write_two_columns, ()),
     "piclas": (write_piclas, ()),
     "edipic": (write_edipic, ()),

@@ -1,11 +1,14 @@
 """What is exported holds the traced values, in the layout that its reader expects."""
 
+import csv
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import xarray as xr
 from scipy.io import loadmat
+from scipy.stats import lognorm
 
 from raysee import RayseeError, RayseeWarning, effective_yield, export_wall, load_wall, save_result
 
@@ -50,6 +53,20 @@ def test_pyeclouds_flags_are_judged_against_the_wall(tmp_path, law, flag):
     assert f"flag_costheta_delta_scale = {flag}\n    flag_costheta_Emax_shift = {flag}" in notes
 
 
+@pytest.mark.parametrize("wall", ["Cu", "W:chang2018-fit", "furman-pivi:copper", "constant:0.7", "narrow"])
+def test_pyecloud_is_told_to_keep_secondaries_slower_than_their_primary_and_can(tmp_path, wall):
+    """It draws from a log-normal law until one is slow enough, so that must not be a rare event."""
+    if wall == "narrow":
+        copper = load_wall("Cu")
+        wall = replace(copper, quantiles=0.3 + 0.1 * copper.quantiles)  # all from 15 to 20 eV
+    lines = dict(re.findall(r"    (\w+) = (.*)", export_wall(wall, "pyecloud", tmp_path / "w.mat")))
+    assert lines["switch_no_increase_energy"] == "2"
+    slowest_primary = float(lines["thresh_low_energy"])
+    spectrum = lognorm(float(lines["sigmafit"]), scale=np.exp(float(lines["mufit"])))
+    assert spectrum.cdf(slowest_primary) > 5e-4
+    assert slowest_primary == 1 or spectrum.cdf(slowest_primary) < 0.01
+
+
 def test_the_gap_under_a_wall_follows_its_own_rule(tmp_path):
     for below, at_25 in ((None, 0), ("linear", 0.0095 / 2)):
         notes = export_wall("W:chang2018-fit", "pyecloud", tmp_path / "w.mat", below=below)
@@ -68,6 +85,35 @@ def test_text_curves(traced, expected, tmp_path):
     assert total == pytest.approx([0, *expected.total_yield.sel(angle=30).values])
 
 
+def test_cst_gets_the_temperature_of_the_true_secondaries(tmp_path):
+    """The default spectrum is Chung and Everhart's, and the mean of E exp(−E/T) is 2T."""
+    notes = export_wall("vaughan:max=2.5,energy=400", "cst", tmp_path / "c.txt")
+    slow = np.linspace(0, 50, 5001)
+    mean = np.average(slow, weights=slow / (slow + 4.5) ** 4)
+    assert float(re.search(r"temperature T: enter (\S+) eV", notes)[1]) == pytest.approx(mean / 2, rel=0.01)
+    assert "default spectrum" in notes
+    assert "temperature" not in export_wall("vaughan:max=2.5,energy=400", "spark3d", tmp_path / "s.txt")
+
+
+@pytest.mark.parametrize(("format", "name"), [("cst", "c.txt"), ("spark3d", "s.txt"), ("pyecloud", "p.mat")])
+def test_trenches_are_not_called_a_foam(traced, tmp_path, format, name):
+    assert "foam" not in export_wall(traced.sel(angle=[0]), format, tmp_path / name)
+
+
+@pytest.mark.parametrize("format", ["csv", "eemilib", "edipic"])
+def test_too_many_points_are_refused_before_they_are_computed(tmp_path, format):
+    with pytest.raises(RayseeError, match="100,000,000 points, more than the limit of 1,000,000"):
+        export_wall("Cu", format, tmp_path / "w.txt", energy="1:1000:10000", angle="0:80:10000")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_walls_diffuse_yield_is_not_written_as_that_at_normal_incidence(tmp_path):
+    export_wall("Cu", "csv", tmp_path / "w.csv", energy="100,300", angle="diffuse")
+    assert [line.split(",")[1] for line in (tmp_path / "w.csv").read_text().split()[1:]] == ["diffuse"] * 2
+    export_wall("Cu", "eemilib", tmp_path / "e.csv", angle="diffuse")
+    assert "is for a diffuse flux" in (tmp_path / "e.csv").read_text()
+
+
 def test_piclas_gets_the_law_that_fits_best(tmp_path):
     energy = np.linspace(20, 2000, 100)
     seiler = 1.4 * 1.11 * (energy / 650) ** -0.35 * (1 - np.exp(-2.3 * (energy / 650) ** 1.35))
@@ -84,6 +130,8 @@ def test_piclas_gets_a_reflective_wall_and_its_users_are_told_of_its_spectrum(tr
     notes = export_wall(traced, "piclas", tmp_path / "w.ini")
     assert "\nPart-Boundary1-Condition = reflective\n" in (tmp_path / "w.ini").read_text()
     assert "PICLas 4.0" in notes
+    for text in (notes, (tmp_path / "w.ini").read_text()):
+        assert "deletes every ion and neutral" in text
     mean, energy = map(
         float, re.search(r"9 eV at most.* is (\S+) eV for primaries of (\S+) eV", notes).groups()
     )
@@ -102,7 +150,8 @@ def test_hall_thruster_allows_for_the_mean_energy_of_a_flux(tmp_path):
     """A line in E has its value at 2 Te under the flux, and HallThruster.jl takes it at 1.5 Te."""
     _, *constants = hall_thruster_constants("linear:low=0.3,crossover=60", tmp_path / "w.jl")
     assert constants == pytest.approx([60 * 1.5 / 2, 0.3], rel=1e-3)
-    _, crossover, low = hall_thruster_constants("constant:0.7", tmp_path / "w.jl")
+    notes, crossover, low = hall_thruster_constants("constant:0.7", tmp_path / "w.jl")
+    assert "write_to_json throws" in notes
     assert low + 1.5 * 50 / crossover * (1 - low) == pytest.approx(0.7)
 
 
@@ -190,6 +239,10 @@ def test_a_diffuse_flux_over_two_azimuths_stands_for_every_angle(trenches, tmp_p
     assert "diffuse flux stands for every angle" in notes
     table = load_wall(tmp_path / "wall.nc")
     assert table.total_yield(100, [0, 80]) == pytest.approx(float(result.total_yield.sel(energy=100).mean()))
+    export_wall(result, "csv", tmp_path / "wall.csv")
+    rows = list(csv.DictReader((tmp_path / "wall.csv").read_text().splitlines()))
+    assert [row["angle_deg"] for row in rows] == ["diffuse", "diffuse"]
+    assert load_wall(tmp_path / "wall.csv").total_yield(100) == pytest.approx(table.total_yield(100))
 
 
 def test_the_command(cli, traced, tmp_path):

@@ -153,6 +153,7 @@ def test_a_flat_walls_law_of_angle_is_named_where_it_fails(curve_file):
 def test_one_angle_switches_the_law_of_angle_off():
     fit = fit_yield("vaughan:max=2,energy=300", energy="50:1000", angle=0)
     assert fit.held == ("teey_low", "k_s", "k_se")
+    assert "The formula is that of EEmiLib 0.2.1." in fit.remarks  # CST's and SPARK3D's laws differ from it
     assert (fit.parameters["k_s"], fit.parameters["E_max"]) == pytest.approx((0, 300), rel=1e-4)
     with pytest.raises(RayseeError, match="outside the range of the fit, 50–1000 eV"):
         fit(20)

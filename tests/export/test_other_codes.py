@@ -91,6 +91,16 @@ def test_pyecloud_runs_from_the_file_and_the_printed_lines(module, request, wall
     assert 0.1 < build_up(module, lines) < highest
 
 
+@pytest.mark.parametrize("wall", ["Cu", "W:chang2018-fit", "furman-pivi:copper"])
+def test_in_pyecloud_no_secondary_is_faster_than_its_primary(module, wall):
+    draw = module("PyECLOUD.electron_emission").sec_energy_hilleret_model2
+    lines = input_lines(printed_input(wall))
+    names = ("switch_no_increase_energy", "sigmafit", "mufit", "E_th", "thresh_low_energy")
+    primary = np.geomspace(0.01, 100, 2000)
+    secondary = draw(Ngen=len(primary), En_impact_eV=primary, **{name: float(lines[name]) for name in names})
+    assert (secondary <= primary).all()
+
+
 def test_in_a_build_up_a_constant_wall_emits_its_yield(module):
     assert build_up(module, printed_input("constant:0.7")) == pytest.approx(0.7)
 

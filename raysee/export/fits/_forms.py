@@ -74,7 +74,7 @@ def _work_function(curve: Outline) -> Discrete:
 
 
 _VAUGHAN = Form(
-    "EEmiLib 0.2.1, which gives the same law for CST and SPARK3D",
+    "EEmiLib 0.2.1",
     Formula.parse(
         _THETA,
         "xi = max((E - E_0) / (E_max * (1 + k_se * theta**2 / (2 * pi)) - E_0), 0)",

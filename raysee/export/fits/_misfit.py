@@ -44,7 +44,7 @@ def warn_of_misfit(form: str, source: YieldGrid, law: Callable[[Array, Array], A
         mend = "Narrow the range with --energy FIRST:LAST, or try another form."
     warn(
         f"The {form} form cannot follow the yield, whose peak is {source.total.max():.3g}: it misses by "
-        f"{misses.max():.3g} at {source.energy[row]:g} eV and {source.degrees[column]:g}°. {mend}"
+        f"{misses.max():.3g} at {source.point_text(row, column)}. {mend}"
     )
 
 

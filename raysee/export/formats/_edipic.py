@@ -56,7 +56,7 @@ def write_edipic(source: YieldGrid, path: Path) -> list[str]:
     fitted = fit_form(form, source, {"E_elast_0": _silent_to(source)}).parameters
     law = within_limit(form, {name: round(value, _DECIMALS) for name, value in fitted.items()})
     law |= {name: math.floor(law[name] / _STEP + 1e-6) * _STEP for name in form.returned_heights}
-    temperature = max(float(source.secondary_quantiles().mean() / 2), _STEP)
+    temperature = max(source.secondary_temperature, _STEP)
     entries = _material_file(law, temperature, specular=source.mirror_share > 0.5)
     write_file(path, "".join(_entry(label, value) for label, value in entries))
     return [
@@ -64,7 +64,7 @@ def write_edipic(source: YieldGrid, path: Path) -> list[str]:
         f"True secondaries have a temperature of {temperature:.2g} eV, half of the wall's mean energy.",
         "The dielectric constant is 1 and ions are absorbed: edit the second and the last line as you need.",
         "Name the file init_material_XXXXXX.dat, after the six-letter material.",
-        "It is for EDIPIC-2D of August 2021 or later, and has not been tried in it.",
+        "It is for EDIPIC-2D of August 2021 or later.",
     ]
 
 
@@ -118,7 +118,7 @@ def _error_notes(law: Mapping[str, float], source: YieldGrid) -> list[str]:
         row, column = np.unravel_index(misses.argmax(), misses.shape)
         warn(
             f"The edipic form cannot follow the yield, whose peak is {source.total.max():.3g}: it misses by "
-            f"{misses.max():.3g} at {source.energy[row]:.4g} eV and {source.degrees[column]:.3g}°. "
+            f"{misses.max():.3g} at {source.point_text(row, column)}. "
             "Narrow the range to your plasma's, with --energy FIRST:LAST or --angle."
         )
     return [

@@ -40,6 +40,7 @@ def write_hall_thruster(source: YieldGrid, path: Path) -> list[str]:
     remarks = [
         f"The line misses the yield under a Maxwellian flux by {rounded_up(miss):g} at worst, for {span}.",
         "It allows for HallThruster.jl taking 1.5 Te where the flux has 2 Te, and has not been tried in it.",
+        "HallThruster.jl's write_to_json throws on a material that is not built in. Save runs another way.",
     ]
     name = re.sub(r"[^\w .,:=+-]", " ", source.table.name, flags=re.ASCII)  # nothing that Julia interprets
     line = f'HallThruster.WallMaterial(name = "{name}", ϵ_star = {crossover:.6g}, σ₀ = {low:.6g})'

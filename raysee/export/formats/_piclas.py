@@ -32,6 +32,7 @@ def write_piclas(source: YieldGrid, path: Path) -> list[str]:
     ]
     caveats = [
         _spectrum_note(lowest, threshold["W"]),
+        "With this model PICLas deletes every ion and neutral that hits the boundary, so it returns no gas.",
         "The lines need PICLas 4.0 or later, and have not been tried in it.",
         "Put in your boundary's and electrons' numbers.",
     ]

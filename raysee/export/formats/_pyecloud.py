@@ -18,6 +18,9 @@ from raysee.walls._curve import ANGLE_LAWS
 _STEPS_AN_EV, _MOST_STEPS = 10, 100_000  # the reader rounds the step to 0.001 eV
 _TAIL = 0.8  # the line beyond the table continues its last fifth
 _SCRUBBING_EV = 20.0  # PyECLOUD demands it, but uses it only for its histogram of the scrubbing dose
+_SIGMAS_BETWEEN_QUARTILES = 1.349
+_LEAST_SIGMA = 0.01  # well above the rounding of the printed numbers
+_SIGMAS_TO_RAREST_DRAW = 3.0  # about one draw in 700 lies further below the median
 
 
 def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
@@ -70,8 +73,8 @@ def _angle_flags(
         return (False, False), ["Both costheta scalings start from normal incidence, so they must be off."]
     if len(source.angle) == 1:
         return (False, False), [
-            "One angle cannot show whether the two costheta scalings suit this wall, so they are off, which "
-            "suits a deep foam. To have them judged, trace with --angle 0,30,60,75."
+            "One angle cannot show whether the two costheta scalings suit this wall, so they are off. "
+            "To have them judged, trace with --angle 0,30,60,75."
         ]
     gain, stretch = np.transpose([ANGLE_LAWS["ecloud"](angle) for angle in source.degrees])
     primary, misses = source.energy[:, None], {}
@@ -91,11 +94,20 @@ def _angle_flags(
 
 
 def _spectrum_lines(source: YieldGrid) -> list[str]:
-    """PyECLOUD's log-normal law, with the median and quartiles of the true secondaries at the peak."""
+    """PyECLOUD's log-normal law, with the median and quartiles of the true secondaries at the peak.
+
+    With `switch_no_increase_energy = 2`, PyECLOUD draws again until a secondary is slower than its primary.
+    For a primary that is slower than nearly the whole spectrum, that would never end. Such primaries must
+    lie under `thresh_low_energy`, where it uses a linear law instead.
+    """
     quartiles = np.percentile(source.secondary_quantiles(), [25, 50, 75])
     lower, median, upper = np.log(np.maximum(quartiles, 0.01))
+    sigma = max((upper - lower) / _SIGMAS_BETWEEN_QUARTILES, _LEAST_SIGMA)
+    linear_below = max(math.exp(median - _SIGMAS_TO_RAREST_DRAW * sigma), 1.0)
     return [
         f"    mufit = {median:.4g}",
-        f"    sigmafit = {(upper - lower) / 1.349:.4g}",
+        f"    sigmafit = {sigma:.4g}",
         f"    E_th = {SPLIT_EV}",
+        "    switch_no_increase_energy = 2",
+        f"    thresh_low_energy = {linear_below:.4g}",
     ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from raysee._core.files import write_file
 from raysee._core.types import Array
+from raysee._core.values import DIFFUSE
 from raysee.emission._lookup import ELASTIC
 from raysee.export.fits._languages import comment
 from raysee.export.source._grid import YieldGrid
@@ -45,17 +46,17 @@ def incidence_notes(source: YieldGrid) -> list[str]:
 
 
 def write_eemilib(source: YieldGrid, path: Path) -> list[str]:
+    diffuse = ["The column of 0° is for a diffuse flux."] if source.is_diffuse else []
     remarks = [
         f"raysee: total electron emission yield of {source.table.name}.",
         *source.notes,
+        *diffuse,
         "The first row holds the angles of incidence in degrees; the first column holds the energy in eV.",
     ]
     rows = np.vstack([np.append(0.0, source.degrees), np.column_stack([source.energy, source.total])])
     write_file(path, "\n".join([*comment("#", remarks), *_lines(rows, ","), ""]))
-    notes = ["Read it with EEmiLib's PandasLoader."]
-    if source.is_diffuse:
-        notes.append("The column of 0° is for a diffuse flux.")
-    elif source.degrees[0] > 0:
+    notes = ["Read it with EEmiLib's PandasLoader.", *diffuse]
+    if source.degrees[0] > 0:
         notes.append("EEmiLib fits its models at 0°, which this file lacks. Trace with --angle 0 as well.")
     return notes
 
@@ -69,16 +70,27 @@ def write_two_columns(source: YieldGrid, path: Path) -> list[str]:
         "The columns are the energy in eV and the total yield. It has not been tried in CST or SPARK3D.",
         *gap_notes(source),
         *incidence_notes(source),
-        "The code adds a flat wall's law of angle, which overstates a foam's yield at oblique incidence.",
+        "The code adds its own law of angle, which was made for flat walls.",
+    ]
+
+
+def write_cst(source: YieldGrid, path: Path) -> list[str]:
+    """The curve for CST's "Import" emission model, and the temperature that its dialog also asks for."""
+    basis = "raysee's default spectrum" if source.assumes("spectrum") else "this wall"
+    return [
+        *write_two_columns(source, path),
+        f"CST also asks for a temperature T: enter {source.secondary_temperature:.3g} eV. A spectrum "
+        f"E exp(-E/T) then has the mean energy of the true secondaries of {basis}.",
     ]
 
 
 def write_csv(source: YieldGrid, path: Path) -> list[str]:
     """One row of names, then a row for each point. The angle runs fastest."""
     energy, table = source.energy[:, None], source.table
+    is_one_flux = source.is_diffuse and len(source.angle) == 1
     columns = {
         "energy_eV": energy,
-        "angle_deg": source.degrees,
+        "angle_deg": np.array([DIFFUSE], object) if is_one_flux else source.degrees,
         "total_yield": source.total,
         "secondary_yield": table.secondary_yield(energy, source.angle),
         "backscatter_yield": table.backscatter_yield(energy, source.angle),
@@ -88,8 +100,9 @@ def write_csv(source: YieldGrid, path: Path) -> list[str]:
     rows = np.reshape(np.broadcast_arrays(*columns.values()), (len(columns), -1)).T
     write_file(path, "\n".join([",".join(columns), *_lines(rows, ","), ""]))
     assumed = "The split of the yield and the mean energy rest on raysee's default spectrum."
+    angles = f"by {len(source.angle)} angles, and the angle runs fastest"
     return [
-        f"It holds {len(source.energy)} energies by {len(source.angle)} angles, and the angle runs fastest.",
+        f"It holds {len(source.energy)} energies {'whose angle_deg is diffuse' if is_one_flux else angles}.",
         f"It covers {source.extent}: your code must decide what holds outside.",
         "The mean energy is that of all emitted electrons, and 0 where there are none.",
         *([assumed] if source.assumes("spectrum") else []),
@@ -97,4 +110,8 @@ def write_csv(source: YieldGrid, path: Path) -> list[str]:
 
 
 def _lines(rows: Array, separator: str) -> list[str]:
-    return [separator.join(f"{value:.10g}" for value in row) for row in rows]
+    return [separator.join(map(_cell, row.tolist())) for row in rows]
+
+
+def _cell(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"

@@ -15,6 +15,7 @@ from raysee.emission._spectra import PROBABILITIES, Spectra
 from raysee.emission._table import EmissionTable
 
 _WALL_ANGLES = "0:80"  # the empirical laws of angle are not meant for grazing incidence
+_SUBDIVISIONS = 4
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,16 @@ class YieldGrid:
         shares = on_grid(self.table.directions[..., ELASTIC, MIRROR], nodes, (self.energy, self.degrees))
         return float((shares * elastic).sum() / max(elastic.sum(), 1e-300))
 
+    @property
+    def secondary_temperature(self) -> float:
+        """The T in eV at which a Maxwellian flux, E exp(−E/T), has the true secondaries' mean energy, 2T."""
+        return float(self.secondary_quantiles().mean() / 2)
+
+    def point_text(self, row: int, column: int) -> str:
+        """One of the points, in words."""
+        angle = "a diffuse flux" if self.is_diffuse else f"{self.degrees[column]:.3g}°"
+        return f"{self.energy[row]:.4g} eV and {angle}"
+
     def assumes(self, part: str) -> bool:
         """Whether the "elastic" yield, the "backscatter" or the "spectrum" is only a default of raysee."""
         return part in str(self.table.provenance.get("assumed", ""))
@@ -102,9 +113,11 @@ class YieldGrid:
         return replace(self, angle=self.angle[:1])
 
     def refined(self) -> Self:
-        """With points between its own, and with the table's nodes, at which the yield may bend."""
-        angle = self.angle if self.angle[0] == DIFFUSE else _refined(self.angle, self.table.angle)
-        return replace(self, energy=_refined(self.energy, self.table.energy), angle=angle)
+        """With the table's nodes, at which the yield may bend, and more points between where few."""
+        is_sparse = len(self.energy) * len(self.angle) * _SUBDIVISIONS**2 <= values.MOST_POINTS
+        steps = _SUBDIVISIONS if is_sparse else 1
+        angle = self.angle if self.angle[0] == DIFFUSE else _refined(self.angle, self.table.angle, steps)
+        return replace(self, energy=_refined(self.energy, self.table.energy, steps), angle=angle)
 
     def secondary_quantiles(self) -> Array:
         """Energies of the true secondaries where they are most, each as likely as the next."""
@@ -125,9 +138,9 @@ def known_points(table: EmissionTable) -> tuple[Array, Array]:
     )
 
 
-def _refined(points: Array, nodes: Array) -> Array:
+def _refined(points: Array, nodes: Array, steps: int) -> Array:
     points = np.union1d(points, nodes[(nodes > points[0]) & (nodes < points[-1])])
-    return np.union1d(np.linspace(points[:-1], points[1:], 4, endpoint=False), points[-1])
+    return np.union1d(np.linspace(points[:-1], points[1:], steps, endpoint=False), points[-1])
 
 
 def _span(nodes: Array) -> str:

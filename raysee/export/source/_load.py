@@ -112,6 +112,12 @@ def _require_known(source: YieldGrid, chosen: YieldGrid) -> None:
     """A result answers only within what was traced. A wall's table keeps watch over its own range."""
     if len(chosen.energy) < 2:
         raise RayseeError("One energy is not a curve. Give several, or a span such as --energy 50:1000.")
+    if (count := len(chosen.energy) * len(chosen.angle)) > values.MOST_POINTS:
+        raise RayseeError(
+            f"{len(chosen.energy):,} energies by {len(chosen.angle):,} angles are {count:,} points, "
+            f"more than the limit of {values.MOST_POINTS:,} for a fit or an export. "
+            "Give fewer with --energy and --angle."
+        )
     if not chosen.total.any():
         raise RayseeError(f"{source.table.name} emits nothing at these points. Choose higher energies.")
     if source.case is None:
