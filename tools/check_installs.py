@@ -91,6 +91,11 @@ class Install:
         (self.folder / "study.toml").write_text(STUDY)
         for command in COMMANDS:
             self.raysee(command)
+        foams = [self.folder / f"foam{copy}.ply" for copy in range(3)]
+        for foam in foams:
+            self.raysee(f"make foam --seed 1 --out {foam.name}")
+        if len({foam.read_bytes() for foam in foams}) > 1:
+            raise SystemExit(f"{self.folder.name}: one seed gives different foams")
 
     def check_both_casters(self) -> None:
         with_embree = self.traces()

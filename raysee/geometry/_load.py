@@ -14,9 +14,9 @@ from raysee._core.lengths import unit_name
 from raysee._core.types import Array, PathLike
 from raysee.geometry._surface import Surface
 from raysee.geometry.readers import _formats
+from raysee.geometry.readers._frames import axis_name, turned_points
 from raysee.geometry.readers._mesh import Mesh, tidied
 from raysee.geometry.readers._scan import Lengths, Scan, ScanOptions, lengths_in
-from raysee.geometry.readers._up import axis_name, turned_points
 from raysee.geometry.readers.meshes._cells import Cells, surface_of_cells
 from raysee.geometry.readers.meshes._strays import require_parts, warn_of_strays, without_parts
 
@@ -114,6 +114,8 @@ def _read(
         existing_file(path)
     name = path.absolute().name if path else type(source).__name__
     with errors_about(str(path or name)), np.errstate(all="ignore"):  # `tidied` refuses what overflows
+        if not path and options.channel is not None:
+            raise RayseeError("--channel applies only to a file. Leave it out.")
         content = _formats.read(path, options) if path else _in_memory(source)
         if isinstance(content, Scan):
             if without:

@@ -108,9 +108,9 @@ def test_nrrd_and_metaimage(tmp_path):
     )
     meta = "NDims = 3\nDimSize = 12 10 8\nElementSpacing = 2 3 4\n"
     meta += "ElementType = MET_USHORT\nElementDataFile = a.raw\n"
-    (tmp_path / "a.nrrd").write_bytes(nrrd.encode() + STACK.tobytes())
+    (tmp_path / "a.nrrd").write_bytes(nrrd.encode() + STACK[:, ::-1].tobytes())
     (tmp_path / "a.mhd").write_text(meta)
-    STACK.tofile(tmp_path / "a.raw")
+    STACK[:, ::-1].tofile(tmp_path / "a.raw")
     for name, unit in (("a.nrrd", "um"), ("a.mhd", None)):
         surface = load_surface(tmp_path / name)
         assert (surface.unit, surface.area) == (unit, load_surface(STACK, voxel_size="2,3,4").area)
@@ -125,7 +125,7 @@ def test_dicom_slices_go_by_position_and_none_may_be_missing(tmp_path):
     writer.KeepOriginalImageUIDOn()
     writer.SetImageIO("GDCMImageIO")
     for index, layer in enumerate(STACK):
-        image = itk.GetImageFromArray(layer)
+        image = itk.GetImageFromArray(layer[::-1].copy())
         image.SetSpacing((0.002, 0.003))
         tags = {"0008|0060": "CT", "0020|000e": "1.2.3", "0020|0037": "1\\0\\0\\0\\1\\0"}
         for tag, value in (tags | {"0020|0032": f"0\\0\\{0.004 * index:g}"}).items():

@@ -38,6 +38,8 @@ FILES = {
     "cells.vtk": f"{VTK}UNSTRUCTURED_GRID\nPOINTS 4 float\n{POINTS}CELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n10\n",
     "a.msh": "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n"
     "$Elements\n1\n1 2 2 1 1 1 2 3\n$EndElements\n",
+    "a.inp": "*Node\n1,0,0,0\n2,1,0,0\n3,0,1,0\n*Element,type=S3,elset=a\n1,1,2,3\n"
+    "*Elset,elset=b,generate\n1,1\n",
     "a.txt": "# Channel: z\n# Width: 3 nm\n# Height: 2 nm\n# Value units: nm\n1\t2\t3\n4\t5,5\t6\n",
     "a.xyz": "0 0 1\n1 0 2\n0 1 3\n1 1 5\n",
     "a.npy": written(np.save, np.arange(27.0).reshape(3, 3, 3)),

@@ -13,48 +13,63 @@ from raysee.geometry.readers._text import first_bytes, is_text, source_files
 from raysee.geometry.readers.meshes._cells import Cells
 
 _MAGIC = {
-    "meshes._cad": rb"\W*ISO-10303-21;|glTF[\x01\x02]\0",
-    "voxels._volumes": rb"NRRD000|.{128}DICM",
-    "_images": rb"II[*+]\0|MM\0[*+]|\x89PNG",
+    "meshes._cad": rb"\W*ISO-10303-21;",
+    "meshes._gltf": rb"glTF[\x01\x02]\0",
+    "voxels._volumes": rb"NRRD000",
+    "voxels._dicom": rb".{128}DICM",
+    "pictures._pictures": rb"II[*+]\0|MM\0[*+]|\x89PNG",
     "meshes._vtk_xml": rb"\W*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<VTKFile",
 }
+_RARER_MESHES = re.findall(
+    r"\S+",
+    ".mesh .meshb .med .xdmf .xmf .vol .su2 .ugrid .avs .tec .f3grid .mdpa .post .dato .node .ele .e .exo "
+    ".ex2 .cgns .h5m .hmf .xml .wkt",
+)
 _SUFFIXES = {
     "meshes._stl": (".stl",),
     "meshes._obj": (".obj",),
     "meshes._ply": (".ply",),
     "meshes._off": (".off",),
     "meshes._3mf": (".3mf",),
-    "meshes._cad": (".step", ".iges", ".igs", ".glb", ".gltf"),
+    "meshes._cad": (".step", ".iges", ".igs"),
+    "meshes._gltf": (".glb", ".gltf"),
+    "meshes._abaqus": (".inp",),
     "meshes._vtk_legacy": (".vtk",),
     "meshes._vtk_xml": (".vtu", ".vtp", ".vti"),
-    "meshes._meshio": (
-        ".msh", ".nas", ".bdf", ".fem", ".inp", ".mesh", ".meshb", ".med", ".xdmf", ".xmf", ".vol", ".su2",
-        ".ugrid", ".avs", ".tec", ".f3grid", ".mdpa", ".post", ".dato", ".node", ".ele", ".e", ".exo", ".ex2",
-        ".cgns", ".h5m", ".hmf", ".xml", ".wkt",
-    ),
+    "meshes._meshio": (".msh", ".nas", ".bdf", ".fem", *_RARER_MESHES),
     "heights._matrix": (".txt", ".csv", ".tsv", ".dat", ".asc", ".xyz", *WORKBOOK_SUFFIXES),
+    "heights._x3p": (".x3p",),
     "_npy": (".npy",),
-    "_images": IMAGE_SUFFIXES,
-    "voxels._volumes": (".dcm", ".dicom", ".ima", ".nrrd", ".nhdr", ".mha", ".mhd", ".nii"),
+    "pictures._pictures": IMAGE_SUFFIXES,
+    "voxels._volumes": (".nrrd", ".nhdr", ".mha", ".mhd", ".nii"),
+    "voxels._dicom": (".dcm", ".dicom", ".ima"),
     "voxels._raw": (".raw", ".bin"),
-}  # fmt: skip
+}
 _INSTRUMENT = "heights._instruments"
-_TAKE_OPTIONS = ("heights._matrix", _INSTRUMENT, "_images", "voxels._raw")
-_MENDS = {
-    "a CAD program's own format is not read. Export the part as STEP, STL or 3MF": (
-        ".brep", ".sldprt", ".ipt", ".f3d", ".fcstd", ".x_t", ".3dm",
+_HAVE_CHANNELS = ("heights._matrix", _INSTRUMENT, "pictures._pictures")
+_TAKE_OPTIONS = (*_HAVE_CHANNELS, "voxels._raw")
+_NOT_READ = {
+    "a CAD program's own format, which is not read. Export the part as STEP, STL or 3MF": (
+        ".brep .sldprt .ipt .f3d .fcstd .x_t .3dm .sat .dxf .dwg"
     ),
-    "an archive is not read. Unpack it first": (".gz", ".7z", ".xz", ".bz2", ".tar"),
-}  # fmt: skip
+    "a format of 3D graphics that is not read. Export it from Blender or MeshLab as STL or PLY": (
+        ".dae .fbx .3ds .blend .wrl .x3d .amf .usd .usdz"
+    ),
+    "a format of tomography that is not read. Save it from Fiji as a TIFF stack": ".mrc .txm .vgi .am",
+    "an archive, which is not read. Unpack it first": ".gz .7z .xz .bz2 .tar",
+}
 _INSTRUMENT_TEXT = re.compile(r"Wyko ASCII|^a(ISO|BCR)-|^#? *File Format *= *ASCII|^WSxM", re.MULTILINE)
 _MESH_TEXT = re.compile(r"^(BEGIN BULK|GRID[ ,*] *\d|\s*ZONE\b)", re.MULTILINE)
 
 
 def read(path: Path, options: ScanOptions) -> Mesh | Cells | Scan:
+    """What a file or a folder of slices holds."""
     for file in source_files(path):
         note_input(file)
     name = _reader_of_folder(path) if path.is_dir() else _reader_of_file(path, options)
     reader = import_module(f"raysee.geometry.readers.{name}").read
+    if options.channel is not None and name not in _HAVE_CHANNELS:
+        raise RayseeError("--channel does not apply to this format. Leave it out.")
     content: Mesh | Cells | Scan = reader(path, options) if name in _TAKE_OPTIONS else reader(path)
     return content
 
@@ -63,7 +78,11 @@ def _reader_of_folder(folder: Path) -> str:
     files = (
         path for path in folder.iterdir() if path.is_file() and path.suffix.lower() not in IMAGE_SUFFIXES
     )
-    return "voxels._volumes" if any(first_bytes(path, 132)[128:] == b"DICM" for path in files) else "_images"
+    return (
+        "voxels._dicom"
+        if any(first_bytes(path, 132)[128:] == b"DICM" for path in files)
+        else "pictures._pictures"
+    )
 
 
 def _reader_of_file(path: Path, options: ScanOptions) -> str:
@@ -75,9 +94,9 @@ def _reader_of_file(path: Path, options: ScanOptions) -> str:
         return "voxels._volumes"
     if options.dtype is not None:
         return "voxels._raw"
-    for mend, suffixes in _MENDS.items():
-        if suffix in suffixes:
-            raise RayseeError(f"{mend}.")
+    for advice, suffixes in _NOT_READ.items():
+        if suffix in suffixes.split():
+            raise RayseeError(f"{suffix} is {advice}.")
     name = next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), _INSTRUMENT)
     if name != "heights._matrix" or suffix in WORKBOOK_SUFFIXES:
         return name

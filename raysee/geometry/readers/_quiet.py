@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 
 _ONE_AT_A_TIME = threading.RLock()  # the standard streams belong to all threads
 _STDOUT = 1
@@ -13,7 +13,7 @@ _STDOUT = 1
 
 @contextmanager
 def captured_prints() -> Iterator[io.StringIO]:
-    """Collect what Python code prints in the block, and discard what compiled code prints."""
+    """Collect what Python code prints in the block, and discard what compiled code prints to stdout."""
     with _ONE_AT_A_TIME, ExitStack() as stack:
         with suppress(OSError, AttributeError, ValueError):  # a process may have no standard output
             sys.stdout.flush()
@@ -22,6 +22,4 @@ def captured_prints() -> Iterator[io.StringIO]:
             stack.callback(os.dup2, original, _STDOUT)
             with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
                 os.dup2(nowhere.fileno(), _STDOUT)
-        prints = stack.enter_context(redirect_stdout(io.StringIO()))
-        stack.enter_context(redirect_stderr(prints))
-        yield prints
+        yield stack.enter_context(redirect_stdout(io.StringIO()))

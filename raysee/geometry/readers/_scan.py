@@ -11,6 +11,7 @@ from raysee._core.errors import RayseeError
 from raysee._core.lengths import length_in, split_length
 from raysee._core.types import Array
 from raysee._core.values import number, whole_number
+from raysee.geometry.readers._frames import AS_PICTURED, xyz_order
 
 Lengths: TypeAlias = float | str | Sequence[float | str]
 """One length or several: 2.5, "50nm", "50nm,80nm" or ("50nm", "80nm")."""
@@ -24,11 +25,13 @@ class Scan:
     """Heights by (row, column) or densities by (slice, row, column), with the scales that the file states."""
 
     values: Array
-    spacing: Lengths | None = None
+    spacing: Lengths | None = None  # of the columns, rows and slices
     height_scale: str | None = None
     is_picture: bool = False
     notes: tuple[str, ...] = ()  # which channel, columns and units were used
     unread: str = ""  # a line of the file that names a unit, and was not understood
+    axes: tuple[str, ...] = AS_PICTURED  # along which the columns, rows and slices run
+    assumed: str = ""  # what of the voxels' size the file leaves open, and what was taken for it
 
 
 @dataclass(frozen=True)
@@ -112,10 +115,23 @@ def spacing_in(unit: str | None, what: str, lengths: Lengths, axes: int) -> Arra
     return np.resize(steps, axes)
 
 
-def size_note(cells: str, steps: Array, unit: str | None, *, is_given: bool) -> str:
-    """For `read_as`: the size of the pixels or voxels, and whether the user or the file gave it."""
-    size = " × ".join(f"{step:.6g}" for step in steps)
-    return f"{cells} of {size} {unit or '(no unit)'}, {'as given' if is_given else 'from the file'}"
+def steps_along_xyz(scan: Scan, given: Lengths | None, unit: str | None) -> tuple[Array, str]:
+    """The size of a pixel or voxel in `unit`: the user's, else the file's, else 1. And a note of the grid."""
+    count = scan.values.ndim
+    cell = "pixel" if count == 2 else "voxel"
+    axes = scan.axes[:count]
+    if given is not None:
+        steps = spacing_in(unit, f"{cell} size", given, count)
+        source = "as given"
+    elif scan.spacing is not None:
+        steps = spacing_in(unit, f"{cell} size", scan.spacing, count)[xyz_order(axes)]
+        source = f"where {scan.assumed}" if scan.assumed else "from the file"
+    else:
+        steps = np.ones(count)
+        source = "as no size is stated"
+    size = " × ".join(f"{step:.6g}" for step in steps) + (f" {unit}" if unit else "")
+    indices = "columns and rows" if count == 2 else "columns, rows and slices"
+    return steps, f"{cell}s of {size}, {source}; {indices} along {', '.join(axes)}"
 
 
 def cropped(values: Array, crop: str | None) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from raysee._core.errors import warn
 from raysee._core.values import DIFFUSE
 from raysee.geometry._cell import opposite_faces_match
-from raysee.geometry.readers._up import axis_before_turn
+from raysee.geometry.readers._frames import axis_before_turn
 from raysee.run._case import Job
 from raysee.run._thin_features import obstacle, table_error
 from raysee.run.checks._fields import field_doubts

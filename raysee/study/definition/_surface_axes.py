@@ -17,7 +17,7 @@ from raysee._core.values import number, whole_number
 from raysee.geometry._load import load_surface
 from raysee.geometry._make import KINDS
 from raysee.geometry.generators._generator import is_length
-from raysee.geometry.readers._up import axis_name
+from raysee.geometry.readers._frames import axis_name
 from raysee.study.definition._axes import Axis, length_axis, number_axis, plain_axis, text
 from raysee.study.definition._geometry import Generated, Geometry, Stored, content_digest
 

@@ -6,15 +6,16 @@ from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array
 from raysee._core.values import number
 from raysee.geometry._limits import require_triangles
+from raysee.geometry.readers._frames import indexed_by_xyz
 from raysee.geometry.readers._mesh import Mesh
 from raysee.geometry.readers._scan import (
     Scan,
     ScanOptions,
     blur_width,
     cropped,
-    size_note,
     spacing_in,
     stated_unit,
+    steps_along_xyz,
 )
 from raysee.geometry.readers.heights._artefacts import (
     row_steps,
@@ -51,8 +52,9 @@ def mesh_heights(scan: Scan, unit: str | None, up: str, options: ScanOptions) ->
         raise RayseeError("--up does not apply to a height map. To turn it over, give --invert.")
     values = cropped(scan.values, options.crop)
     require_triangles(2 * values.size)
-    unit, steps, height_scale = _scales(scan, unit, options)
-    heights = np.ma.filled(values[::-1].astype(float), np.nan)  # as pictured: the first row is the far one
+    unit, height_scale = _scales(scan, unit, options)
+    steps, grid_note = steps_along_xyz(scan, options.pixel_size, unit)
+    heights = np.ma.filled(indexed_by_xyz(values, scan.axes).T.astype(float), np.nan)
     heights[np.isinf(heights)] = np.nan
     if options.no_data is None:
         warn_of_no_data(heights)
@@ -87,14 +89,13 @@ def mesh_heights(scan: Scan, unit: str | None, up: str, options: ScanOptions) ->
         "filled_pixels": gaps,
     }
     vertices = np.column_stack([x.ravel(), y.ravel(), heights.ravel()])
-    notes = (size_note("pixels", steps, unit, is_given=options.pixel_size is not None),)
-    if options.height_scale is None and scan.height_scale is None:
-        notes += ("heights taken to be in the same unit",)
+    is_scaled = options.height_scale is not None or scan.height_scale is not None
+    notes = (grid_note,) if is_scaled else (grid_note, "heights taken to be in the pixels' unit")
     return Mesh(vertices, _grid_faces(*heights.shape), unit, facts=options.given() | facts, notes=notes)
 
 
-def _scales(scan: Scan, unit: str | None, options: ScanOptions) -> tuple[str | None, Array, float]:
-    """The unit, and in it the steps along x and y and the height of a value of 1."""
+def _scales(scan: Scan, unit: str | None, options: ScanOptions) -> tuple[str | None, float]:
+    """The unit, and in it the height of a value of 1."""
     pixel = scan.spacing if options.pixel_size is None else options.pixel_size
     height = scan.height_scale if options.height_scale is None else options.height_scale
     if scan.unread and options.height_scale is None and height is None:
@@ -118,7 +119,7 @@ def _scales(scan: Scan, unit: str | None, options: ScanOptions) -> tuple[str | N
         warn(f"The pixels have no unit and were taken to be in {unit}. Give --pixel-size with its unit.")
     unit = unit or stated_unit(pixel, scan.spacing, height)
     (height_scale,) = spacing_in(unit, "height scale", 1 if height is None else height, 1).tolist()
-    return unit, spacing_in(unit, "pixel size", pixel, 2), height_scale
+    return unit, height_scale
 
 
 def _filled(heights: Array) -> tuple[Array, int]:

@@ -16,7 +16,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from raysee._core.errors import RayseeError
+from raysee._core.errors import RayseeError, warn
 from raysee._core.lengths import unit_name
 from raysee._core.types import Array
 from raysee.geometry._limits import require_triangles, require_unpacked_bytes
@@ -30,6 +30,7 @@ _NOT_MODELLED = {
 }
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, NotImplementedError, RuntimeError)
 _FAULTY_VALUE = (LookupError, ValueError, OverflowError)
+_NO_WALL = ("support", "solidsupport", "other")  # the types of object that are no part of the product
 _MOST_PLACEMENTS = 1_000_000
 
 
@@ -42,6 +43,7 @@ class _Placement(NamedTuple):
 @dataclass
 class _Object:
     name: str = ""
+    kind: str = "model"
     coordinates: list[float] = field(default_factory=list)
     corners: list[int] = field(default_factory=list)
     components: list[_Placement] = field(default_factory=list)
@@ -71,7 +73,8 @@ class _Model:
         elif tag == "triangle":
             current.corners += int(attributes["v1"]), int(attributes["v2"]), int(attributes["v3"])
         elif tag == "object":
-            self._current = self.objects[attributes["id"]] = _Object(attributes.get("name", ""))
+            self._current = _Object(attributes.get("name", ""), attributes.get("type", "model"))
+            self.objects[attributes["id"]] = self._current
         elif tag in ("component", "item"):
             (self.build if tag == "item" else current.components).append(self._placement(_local(attributes)))
         elif tag == "beamlattice":
@@ -164,15 +167,24 @@ def read(path: Path) -> Mesh:
 def _built(package: _Package) -> Mesh:
     root = package.root()
     _require_size(package, root.build)
-    pieces, waiting = [], [("", placement) for placement in reversed(root.build)]
+    pieces = []
+    left_out = 0
+    waiting = [("", placement) for placement in reversed(root.build)]
     while waiting:  # an object without a name takes that of its assembly
         name, (file, object_id, transform) = waiting.pop()
         body = package.object(file, object_id)
+        if body.kind in _NO_WALL:
+            left_out += 1
+            continue
         vertices, faces = package.mesh(file, object_id)
         pieces.append((body.name or name, vertices @ transform[:3, :3] + transform[3, :3], faces))
         inner = (part._replace(transform=part.transform @ transform) for part in reversed(body.components))
         waiting += [(body.name or name, part) for part in inner]
-    return replace(joined(pieces), unit=root.unit)
+    if left_out:
+        warn(f"Objects that the file marks as supports, or as not to be built, were left out ({left_out:,}).")
+    return replace(
+        joined(pieces), unit=root.unit, notes=("3MF, without its supports" if left_out else "3MF",)
+    )
 
 
 def _require_size(package: _Package, build: list[_Placement]) -> None:

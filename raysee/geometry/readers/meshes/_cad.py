@@ -1,56 +1,141 @@
-"""glTF through trimesh, and STEP and IGES through cascadio, which has Open CASCADE turn them into glTF."""
+"""STEP and IGES, through cascadio, which has Open CASCADE turn them into glTF.
 
-import io
+Open CASCADE resolves no length below 1e-7 of its working unit, which is the metre for STEP and the mm for
+IGES. So it is shown a file that names a larger unit, and the mesh is scaled back.
+"""
+
+import codecs
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import trimesh
+import numpy as np
 
-from raysee._core.errors import RayseeError, warn
+from raysee._core.errors import RayseeError
 from raysee._core.extras import extra_library
 from raysee.geometry.readers._mesh import Mesh
 from raysee.geometry.readers._quiet import captured_prints
-from raysee.geometry.readers.meshes._trimesh import from_trimesh
+from raysee.geometry.readers.meshes._gltf import from_gltf
 
-_SAG, _TURN = 0.01, 0.2  # a facet's distance from its curve, as a share of the edge; and its angle in radians
-_COMPRESSED = re.compile(rb'"extensionsRequired"\s*:\s*\[[^\]]*(draco|meshopt|instancing)')
+_SAG = 0.01  # a facet's distance from its curve, as a share of the edge
+_TURN = 0.2  # radians between neighbouring facets
+
+_STEP_METRE = re.compile(rb"SI_UNIT\s*\(\s*(?:\.(\w+)\.|\$)\s*,\s*\.METRE\.\s*\)")
+_STEP_UNCERTAINTY = re.compile(
+    rb"(UNCERTAINTY_MEASURE_WITH_UNIT\W+LENGTH_MEASURE[\s(]+)(\d+\.?\d*(?:E[-+]?\d+)?)"
+)
+_MOST_UNCERTAINTY = 1e-5  # working units. Files state up to 0.01 mm, and all that is finer would be merged.
+_SI_POWERS = {
+    b"PICO": -12,
+    b"NANO": -9,
+    b"MICRO": -6,
+    b"MILLI": -3,
+    b"CENTI": -2,
+    b"DECI": -1,
+    b"": 0,
+    b"DECA": 1,
+    b"HECTO": 2,
+    b"KILO": 3,
+    b"MEGA": 6,
+    b"GIGA": 9,
+    b"TERA": 12,
+}
+
+_IGES_TEXT, _IGES_SECTION = slice(72), slice(72, 73)  # of a line's 80 columns
+_IGES_SCALE, _IGES_UNIT_FLAG, _IGES_UNIT_NAME = 12, 13, 14  # among the global parameters
+_IGES_FLAGS = {1: "IN", 2: "MM", 4: "FT", 5: "MI", 6: "M", 7: "KM", 8: "MIL", 9: "UM", 10: "CM", 11: "UIN"}
+_IGES_MM = {"MM": 1, "M": 1e3, "KM": 1e6, "UM": 1e-3, "CM": 10}
+_IGES_MM |= {"IN": 25.4, "INCH": 25.4, "FT": 304.8, "MI": 1609344, "MIL": 0.0254, "UIN": 2.54e-5}
+
+
+class _Enlargement(NamedTuple):
+    """A copy of a file in a larger unit, and the true length in mm of 1 in the mesh that it gives."""
+
+    data: Callable[[], bytes]
+    millimetres: float
 
 
 def read(path: Path) -> Mesh:
-    data, suffix = path.read_bytes(), path.suffix.lower()
-    if data.startswith(b"glTF") or suffix in (".glb", ".gltf"):
-        if extension := _COMPRESSED.search(data):
-            raise RayseeError(f"it needs glTF's {extension[1].decode()} extension. Export it without that.")
-        kind = "gltf" if suffix == ".gltf" and not data.startswith(b"glTF") else "glb"
-        return replace(_from_gltf(data, kind, trimesh.resolvers.FilePathResolver(str(path))), unit="m")
-    kind = "iges" if suffix in (".iges", ".igs") else "step"
-    if kind == "step" and b"END-ISO-10303-21" not in data:
+    """The faces as facets, in mm, from the least enlargement that makes the model at least 1 across."""
+    kind = "iges" if path.suffix.lower() in (".iges", ".igs") else "step"
+    original = path.read_bytes()
+    enlargements = _iges_enlargements(original) if kind == "iges" else _step_enlargements(original)
+    unit = "mm" if kind == "iges" or _STEP_METRE.search(original) else None
+    cascadio = extra_library("cascadio", "cad", "a STEP or IGES file")
+    mesh = None
+    for data, millimetres in enlargements:
+        with captured_prints():
+            glb = cascadio.load(data(), kind, tol_linear=_SAG, tol_angular=_TURN, tol_relative=True)
+        if glb and len((large := from_gltf(glb)).faces):
+            mesh = replace(large, vertices=millimetres * large.vertices, unit=unit)
+            if np.ptp(large.vertices, axis=0).max() >= 1:
+                break
+    if mesh is None:
+        raise RayseeError("Open CASCADE finds no surface in it. Export the part as STL or 3MF.")
+    return replace(mesh, notes=(f"{kind.upper()}, with curves in facets of at most {_TURN} rad",))
+
+
+def _step_enlargements(data: bytes) -> list[_Enlargement]:
+    """Every length unit of STEP, the inch too, is defined by a metre with an SI prefix. All grow alike."""
+    if b"END-ISO-10303-21" not in data:
         raise RayseeError(
             "it does not end as STEP does, with END-ISO-10303-21. Export the part as STL, or again as STEP."
         )
-    cascadio = extra_library("cascadio", "cad", "a STEP or IGES file")
-    with captured_prints():
-        glb = cascadio.load(data, kind, tol_linear=_SAG, tol_angular=_TURN, tol_relative=True)
-    if not glb:
-        raise RayseeError("Open CASCADE finds no surface in it. Export the part as STL or 3MF.")
-    mesh = _from_gltf(glb, "glb", None)
-    note = f"{kind.upper()}, with curves in facets of at most {_TURN} rad"
-    return replace(mesh, vertices=1000 * mesh.vertices, unit="mm", notes=(note,))
+    stated = {_SI_POWERS.get(prefix, np.nan) for prefix in _STEP_METRE.findall(data)}
+    if not stated:
+        return [_Enlargement(lambda: data, 1000)]  # back to the file's own numbers
+    prefixes = {power: b".%s." % name if name else b"$" for name, power in _SI_POWERS.items()}
+
+    def enlarged(by: int) -> _Enlargement:
+        def unit(found: re.Match[bytes]) -> bytes:
+            return b"SI_UNIT(%s,.METRE.)" % prefixes[_SI_POWERS[found[1] or b""] + by]
+
+        def uncertainty(found: re.Match[bytes]) -> bytes:
+            return b"%s%E" % (found[1], min(float(found[2]), _MOST_UNCERTAINTY / 10.0 ** (max(stated) + by)))
+
+        return _Enlargement(
+            lambda: _STEP_UNCERTAINTY.sub(uncertainty, _STEP_METRE.sub(unit, data)), 10.0 ** (3 - by)
+        )
+
+    possible = [by for by in range(3, 13) if all(power + by in prefixes for power in stated)]
+    return [enlarged(by) for by in possible if by % 3 == 0 or by + 1 not in possible]
 
 
-def _from_gltf(data: bytes, kind: str, resolver: Any) -> Mesh:
+def _iges_enlargements(data: bytes) -> list[_Enlargement]:
+    """The unit and the scale are among the global parameters. Open CASCADE would pass over the scale."""
+    records = re.findall(r"[^\r\n]{1,80}", data.removeprefix(codecs.BOM_UTF8).decode("latin-1"))
+    lines = [line for line in records if line.strip("\0\x1a ")]
+    if not lines or lines[-1][_IGES_SECTION] != "T":
+        raise RayseeError("it is truncated: it lacks the T record that ends IGES. Export or copy it again.")
+    own = [index for index, line in enumerate(lines) if line[_IGES_SECTION] == "G"]
     try:
-        scene = trimesh.load(io.BytesIO(data), kind, resolver, "scene", process=False, skip_materials=True)
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise RayseeError(
-            f"trimesh cannot read it ({str(error)[:200]}). Check that it is whole, with any .bin beside it."
-        ) from error
-    assert isinstance(scene, trimesh.Scene)
-    if bare := [name for name, body in scene.geometry.items() if not isinstance(body, trimesh.Trimesh)]:
-        warn(f"{len(bare):,} sets of lines or points have no area, and were left out.")
-        scene.delete_geometry(bare)
-    return from_trimesh(scene)
+        parameters, comma = _iges_parameters("".join(lines[index][_IGES_TEXT] for index in own))
+        flag = int(parameters[_IGES_UNIT_FLAG].strip() or 1)
+        name = _IGES_FLAGS.get(flag) or parameters[_IGES_UNIT_NAME].partition("H")[2].strip().upper()
+        millimetres = _IGES_MM[name] / float(parameters[_IGES_SCALE].replace("D", "E").strip() or 1)
+    except (LookupError, ValueError, ZeroDivisionError) as error:
+        raise RayseeError(f"its unit or its scale is damaged ({error}). Export it again.") from error
+
+    def enlarged(flag: int) -> _Enlargement:
+        name = _IGES_FLAGS[flag]
+        unit = ["1.", str(flag), f"{len(name)}H{name}"]
+        text = comma.join([*parameters[:_IGES_SCALE], *unit, *parameters[_IGES_UNIT_NAME + 1 :]]).rstrip()
+        section = [f"{text[at : at + 72]:72}G{at // 72 + 1:7}" for at in range(0, len(text), 72)]
+        copy = [*lines[: own[0]], *section, *lines[own[-1] + 1 :], ""]
+        return _Enlargement(lambda: "\n".join(copy).encode("latin-1"), millimetres / _IGES_MM[name])
+
+    return [enlarged(flag) for flag, name in _IGES_FLAGS.items() if name in ("MM", "M", "KM")]
+
+
+def _iges_parameters(text: str) -> tuple[list[str], str]:
+    """The parameters and their separator. A string, such as 3Ha,b, counts its letters and may hold that."""
+    comma = text[2] if text.startswith("1H") else ","
+    parameters: list[str] = []
+    while len(parameters) <= _IGES_UNIT_NAME:
+        string = re.match(r" *(\d+)H", text)
+        end = text.index(comma, string.end() + int(string[1]) if string else 0)
+        parameters.append(text[:end])
+        text = text[end + 1 :]
+    return [*parameters, text], comma

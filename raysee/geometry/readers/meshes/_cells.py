@@ -38,6 +38,7 @@ class Cells(NamedTuple):
 
     points: Array
     blocks: list[CellBlock]
+    format: str
 
 
 class _Faces(NamedTuple):
@@ -67,7 +68,15 @@ def surface_of_cells(cells: Cells, without: Collection[str] = ()) -> Mesh:
     polygons, owners = zip(*map(_exposed, by_size.values()), strict=True)
     sizes = np.repeat(list(by_size), list(map(len, polygons)))
     triangles, sources = triangulated(vertices, np.concatenate([each.ravel() for each in polygons]), sizes)
-    return Mesh(vertices, triangles).named([block.name for block in blocks], np.concatenate(owners)[sources])
+    mesh = Mesh(vertices, triangles, notes=(f"{cells.format}, the outer faces of its cells",))
+    return mesh.named([block.name for block in blocks], np.concatenate(owners)[sources])
+
+
+def warn_of_idle_points(cells: Cells) -> None:
+    """In a format with no counts and no closing word, idle points are the one sign that cells are missing."""
+    used = np.unique(np.concatenate([[], *(block.nodes.ravel() for block in cells.blocks)]))
+    if len(used) and (idle := len(cells.points) - len(used)) > 0:
+        warn(f"{idle:,} of {len(cells.points):,} points belong to no cell. The file may be truncated.")
 
 
 def _distinct(blocks: list[CellBlock], numbers: Array, without: Collection[str]) -> list[CellBlock]:

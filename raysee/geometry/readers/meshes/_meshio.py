@@ -1,4 +1,4 @@
-"""Gmsh, NASTRAN, Abaqus and other finite-element meshes, through meshio.
+"""Gmsh, NASTRAN and other finite-element meshes, through meshio.
 
 meshio passes over what it does not know without a word, so each format is first searched for such things.
 """
@@ -6,6 +6,7 @@ meshio passes over what it does not know without a word, so each format is first
 import io
 import re
 import tempfile
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import meshio
@@ -16,7 +17,7 @@ from raysee._core.files import read_text
 from raysee._core.types import Array
 from raysee.geometry.readers._quiet import captured_prints
 from raysee.geometry.readers._text import first_bytes, is_text, truncated
-from raysee.geometry.readers.meshes._cells import CellBlock, Cells
+from raysee.geometry.readers.meshes._cells import CellBlock, Cells, warn_of_idle_points
 
 _COUNTS = re.compile(rb"\n(?:\$Nodes\n|\$Elements\n)(\d{1,30}(?: \d{1,30})?)\s")
 _NASTRAN_ELEMENT = re.compile(r"^C(?:TRIA|TRAX|QUAD|SHEAR|TETRA|PYRA|PENTA|HEXA)", re.MULTILINE)
@@ -32,20 +33,19 @@ _TAGS = (
 _PASSED_OVER = {
     "nastran": {
         "an INCLUDE": r"^INCLUDE",
-        "points in a coordinate system of their own": (
-            r"^GRID(?: {4}.{8} {0,7}[1-9]\d* *(?<=^.{24})"
-            r"|\* {3}.{16} {0,15}[1-9]\d* *(?<=^.{40})|\*? *,[^,\n]*, *[1-9])"
+        "points in a coordinate system of their own": (  # the third field, in each of the three layouts
+            r"^GR(?:ID|DSET)(?: +(?<=^.{8}).{8} {0,7}[1-9]\d* *(?:$|(?<=^.{24}))"
+            r"|\* +(?<=^.{8}).{16} {0,15}[1-9]\d* *(?:$|(?<=^.{40}))|\*? *,[^,\n]*, *[1-9])"
         ),
+        "replicated cards": r"^=",
+        "superelements": r"^BEGIN +(?:BULK +)?SUPER",
     },
-    "abaqus": {
-        "an *INCLUDE": r"^\*INCLUDE",
-        "several *NODE sections": r"(?s)^\*NODE *[,\n].*^\*NODE *[,\n]",
-        "moved or repeated instances": r"^\*INSTANCE.*\n *[-+.\d]|(?s:^\*INSTANCE.*^\*INSTANCE)",
-        "generated or transformed nodes": r"^\*(?:NGEN|NFILL|NCOPY|NMAP|ELGEN|ELCOPY)|^\*SYSTEM.*\n *[-+.\d]",
+    "permas": {
+        "no $FIN at its end": r"(?s)\A(?!.*^\$FIN)",
+        "cylindrical or spherical nodes": r"^ *\$COOR.*\b(CYL|SPH)",
     },
-    "permas": {"no $FIN at its end": r"(?s)\A(?!.*^\$FIN)"},
     "tecplot": {"several zones": r"(?s)^\s*ZONE\b.*^\s*ZONE\b"},
-}  # fmt: skip
+}
 
 
 class _Ending(io.BufferedReader):
@@ -70,30 +70,24 @@ def read(path: Path) -> Cells:
     suffix, head = path.suffix.lower(), first_bytes(path)
     if suffix == ".msh" and not head.lstrip().startswith(b"("):  # as Fluent's files do
         data = _plain(read_text(path)).encode() if is_text(head) else path.read_bytes()
-        return _cells(_read_gmsh(data))
+        return _cells(_read_gmsh(data), "gmsh")
     kind = meshio.extension_to_filetypes[suffix][0].removesuffix("-xml")
     if suffix == ".dat" and not re.search(rb"(?m)^\s*ZONE\b", head):
         kind = "nastran"
     if kind not in _PASSED_OVER:
-        cells = _cells(_parsed(kind, path))
+        cells = _cells(_parsed(kind, path), kind)
         announced = re.search(r"NELEM= *(\d+)", read_text(path)) if kind == "su2" else None
         if announced and int(announced[1]) > (found := sum(len(block.nodes) for block in cells.blocks)):
             raise truncated(int(announced[1]), found, "cells")
-        return _doubted(cells) if kind == "flac3d" else cells
+        if kind == "flac3d":
+            warn_of_idle_points(cells)
+        return cells
     text = _plain(read_text(path))
     for what, pattern in _PASSED_OVER[kind].items():
-        if re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
+        if re.search(pattern, text.expandtabs(8), re.MULTILINE | re.IGNORECASE):
             raise RayseeError(f"it has {what}, which meshio does not read. Export one flat mesh, or STL.")
-    cells = _cells(_read_nastran(text.upper()) if kind == "nastran" else _parsed_copy(kind, text.encode()))
-    return _doubted(cells) if kind == "abaqus" else cells
-
-
-def _doubted(cells: Cells) -> Cells:
-    """With no counts and no closing word, idle points are the one sign that cells are missing."""
-    used = np.unique(np.concatenate([[], *(block.nodes.ravel() for block in cells.blocks)]))
-    if len(used) and (idle := len(cells.points) - len(used)) > 0:
-        warn(f"{idle:,} of {len(cells.points):,} points belong to no cell. The file may be truncated.")
-    return cells
+    mesh = _read_nastran(text.upper()) if kind == "nastran" else _parsed_copy(kind, text.encode())
+    return _cells(mesh, kind)
 
 
 def _plain(text: str) -> str:
@@ -152,7 +146,7 @@ def _parsed_copy(kind: str, data: bytes) -> meshio.Mesh:
 
 def _parsed(kind: str, path: Path) -> meshio.Mesh:
     """meshio reads only from a file, raises errors of every kind, and only prints that it left cells out."""
-    with captured_prints() as remarks:
+    with captured_prints() as remarks, redirect_stderr(remarks):
         try:
             with _Ending(io.FileIO(path)) as file:
                 text = io.TextIOWrapper(file, "utf-8") if kind == "tecplot" else None
@@ -172,7 +166,7 @@ def _parsed(kind: str, path: Path) -> meshio.Mesh:
     return mesh
 
 
-def _cells(mesh: meshio.Mesh) -> Cells:
+def _cells(mesh: meshio.Mesh, kind: str) -> Cells:
     points = np.asarray(mesh.points, float)
     if points.ndim != 2 or not 2 <= points.shape[1] <= 3:
         raise RayseeError("it has no points in space. Export the mesh again.")
@@ -182,7 +176,7 @@ def _cells(mesh: meshio.Mesh) -> Cells:
             raise RayseeError("it has polyhedral cells, which are not read. Export its surface as triangles.")
         nodes, groups = block.data.astype(np.int64), _groups(mesh, index)
         blocks += [CellBlock(block.type, nodes[members], name) for name, members in groups]
-    return Cells(np.pad(points, [(0, 0), (0, 3 - points.shape[1])]), blocks)
+    return Cells(np.pad(points, [(0, 0), (0, 3 - points.shape[1])]), blocks, kind.capitalize())
 
 
 def _groups(mesh: meshio.Mesh, index: int) -> list[tuple[str, Array]]:

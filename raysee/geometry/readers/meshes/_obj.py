@@ -58,7 +58,7 @@ def read(path: Path) -> Mesh:
         warn(f"{path.name}: left out statements that describe no face: {', '.join(kinds)}.")
     starts, names = _part_starts(found)
     sections = np.searchsorted(starts, found["f"].lines) - 1
-    return Mesh(vertices, faces, marked_unit(text[:4096])).named(names, sections[owners])
+    return Mesh(vertices, faces, marked_unit(text[:4096]), notes=("OBJ",)).named(names, sections[owners])
 
 
 def _statements(text: str) -> Iterator[tuple[int, str, str]]:

@@ -41,4 +41,4 @@ def read(path: Path) -> Mesh:
     sizes = integers(rows.values[rows.starts])
     require_rows((sizes >= 0) & (sizes < rows.counts), place, "lacks some of its corners")
     faces, _ = triangulated(vertices, integers(rows.runs(1, sizes)), sizes)
-    return Mesh(vertices, faces, marked_unit(text[:4096]))
+    return Mesh(vertices, faces, marked_unit(text[:4096]), notes=("OFF",))

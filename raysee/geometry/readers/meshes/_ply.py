@@ -65,7 +65,7 @@ def read(path: Path) -> Mesh:
     if not set("xyz") <= set(vertex := content.get("vertex", {})):
         raise RayseeError("its vertices have no x, y and z. Export the mesh again.")
     vertices = np.column_stack([vertex[axis].values for axis in "xyz"]).astype(float)
-    return Mesh(vertices, _faces(vertices, content), marked_unit(header))
+    return Mesh(vertices, _faces(vertices, content), marked_unit(header), notes=("PLY",))
 
 
 def _faces(vertices: Array, content: dict[str, _Columns]) -> Array:

@@ -41,7 +41,7 @@ def read(path: Path) -> Mesh:
     if size < _HEADER_BYTES:
         raise RayseeError(f"the file is truncated after {size} bytes, inside its header. Export it again.")
     vertices, faces = _read_records(path, _triangle_count(path, announced, size))
-    return Mesh(vertices, faces, marked_unit(head[:_TITLE_BYTES].decode("latin-1")))
+    return Mesh(vertices, faces, marked_unit(head[:_TITLE_BYTES].decode("latin-1")), notes=("binary STL",))
 
 
 def _triangle_count(path: Path, announced: int, size: int) -> int:
@@ -98,7 +98,8 @@ def _read_ascii(text: str) -> Mesh:
     require_rows((sizes >= 3) & (rows.counts == 3 * sizes), place, "lacks a vertex or a coordinate")
     vertices = rows.values.reshape(-1, 3)
     faces, owners = triangulated(vertices, np.arange(len(vertices)), sizes)
-    return Mesh(vertices, faces, marked_unit(text[:4096])).named(names, np.array(solid_of_loop, int)[owners])
+    mesh = Mesh(vertices, faces, marked_unit(text[:4096]), notes=("ASCII STL",))
+    return mesh.named(names, np.array(solid_of_loop, int)[owners])
 
 
 def _solids(text: str) -> Iterator[tuple[str, str]]:

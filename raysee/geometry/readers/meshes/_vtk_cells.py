@@ -4,6 +4,7 @@ import numpy as np
 
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
+from raysee.geometry.readers._frames import nearest_axes
 from raysee.geometry.readers._scan import Scan
 from raysee.geometry.readers._text import Rows
 from raysee.geometry.readers.meshes._cells import CellBlock
@@ -54,12 +55,19 @@ def _kind(number: int, size: int) -> str:
     raise RayseeError(f"it has {what}, which are not read. Export its surface as triangles.")
 
 
-def image_scan(values: Array, sizes: list[int], spacing: list[float], name: str) -> Scan:
-    """`sizes` counts the values along x, y and z. VTK's y runs up, and a picture's rows run down."""
+def image_scan(
+    values: Array, sizes: list[int], spacing: list[float], direction: list[float], name: str
+) -> Scan:
+    """`sizes` counts the columns, rows and slices. Rows are put as in a picture, as a crop counts them."""
     if len(sizes) != 3 or len(spacing) != 3 or values.size != np.prod(sizes, dtype=float):
         raise RayseeError(
             f"its array {name!r} has not one value a voxel. Save only the one that shows the solid."
         )
-    steps, notes = [abs(step) for step in spacing], (f"VTK image data, array {name!r}",)
     values = values.reshape(sizes[::-1])[:, ::-1]
-    return Scan(values[0], steps[:2], notes=notes) if sizes[2] == 1 else Scan(values, steps, notes=notes)
+    axes = nearest_axes(np.reshape(direction, (3, 3)) * np.copysign(1, spacing) * [1, -1, 1])
+    steps = [abs(step) for step in spacing]
+    if sizes[2] == 1 and not axes[2].endswith("z"):
+        raise RayseeError("its Direction stands the picture on its side. Save it in the plane of x and y.")
+    if sizes[2] == 1:
+        values = values[0]
+    return Scan(values, steps[: values.ndim], notes=(f"VTK image data, array {name!r}",), axes=axes)

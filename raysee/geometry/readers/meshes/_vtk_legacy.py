@@ -5,6 +5,7 @@ They are parsed here because meshio reads no PolyData, and fails on grids that c
 
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -99,10 +100,11 @@ def read(path: Path) -> Cells | Scan:
 
 def _cells(cursor: _Cursor, *, is_structured: bool) -> Cells:
     points, blocks, untyped = np.empty((0, 3)), list[CellBlock](), None
-    while (words := cursor.skip_past(_SECTION.search(cursor.data, cursor.position))) and "data" not in words[
-        0
-    ]:
-        section, count, detail = words[0], int(words[1]), words[2]
+    while words := cursor.skip_past(_SECTION.search(cursor.data, cursor.position)):
+        section, digits, detail = words
+        if section.endswith("_data"):
+            break
+        count = int(digits)
         if section == "points":
             points = cursor.numbers(3 * count, detail).astype(float).reshape(-1, 3)
         elif section == "cell_types" and untyped:
@@ -115,7 +117,9 @@ def _cells(cursor: _Cursor, *, is_structured: bool) -> Cells:
             untyped = cursor.cells(count, int(detail[:18]))
     if untyped:
         raise RayseeError("the file is truncated: its cells have no CELL_TYPES. Export or copy it again.")
-    return Cells(points, [_lattice(_triple(cursor, "DIMENSIONS"), len(points))] if is_structured else blocks)
+    if is_structured:
+        blocks = [_lattice(_stated(cursor, "DIMENSIONS"), len(points))]
+    return Cells(points, blocks, "VTK")
 
 
 def _lattice(dimensions: list[float], count: int) -> CellBlock:
@@ -127,13 +131,12 @@ def _lattice(dimensions: list[float], count: int) -> CellBlock:
     return CellBlock("pixel" if len(sizes) == 2 else "voxel", windows.reshape(-1, 2 ** len(sizes)), "")
 
 
-def _triple(cursor: _Cursor, keyword: str) -> list[float]:
-    found = re.search(
-        rf"(?i)(?:{keyword})((?:\s+[-+]?\.?\d[-+.\de]*){{3}})", cursor.data[:4096].decode("latin-1")
-    )
-    return (
-        number_rows([" ".join(found[1].split())], lambda _: keyword).values.tolist() if found else [1, 1, 1]
-    )
+def _stated(cursor: _Cursor, keyword: str, default: Sequence[float] = (1, 1, 1)) -> list[float]:
+    """The numbers after a keyword of the header."""
+    pattern = rf"(?i)(?:{keyword})((?:\s+[-+]?\.?\d[-+.\de]*){{{len(default)}}})"
+    if not (found := re.search(pattern, cursor.data[:4096].decode("latin-1"))):
+        return list(default)
+    return list(number_rows([" ".join(found[1].split())], lambda _: keyword).values.tolist())
 
 
 def _image(cursor: _Cursor) -> Scan:
@@ -143,6 +146,7 @@ def _image(cursor: _Cursor) -> Scan:
             "its image does not begin with one scalar a voxel. Save only the array of the solid."
         )
     require_voxels(int(where[1]))
-    sizes = [max(int(size) - (where[0] == "cell_data"), 1) for size in _triple(cursor, "DIMENSIONS")]
+    sizes = [max(int(size) - (where[0] == "cell_data"), 1) for size in _stated(cursor, "DIMENSIONS")]
     values = cursor.numbers(int(where[1]), scalars[1] if scalars[1:] else "unsigned_char")
-    return image_scan(values, sizes, _triple(cursor, "SPACING|ASPECT_RATIO"), scalars[0])
+    direction = _stated(cursor, "DIRECTION", np.eye(3).ravel().tolist())
+    return image_scan(values, sizes, _stated(cursor, "SPACING|ASPECT_RATIO"), direction, scalars[0])

@@ -139,7 +139,7 @@ def _cells(file: _File) -> Cells:
             types = POLYDATA_TYPES.get(part.tag.lower()) or file.array(part, "DataArray[@Name='types']")
             blocks += blocks_of(Rows(corners + count, np.diff(ends, prepend=0)), types)
         count += size
-    return Cells(np.concatenate(points), blocks)
+    return Cells(np.concatenate(points), blocks, "VTK")
 
 
 def _image(file: _File) -> Scan:
@@ -161,10 +161,12 @@ def _image(file: _File) -> Scan:
 
     require_voxels(math.prod(sizes(whole)))
     spacing = [float(step) for step in image.get("Spacing", "1 1 1").split()]
+    direction = [float(cosine) for cosine in image.get("Direction", "1 0 0 0 1 0 0 0 1").split()]
     path = f"{where}/DataArray" + (f'[@Name="{name}"]' if name else "")
     parts = [file.array(piece, path) for piece in pieces]
     if len(pieces) == 1:
-        return image_scan(parts[0], sizes(np.array(pieces[0].attrib["Extent"].split(), int)), spacing, name)
+        extent = np.array(pieces[0].attrib["Extent"].split(), np.int64)
+        return image_scan(parts[0], sizes(extent), spacing, direction, name)
     if sum(part.size for part in parts) < math.prod(sizes(whole)):
         raise ValueError("its pieces do not fill it")
     values = np.zeros(sizes(whole)[::-1], parts[0].dtype)
@@ -172,4 +174,4 @@ def _image(file: _File) -> Scan:
         extent = np.array(piece.attrib["Extent"].split(), np.int64)
         spans = [slice(a, a + n) for a, n in zip(extent[::2] - whole[::2], sizes(extent), strict=True)]
         values[tuple(spans[::-1])] = part.reshape(sizes(extent)[::-1])
-    return image_scan(values, sizes(whole), spacing, name)
+    return image_scan(values, sizes(whole), spacing, direction, name)

@@ -15,6 +15,7 @@ from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array
 from raysee._core.values import number
 from raysee.geometry._limits import MAX_TRIANGLES, require_triangles, require_voxels
+from raysee.geometry.readers._frames import indexed_by_xyz, turned_axes, turned_points
 from raysee.geometry.readers._mesh import Mesh
 from raysee.geometry.readers._scan import (
     Scan,
@@ -22,11 +23,9 @@ from raysee.geometry.readers._scan import (
     blur_width,
     crop_starts,
     cropped,
-    size_note,
-    spacing_in,
     stated_unit,
+    steps_along_xyz,
 )
-from raysee.geometry.readers._up import axis_before_turn, turned_grid
 from raysee.geometry.readers.voxels._sample import (
     Box,
     find_in_air,
@@ -37,7 +36,7 @@ from raysee.geometry.readers.voxels._sample import (
     survey,
 )
 
-_OPTIONS = ("voxel_size", "threshold", "invert", "smooth", "crop", "shape", "dtype")
+_OPTIONS = ("voxel_size", "threshold", "invert", "smooth", "crop", "channel", "shape", "dtype")
 _MOST_LABELS = 8  # a stack with no more values than this has been segmented
 _OFF_THE_SURFACE = 1e-4  # of the contrast: keeps vertices off the voxels' centres, where they would merge
 
@@ -46,10 +45,12 @@ def mesh_voxels(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> 
     options.refuse("voxels", but=_OPTIONS)
     values = np.asarray(cropped(scan.values, options.crop))
     require_voxels(values.size)
-    size = scan.spacing if options.voxel_size is None else options.voxel_size
-    unit = unit or stated_unit(size, scan.spacing)
-    spacing = spacing_in(unit, "voxel size", 1 if size is None else size, 3)
-    values, found = _sample(values.view(np.uint8) if values.dtype == bool else values, up, options)
+    unit = unit or stated_unit(options.voxel_size, scan.spacing)
+    spacing, note = steps_along_xyz(scan, options.voxel_size, unit)
+    if scan.assumed and options.voxel_size is None:
+        warn(f"In this file, {scan.assumed}. If that is wrong, give --voxel-size X,Y,Z with its unit.")
+    axes = turned_axes(scan.axes, up)
+    values, found = _sample(values.view(np.uint8) if values.dtype == bool else values, axes, options)
     _refuse_early(values, options)
     depth, threshold = _depth_in_solid(values, options)
     facts = found | {
@@ -57,9 +58,8 @@ def mesh_voxels(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> 
         "threshold": threshold,
         "solid_fraction": float((depth > 0).mean()),
     }
-    note = size_note("voxels", spacing, unit, is_given=options.voxel_size is not None)
-    notes = ("no voxel size stated, so cubes of 1" if size is None else note,)
-    depth, spacing = turned_grid(depth[:, ::-1].T, spacing, up)  # as pictured: the first row is the far one
+    depth = indexed_by_xyz(depth, axes)
+    spacing = np.abs(turned_points(spacing[None], up)[0])
     vertices, faces = _isosurface(depth)
     width, length, _ = (spacing * depth.shape).tolist()
     return Mesh(
@@ -68,11 +68,11 @@ def mesh_voxels(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> 
         unit,
         cell=(0, width, 0, length),
         facts=options.given() | facts,
-        notes=notes,
+        notes=(note,),
     )
 
 
-def _sample(values: Array, up: str, options: ScanOptions) -> tuple[Array, dict[str, Any]]:
+def _sample(values: Array, axes: tuple[str, ...], options: ScanOptions) -> tuple[Array, dict[str, Any]]:
     """The sample without its mask and the air beside it. A user's own columns or rows are kept."""
     may_crop = not str(options.crop or ":,:").replace(" ", "").rpartition(",")[0].strip(":,")
     shape, starts, surroundings = values.shape, np.zeros(3, int), []
@@ -92,7 +92,7 @@ def _sample(values: Array, up: str, options: ScanOptions) -> tuple[Array, dict[s
             inside = survey(values)[~survey(outside)]
             void = np.median(inside[(inside >= otsu(inside)) == options.invert])
             values = np.where(outside, values.dtype.type(void), values)
-    axis = "zyx".index(axis_before_turn("z", up)[-1])
+    axis = [name[-1] for name in reversed(axes)].index("z")
     is_finite = np.isfinite(survey(values)).all()
     if (
         may_crop

@@ -1,0 +1,1 @@
+"""Pictures, which are height maps alone and voxels in a stack."""
