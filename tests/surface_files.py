@@ -41,7 +41,7 @@ def x3p(path, heights, steps, *, form="D", folder="", revision="ISO5436 - 2000",
             archive.writestr(folder + name, content)
 
 
-def dicom(path, values, **tags):
+def dicom(path, values, *, is_capture=False, **tags):
     """One slice or many frames, in explicit little-endian, with no tag but the needed ones and `tags`."""
     known = {
         "thickness": (0x18, 0x50, b"DS"),
@@ -52,7 +52,7 @@ def dicom(path, values, **tags):
         "orientation": (0x20, 0x37, b"DS"),
         "pixel_spacing": (0x28, 0x30, b"DS"),
     }
-    kind = b"1.2.840.10008.5.1.4.1.1." + (b"2" if values.ndim == 2 else b"7.3")  # CT, or a captured stack
+    kind = b"1.2.840.10008.5.1.4.1.1." + (b"7.3" if values.ndim == 3 else b"7" if is_capture else b"2")
     entries = {known[name]: "\\".join(f"{v:.9g}" for v in np.ravel(tags[name])).encode() for name in tags}
     entries |= {(2, 2, b"UI"): kind, (2, 0x10, b"UI"): b"1.2.840.10008.1.2.1", (8, 0x16, b"UI"): kind}
     entries |= {(0x20, 0xE, b"UI"): b"1.2.3", (0x28, 4, b"CS"): b"MONOCHROME2"}

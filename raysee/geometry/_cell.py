@@ -108,7 +108,8 @@ def _lies_on(segments: Array, outline: Array) -> bool:
         return not len(segments)
     points, landmarks = (np.concatenate([s[:, 0], s[:, 1], s.mean(axis=1)]) for s in (segments, outline))
     points = points[KDTree(landmarks).query(points)[0] > _SAME_OUTLINE]
-    start, span = outline[:, 0], outline[:, 1] - outline[:, 0]
+    start = outline[:, 0]
+    span = outline[:, 1] - outline[:, 0]
     length_squared = np.maximum((span**2).sum(axis=1), 1e-300)
     for some in np.array_split(points, len(points) * len(outline) // _PAIRS_AT_ONCE + 1):
         offset = some[:, None] - start

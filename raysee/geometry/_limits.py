@@ -9,6 +9,7 @@ MAX_BEAMS = 500_000
 
 
 def require_triangles(count: float) -> None:
+    """Refuse a surface of too many triangles."""
     if count > MAX_TRIANGLES:
         raise RayseeError(
             f"{count:,.0f} triangles are more than the limit of {MAX_TRIANGLES:,}. "
@@ -17,6 +18,7 @@ def require_triangles(count: float) -> None:
 
 
 def require_voxels(count: int) -> None:
+    """Refuse a stack of too many voxels."""
     if count > MAX_VOXELS:
         raise RayseeError(
             f"{count:,} voxels are more than the limit of {MAX_VOXELS:,}. Save a smaller or a binned region."
@@ -24,6 +26,7 @@ def require_voxels(count: int) -> None:
 
 
 def require_unpacked_bytes(count: int) -> None:
+    """Refuse a compressed file that would unpack to too much."""
     if count > MAX_UNPACKED_BYTES:
         raise RayseeError(
             f"it unpacks to {count / 1e9:,.1f} GB, more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB. "
@@ -32,6 +35,7 @@ def require_unpacked_bytes(count: int) -> None:
 
 
 def require_beams(count: int) -> None:
+    """Refuse a lattice of too many beams."""
     if count > MAX_BEAMS:
         raise RayseeError(
             f"{count:,} beams are more than the limit of {MAX_BEAMS:,}. Export a smaller region."

@@ -80,11 +80,23 @@ def load_surface(
     Raises:
         RayseeError: the source cannot be read, or an option does not apply to it.
     """
-    unit, up = None if unit is None else unit_name(unit), axis_name(up)
+    unit = None if unit is None else unit_name(unit)
+    up = axis_name(up)
     options = ScanOptions(
-        pixel_size, height_scale, level, voxel_size, threshold, invert, smooth, crop, channel, no_data,
-        align_rows, shape, dtype,
-    )  # fmt: skip
+        pixel_size=pixel_size,
+        height_scale=height_scale,
+        level=level,
+        voxel_size=voxel_size,
+        threshold=threshold,
+        invert=invert,
+        smooth=smooth,
+        crop=crop,
+        channel=channel,
+        no_data=no_data,
+        align_rows=align_rows,
+        shape=shape,
+        dtype=dtype,
+    )
     if isinstance(source, str | os.PathLike) and os.fspath(source) == FLAT and not os.path.isfile(FLAT):  # noqa: PTH113
         from raysee.geometry._make import make_surface
 
@@ -150,7 +162,8 @@ def _meshed(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> Mesh
     from raysee.geometry.readers.heights._heights import mesh_heights
     from raysee.geometry.readers.voxels._voxels import mesh_voxels
 
-    shape, kind = scan.values.shape, scan.values.dtype
+    shape = scan.values.shape
+    kind = scan.values.dtype
     if len(shape) not in (2, 3) or min(shape) < 2 or kind.kind not in "biuf":
         raise RayseeError(
             "a scan is a 2-D array of heights or a 3-D array of voxels, with at least 2 real numbers "

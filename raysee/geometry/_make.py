@@ -82,7 +82,8 @@ def check_parameters(kind: str, parameters: Mapping[str, Any]) -> Generator:
         generator = KINDS[kind].model_validate(given | numbers | {"unit": unit})
     except ValidationError as error:
         fault = error.errors()[0]
-        name, rule = str(fault["loc"][0]), fault["msg"].replace("Input should", "must").split(", unable")[0]
+        name = str(fault["loc"][0])
+        rule = fault["msg"].replace("Input should", "must").split(", unable")[0]
         raise RayseeError(f"The {name} {rule}, not {given[name]!r}.") from None
     _check_size(generator, numbers)
     return generator

@@ -49,7 +49,8 @@ def _write_stl(surface: Surface, file: BinaryIO) -> None:
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         lengths = np.linalg.norm(normals, axis=1, keepdims=True)
         triangles = np.zeros(len(faces), _STL_TRIANGLE)
-        triangles["normal"], triangles["corners"] = normals / np.where(lengths > 0, lengths, 1), corners
+        triangles["normal"] = normals / np.where(lengths > 0, lengths, 1)
+        triangles["corners"] = corners
         file.write(triangles.tobytes())
 
 
@@ -74,7 +75,8 @@ def _write_ply(surface: Surface, file: BinaryIO) -> None:
         f"element face {len(surface.faces)}\nproperty list uchar int vertex_indices\nend_header\n"
     )
     faces = np.empty(len(surface.faces), _PLY_FACE)
-    faces["count"], faces["indices"] = 3, surface.faces
+    faces["count"] = 3
+    faces["indices"] = surface.faces
     file.writelines([header.encode(), surface.vertices.astype("<f8").tobytes(), faces.tobytes()])
 
 

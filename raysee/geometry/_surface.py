@@ -42,7 +42,8 @@ class Surface:
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        vertices, faces = np.asarray(self.vertices, float), np.asarray(self.faces)
+        vertices = np.asarray(self.vertices, float)
+        faces = np.asarray(self.faces)
         if fault := _mesh_fault(vertices, faces) or self._label_fault(len(faces)):
             raise RayseeError(f"{self.name}: {fault}.")
         settled = {

@@ -153,14 +153,14 @@ def metaimage(path, terrain):
     path.write_bytes(header.encode() + terrain.voxels.tobytes())
 
 
-def dicom_series(path, terrain):
+def dicom_series(path, terrain, is_capture=False):
     path.mkdir(exist_ok=True)
     for old in path.iterdir():
         old.unlink()
     across, down, up = terrain.voxel_steps.T
     stated = {"orientation": terrain.frame.T[:2], "pixel_spacing": np.linalg.norm([down, across], axis=1)}
     for index, layer in enumerate(terrain.voxels):
-        write.dicom(path / f"{index}.dcm", layer, position=index * up, **stated)
+        write.dicom(path / f"{index}.dcm", layer, is_capture=is_capture, position=index * up, **stated)
 
 
 def vti(path, terrain):
@@ -219,6 +219,7 @@ VOLUMES = {
     "a.mha": metaimage,
     "a.nii": lambda path, terrain: write.nifti(path, terrain.voxels, 1000 * terrain.voxel_steps, unit_code=3),
     "a.dicom": dicom_series,
+    "capture.dicom": partial(dicom_series, is_capture=True),
     "a.vti": vti,
     "image.vtk": vtk_image,
 }

@@ -278,6 +278,13 @@ def test_imagej_leaves_a_depth_of_1_unwritten(tmp_path):
     assert load_surface(tmp_path / "a.tif", voxel_size=0.2).provenance["voxel_size"] == [0.2] * 3
 
 
+def test_a_folder_s_slices_may_state_their_spacing(tmp_path):
+    for index, layer in enumerate(STACK):
+        stated = {"unit": "um", "spacing": 3}
+        tifffile.imwrite(tmp_path / f"{index}.tif", layer, imagej=True, resolution=(5, 5), metadata=stated)
+    assert load_surface(tmp_path).provenance["voxel_size"] == [0.2, 0.2, 3]
+
+
 @pytest.mark.parametrize("axes", ["CYX", "ZCYX", "YXS"])
 def test_a_tiff_s_channels_are_no_slices(tmp_path, axes):
     values, scales = (STACK, {}) if "Z" in axes else (LEVELS.astype(np.uint8), SCALES)

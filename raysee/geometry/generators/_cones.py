@@ -6,7 +6,7 @@ from pydantic import Field
 from raysee.geometry.generators._generator import length, sides
 from raysee.geometry.generators._layer import Layer
 from raysee.geometry.generators._placement import Placed
-from raysee.geometry.generators._solids import on_floor, repeated, turned
+from raysee.geometry.generators._solids import on_floor, repeated, revolved
 
 
 class Cones(Placed):
@@ -30,8 +30,8 @@ class Cones(Placed):
         return 4.0 * self.sides * self._count**2
 
     def build(self, rng: np.random.Generator) -> Layer:
-        feet, size = self.places(self.height, min(2 * self.radius, 0.7 * self.pitch), rng)
+        feet, size = self.positions(self.height, min(2 * self.radius, 0.7 * self.pitch), rng)
         root = (self.radius * (1 + self.taper / 8), -self.height / 8)
-        cone = turned([root, (self.radius * (1 - self.taper), self.height)], self.sides)
+        cone = revolved([root, (self.radius * (1 - self.taper), self.height)], self.sides)
         layer = on_floor(repeated(map(cone.translate, feet), size), size, top=2 * self.height)
-        return layer.named("cones").achieving(aspect_ratio=self.height / self.radius)
+        return layer.named("cones").with_figures(aspect_ratio=self.height / self.radius)

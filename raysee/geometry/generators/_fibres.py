@@ -14,7 +14,7 @@ _TWIST = 0.8  # radians by which the plane of the bend wanders in a step
 _PROBES = 20_000
 
 
-def wander(starts: Array, steps: int, step: float, turn: float, rng: np.random.Generator) -> Array:
+def random_paths(starts: Array, steps: int, step: float, turn: float, rng: np.random.Generator) -> Array:
     """Paths, shape (n, steps + 1, 3), that set out in random directions and bend by `turn` at each step."""
     heading = normalised(rng.normal(size=starts.shape))
     inward = normalised(np.cross(heading, rng.normal(size=starts.shape)))
@@ -24,10 +24,9 @@ def wander(starts: Array, steps: int, step: float, turn: float, rng: np.random.G
         twist = rng.normal(0, _TWIST, (len(starts), 1))
         sideways = normalised(np.cross(heading, inward))
         inward = np.cos(twist) * np.cross(sideways, heading) + np.sin(twist) * sideways
-        heading, inward = (
-            normalised(np.cos(turn) * heading + np.sin(turn) * inward),
-            np.cos(turn) * inward - np.sin(turn) * heading,
-        )
+        turned = normalised(np.cos(turn) * heading + np.sin(turn) * inward)
+        inward = np.cos(turn) * inward - np.sin(turn) * heading
+        heading = turned
     return np.stack(points, axis=1)
 
 
@@ -68,18 +67,19 @@ class Fibres:
             offsets.append(offsets[-1] - slide * heading[:, None])
         return np.asarray(self.paths[:, :, None] + np.stack(offsets, axis=1))
 
-    def unshared(self, size: Array, rng: np.random.Generator) -> tuple[float, float]:
+    def union_shares(self, size: Array, rng: np.random.Generator) -> tuple[float, float]:
         """By sampling: the union's share of the fibres' summed volume, and of their summed area."""
-        inside = self._others_around(np.sqrt(rng.random(_PROBES)), size, rng)
-        on_skin = self._others_around(np.ones(_PROBES), size, rng)
+        inside = self._overlap_counts(np.sqrt(rng.random(_PROBES)), size, rng)
+        on_skin = self._overlap_counts(np.ones(_PROBES), size, rng)
         return float(np.mean(1 / (1 + inside))), float(np.mean(on_skin == 0))
 
-    def _others_around(self, radii: Array, size: Array, rng: np.random.Generator) -> Array:
+    def _overlap_counts(self, radii: Array, size: Array, rng: np.random.Generator) -> Array:
         """For random points so many `radii` from a fibre's axis, how many other segments hold each."""
         from scipy.spatial import KDTree
 
         starts, ends = self._ends()
-        middles, axes = (starts + ends) / 2, normalised(ends - starts)
+        middles = (starts + ends) / 2
+        axes = normalised(ends - starts)
         half = np.linalg.norm(ends[0] - starts[0]) / 2
         own = rng.integers(len(middles), size=len(radii))
         outward = normalised(np.cross(axes[own], rng.normal(size=(len(own), 3))))
@@ -87,7 +87,7 @@ class Fibres:
         probes += self.radius * radii[:, None] * outward
 
         period = size * [1, 1, 0]
-        trees = [KDTree(_into(points, size), boxsize=period) for points in (probes, middles)]
+        trees = [KDTree(_wrapped_into_cell(points, size), boxsize=period) for points in (probes, middles)]
         near = trees[0].sparse_distance_matrix(trees[1], np.hypot(half, self.radius), output_type="ndarray")
         probe, segment = near["i"], near["j"]
         offset = probes[probe] - middles[segment]
@@ -99,6 +99,6 @@ class Fibres:
         return np.bincount(probe[held & ~adjoining], minlength=len(radii))
 
 
-def _into(points: Array, size: Array) -> Array:
-    """`points` moved by whole cells into the cell. A second remainder mends what the first rounds up."""
+def _wrapped_into_cell(points: Array, size: Array) -> Array:
+    """`points` moved by whole cells into the cell. A second remainder fixes what the first rounds up."""
     return np.column_stack([points[:, :2] % size[:2] % size[:2], points[:, 2]])

@@ -17,4 +17,4 @@ class Flat(Generator):
     def build(self, rng: np.random.Generator) -> Layer:
         corners = self.width * np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0]])
         sheet = Layer(corners, bands(*np.arange(4).reshape(2, 2)), np.full(3, self.width), ("wall",) * 3)
-        return sheet.achieving(aspect_ratio=0.0)
+        return sheet.with_figures(aspect_ratio=0.0)

@@ -10,8 +10,9 @@ from raysee.geometry.generators._layer import Layer
 from raysee.geometry.generators._pores import SPHERE_TRIANGLES, porous_layer
 from raysee.geometry.generators._struts import KELVIN_CUBE, kelvin_edges, strut_layer, voronoi_edges
 
-_DENSEST_STRUTS, _LIGHTEST_SPHERES = 0.6, 0.04
-_STRUTS_A_PORE = 13.5
+_DENSEST_STRUTS = 0.6  # solid fraction
+_LIGHTEST_SPHERES = 0.04
+_STRUTS_PER_PORE = 13.5
 
 
 class Foam(Generator):
@@ -55,7 +56,7 @@ class Foam(Generator):
         pores = (self.count + 1) ** 2 * (self._thickness / self.pore_size + 1) * 6 / np.pi
         if self.structure == "spheres":
             return float(pores * -np.log(self.solid_fraction) * SPHERE_TRIANGLES)
-        return pores * _STRUTS_A_PORE * 6 * self.sides
+        return pores * _STRUTS_PER_PORE * 6 * self.sides
 
     def build(self, rng: np.random.Generator) -> Layer:
         width = self.count * self.pore_size * (KELVIN_CUBE if self.structure == "kelvin" else 1)

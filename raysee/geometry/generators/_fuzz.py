@@ -5,7 +5,7 @@ from pydantic import Field
 
 from raysee._core.types import Array
 from raysee.geometry._cell import clip_to_box
-from raysee.geometry.generators._fibres import TURN, Fibres, wander
+from raysee.geometry.generators._fibres import TURN, Fibres, random_paths
 from raysee.geometry.generators._generator import Generator, length, sides, substrate
 from raysee.geometry.generators._layer import Layer, bands
 
@@ -76,10 +76,10 @@ class Fuzz(Generator):
         size = self._size
         fibres = self._fibres(rng)
         tubes = Layer(*_wrapped(*fibres.tubes(self.sides), size), size)
-        own_volume, bare_area = fibres.unshared(size, rng)
+        own_volume, bare_area = fibres.union_shares(size, rng)
         solid_fraction = tubes.solid_fraction() * own_volume
         area_ratio = np.linalg.norm(tubes.area_vectors(), axis=1).sum() * bare_area / size[:2].prod()
-        return (_with_floor(tubes).named("fibres", self.substrate)).achieving(
+        return (_with_floor(tubes).named("fibres", self.substrate)).with_figures(
             solid_fraction=solid_fraction,
             area_ratio=area_ratio + self.substrate * (1 - solid_fraction),
             aspect_ratio=self.thickness / self.radius,
@@ -87,14 +87,17 @@ class Fuzz(Generator):
 
     def _fibres(self, rng: np.random.Generator) -> Fibres:
         """A slice of an endless tangle, so that the top has the density and the directions of the bulk."""
-        step, reach = self._fibre_length / self._segments, self._fibre_length
+        step = self._fibre_length / self._segments
+        reach = self._fibre_length
         box = self._size + np.array([0, 0, 2 * reach])
         wanted = self._total_length / step
         batch = int(np.clip(wanted * box[2] / self.thickness / 4, 4 * self._segments, 1e6)) // self._segments
-        paths, kept, found = [], [], 0
+        paths = []
+        kept = []
+        found = 0
         while found < wanted:
             starts = rng.random((batch + 1, 3)) * box - [0, 0, reach]
-            path = wander(starts, self._segments, step, step / self._bend_radius, rng)
+            path = random_paths(starts, self._segments, step, step / self._bend_radius, rng)
             inside = np.abs(path[:, 1:, 2] + path[:, :-1, 2] - self.thickness) < self.thickness
             inside &= found + np.cumsum(inside).reshape(inside.shape) <= np.ceil(wanted)
             paths.append(path[inside.any(axis=1)])
@@ -114,7 +117,8 @@ def _wrapped(vertices: Array, faces: Array, size: Array) -> tuple[Array, Array]:
             shifts * len(vertices) + np.concatenate([faces, faces[crossing]]), return_inverse=True
         )
         shift, original = np.divmod(copies, len(vertices))
-        vertices, faces = vertices[original], index.reshape(-1, 3)
+        vertices = vertices[original]
+        faces = index.reshape(-1, 3)
         vertices[:, axis] -= shift * size[axis]
     return clip_to_box(vertices, faces, np.array([[0, 0, 0], [*size[:2], np.inf]]))[:2]
 

@@ -20,14 +20,17 @@ def length(default: str | None, description: str) -> Any:
 
 
 def is_length(field: FieldInfo) -> bool:
+    """Whether the parameter was declared with `length`."""
     return field.json_schema_extra == _LENGTH
 
 
 def sides(default: int) -> Any:
+    """The parameter that says how many sides a round body has."""
     return Field(default, ge=3, le=1024, description="Of the polygon that stands for a circle of equal area.")
 
 
 def substrate() -> Any:
+    """The parameter that adds a sheet below an open structure."""
     return Field(False, description="Add a sheet below, as a part of its own. Without it --floor decides.")
 
 

@@ -89,7 +89,7 @@ class Grooves(Generator):
         size = np.array([self.count * self._pitch, self.count * self._pitch, z.max()])
         vertices = np.concatenate([outline, outline + size * [0, 1, 0]])
         layer = Layer(vertices, bands(*np.arange(len(vertices)).reshape(2, -1)), size)
-        return layer.achieving(aspect_ratio=z.max() / self.width, open_fraction=self.width / self._pitch)
+        return layer.with_figures(aspect_ratio=z.max() / self.width, open_fraction=self.width / self._pitch)
 
     def _outline(self) -> Array:
         """One period from the middle of a ridge to that of the next: x in pitches, and z."""

@@ -11,7 +11,7 @@ from raysee.geometry.generators._solids import on_floor, solid
 _MARGIN = 2  # grid steps beyond the cell
 _STEPS_FOR_NECKS = 5  # over the root of the smaller volume fraction
 _VACUUM = 2.0  # above every value of the gyroid's function
-_UNRELATED_GRID = (41, 43, 47)  # primes, so that few of its points share a value
+_SAMPLING_GRID = (41, 43, 47)  # primes, so that few of its points share a value
 
 
 class Gyroid(Generator):
@@ -53,11 +53,11 @@ class Gyroid(Generator):
         size = np.array([self.count * self.period, self.count * self.period, self._thickness])
         steps = (np.arange(-_MARGIN, np.ceil(extent / step) + _MARGIN) + 0.5 for extent in size)
         values = _gyroid(*(along / self.resolution for along in steps))
-        level = np.quantile(_gyroid(*(np.arange(n) / n for n in _UNRELATED_GRID)), self.solid_fraction)
+        level = np.quantile(_gyroid(*(np.arange(n) / n for n in _SAMPLING_GRID)), self.solid_fraction)
         vertices, faces, *_ = marching_cubes(np.pad(values, 1, constant_values=_VACUUM), level)
         network = solid((vertices.astype(float) - _MARGIN - 0.5) * step, faces)
         layer = on_floor(network, size, top=self._thickness).named("gyroid", self.substrate)
-        return layer.achieving(aspect_ratio=self._thickness / self.period)
+        return layer.with_figures(aspect_ratio=self._thickness / self.period)
 
 
 def _gyroid(*periods: Array) -> Array:

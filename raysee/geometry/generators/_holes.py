@@ -8,7 +8,7 @@ from pydantic import Field
 from raysee.geometry.generators._generator import length, sides
 from raysee.geometry.generators._layer import Layer
 from raysee.geometry.generators._placement import Placed
-from raysee.geometry.generators._solids import block, on_floor, repeated, turned
+from raysee.geometry.generators._solids import block, on_floor, repeated, revolved
 
 
 class Holes(Placed):
@@ -29,12 +29,12 @@ class Holes(Placed):
         return 4.0 * self.sides * self._count**2
 
     def build(self, rng: np.random.Generator) -> Layer:
-        feet, size = self.places(self.depth, 2 * self.radius, rng)
+        feet, size = self.positions(self.depth, 2 * self.radius, rng)
         above = (self.radius * (1 + self.taper / 8), self.depth * (1 + 1 / 8))
-        drill = turned([(self.radius * (1 - self.taper), 0.0), above], self.sides)
+        drill = revolved([(self.radius * (1 - self.taper), 0.0), above], self.sides)
         plate = block(size, -self.depth, self.depth) - repeated(map(drill.translate, feet), size)
         layer = on_floor(plate, size, top=2 * self.depth)
-        return replace(layer, names=(None if self.through else "bottom", "walls", "top")).achieving(
+        return replace(layer, names=(None if self.through else "bottom", "walls", "top")).with_figures(
             aspect_ratio=self.depth / self.radius,
             open_fraction=len(feet) * np.pi * self.radius**2 / size[:2].prod(),
         )

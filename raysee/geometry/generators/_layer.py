@@ -25,19 +25,23 @@ class Layer:
     achieved: Mapping[str, float] = field(default_factory=dict)
 
     def named(self, body: str, substrate: bool = True) -> "Layer":
+        """With the floor called "substrate", or left out, and all else called `body`."""
         return replace(self, names=("substrate" if substrate else None, body, body))
 
-    def achieving(self, **figures: float) -> "Layer":
+    def with_figures(self, **figures: float) -> "Layer":
+        """With further figures for the provenance."""
         return replace(self, achieved={**self.achieved, **figures})
 
     def clear_of_sides(self) -> "Layer":
         """With each vertex either on a side or plainly off it, so that opposite outlines are read alike."""
-        cell, plan = self.size[:2], self.vertices[:, :2]
+        cell = self.size[:2]
+        plan = self.vertices[:, :2]
         margin = np.minimum(2 * ON_FACE * max(self.vertices[:, 2].max(), *cell), 1e-3 * cell)
         plan = np.where((plan > 0) & (plan < cell), np.clip(plan, margin, cell - margin), plan)
         return replace(self, vertices=np.column_stack([plan, self.vertices[:, 2]]))
 
     def area_vectors(self) -> Array:
+        """Each triangle's outward normal, as long as its area."""
         a, b, c = self.vertices[self.faces.T]
         return np.cross(b - a, c - a) / 2
 
@@ -80,5 +84,6 @@ def frames(axes: Array) -> Array:
 
 
 def normalised(vectors: Array) -> Array:
+    """The vectors along the last axis, scaled to a length of 1."""
     unit: Array = vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
     return unit

@@ -10,7 +10,7 @@ from pydantic import Field
 from raysee.geometry.generators._generator import length, sides
 from raysee.geometry.generators._layer import Layer
 from raysee.geometry.generators._placement import Placed
-from raysee.geometry.generators._solids import merged, on_floor, repeated, rods, turned
+from raysee.geometry.generators._solids import merged, on_floor, repeated, revolved, rods
 
 if TYPE_CHECKING:  # an old system has no manifold3d, and must still run studies of files
     from manifold3d import Manifold
@@ -71,7 +71,7 @@ class Nanowires(Placed):
 
     def build(self, rng: np.random.Generator) -> Layer:
         cosine = np.cos(np.radians(self.tilt))
-        feet, size = self.places(self.height, 2 * self.radius / cosine, rng)
+        feet, size = self.positions(self.height, 2 * self.radius / cosine, rng)
         heights = rng.lognormal(0, np.sqrt(np.log1p(self.height_spread**2)), len(feet))
         heights *= self.height / heights.mean()
         stems = {height: self._stem(height / cosine) for height in set(heights)}
@@ -81,31 +81,39 @@ class Nanowires(Placed):
         ]
         forest = repeated(wires, size)
         layer = on_floor(forest, size, top=2 * forest.bounding_box()[5]).named("wires")
-        return layer.achieving(
+        return layer.with_figures(
             aspect_ratio=self.height / cosine / self.radius,
             base_fraction=len(feet) * np.pi * self.radius**2 / cosine / size[:2].prod(),
             height_spread=heights.std() / self.height,
         )
 
-    def _stem(self, long: float) -> Manifold:
+    def _stem(self, stem_length: float) -> Manifold:
         """An upright wire, with a root deep enough to stay in the substrate when it is tilted."""
         root = self.radius * (1 + 2 * np.tan(np.radians(self.tilt)))
         end = self.radius * (1 - self.taper)
         if self.tip == "round":
             latitudes = np.linspace(0, np.pi / 2, _DOME_RINGS, endpoint=False)
-            dome = min(end, long / 2)
-            tip = [(end * np.cos(up), long - dome * (1 - np.sin(up))) for up in latitudes]
+            dome = min(end, stem_length / 2)
+            tip = [(end * np.cos(up), stem_length - dome * (1 - np.sin(up))) for up in latitudes]
         else:
-            tip = [(end, long - min(_POINT_IN_RADII * end, long / 2) if self.tip == "pointed" else long)]
+            tip = [
+                (
+                    end,
+                    stem_length - min(_POINT_IN_RADII * end, stem_length / 2)
+                    if self.tip == "pointed"
+                    else stem_length,
+                )
+            ]
         foot = self.radius + (self.radius - end) * root / tip[0][1]
-        return turned([(foot, -root), *tip, (0.0, long)], self.sides)
+        return revolved([(foot, -root), *tip, (0.0, stem_length)], self.sides)
 
-    def _branched(self, stem: Manifold, long: float, rng: np.random.Generator) -> Manifold:
+    def _branched(self, stem: Manifold, stem_length: float, rng: np.random.Generator) -> Manifold:
         if not self.branches:
             return stem
-        order, polar = np.arange(self.branches), np.radians(self.branch_angle)
+        order = np.arange(self.branches)
+        polar = np.radians(self.branch_angle)
         around = rng.uniform(0, 2 * np.pi) + _GOLDEN_ANGLE * order
-        roots = np.outer((order + 0.5) / self.branches, [0, 0, long])
+        roots = np.outer((order + 0.5) / self.branches, [0, 0, stem_length])
         outward = np.column_stack([np.cos(around), np.sin(around), np.zeros(self.branches)])
         axes = np.sin(polar) * outward + [0, 0, np.cos(polar)]
         radius = self.branch_radius or self.radius / 3

@@ -51,7 +51,7 @@ class Placed(Generator):
             f"{_DENSEST_RANDOM_COVER:.0%}. Raise the pitch, or place them on a lattice.",
         )
 
-    def places(self, height: float, spacing: float, rng: np.random.Generator) -> tuple[Array, Array]:
+    def positions(self, height: float, spacing: float, rng: np.random.Generator) -> tuple[Array, Array]:
         """The feet, shape (n, 3), and the size of the layer. Random ones keep `spacing` between centres."""
         if self.placement == "random":
             cell = np.full(2, self._count * self.pitch)

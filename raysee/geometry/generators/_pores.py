@@ -25,7 +25,7 @@ def porous_layer(size: Array, radius: float, solid_fraction: float, rng: np.rand
     foam = block(size, -radius, size[2]) - pores
     remaining = (foam - sealed) ^ block(size, 0, size[2])
     layer = on_floor(foam, size, top=2 * size[2])
-    return layer.achieving(solid_fraction=remaining.volume() / size.prod(), aspect_ratio=size[2] / radius)
+    return layer.with_figures(solid_fraction=remaining.volume() / size.prod(), aspect_ratio=size[2] / radius)
 
 
 def _centres(size: Array, radius: float, solid_fraction: float, rng: np.random.Generator) -> Array:

@@ -44,4 +44,4 @@ class Pyramids(Generator):
         rings = closed(index.reshape(corners.shape[:3]))
         scale = np.array([self._pitch, self._pitch, self.height])
         layer = Layer(points * scale, bands(rings[:, :-1], rings[:, 1:]), scale * [self.count, self.count, 1])
-        return layer.named("pyramids").achieving(aspect_ratio=self.height / self.width)
+        return layer.named("pyramids").with_figures(aspect_ratio=self.height / self.width)

@@ -44,7 +44,7 @@ class Roughness(Generator):
         size = np.array([self._width, self._width, z.max()])
         layer = Layer(np.dstack([x, y, z]).reshape(-1, 3), bands(rows[:-1], rows[1:]), size)
         correlation_length = step * _correlation_steps(heights)
-        return layer.named("wall").achieving(
+        return layer.named("wall").with_figures(
             aspect_ratio=heights.std() / correlation_length,
             rms_height=heights.std(),
             correlation_length=correlation_length,

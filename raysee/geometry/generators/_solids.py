@@ -26,7 +26,7 @@ def solid(vertices: Array, faces: Array) -> Manifold:
     return Manifold(Mesh64(np.array(vertices, np.float64, order="C"), np.array(faces, np.uint64, order="C")))
 
 
-def turned(profile: Sequence[tuple[float, float]], sides: int) -> Manifold:
+def revolved(profile: Sequence[tuple[float, float]], sides: int) -> Manifold:
     """A body of revolution about z, with flat ends, from its (radius, z) outline in rising z."""
     outline = [(0.0, profile[0][1]), *profile, (0.0, profile[-1][1])]
     radius, z = np.array(list(dict.fromkeys(outline))).T
@@ -38,7 +38,7 @@ def turned(profile: Sequence[tuple[float, float]], sides: int) -> Manifold:
 
 def rods(starts: Array, ends: Array, radius: float, sides: int) -> list[Manifold]:
     """Round bars that pass their starts and ends a little, so that those which meet leave no cavity."""
-    rod = turned([(radius, 0.0), (radius, 1.0)], sides)
+    rod = revolved([(radius, 0.0), (radius, 1.0)], sides)
     axes = normalised(ends - starts)
     beyond = _OVERSHOOT * radius * axes
     placements = np.dstack([frames(axes)[..., :2], ends - starts + 2 * beyond, starts - beyond])
@@ -46,6 +46,7 @@ def rods(starts: Array, ends: Array, radius: float, sides: int) -> list[Manifold
 
 
 def merged(bodies: Iterable[Manifold]) -> Manifold:
+    """The union of the bodies."""
     from manifold3d import Manifold, OpType
 
     return Manifold.batch_boolean(list(bodies), OpType.Add)
@@ -72,7 +73,8 @@ def on_floor(body: Manifold, size: Array, top: float) -> Layer:
     """What the vacuum sees of `body`, cut off at `top`, and of the floor z = 0 that it stands in."""
     below = -size.min() / 8
     mesh = ((body ^ block(size, below / 2, top)) + block(size, below, 0)).to_mesh64()
-    vertices, faces = np.array(mesh.vert_properties), np.array(mesh.tri_verts, np.int64)
+    vertices = np.array(mesh.vert_properties)
+    faces = np.array(mesh.tri_verts, np.int64)
     for planes in (np.zeros(3), size):
         vertices = np.where(np.abs(vertices - planes) < _ROUNDING * size.max(), planes, vertices)
     corners = vertices[faces]

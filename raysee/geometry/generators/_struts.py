@@ -15,10 +15,12 @@ KELVIN_CUBE = (np.pi / 3) ** (1 / 3)
 _MARGIN = 2.5  # pore sizes around the layer, in which seeds still shape its cells
 _SEED_SPACING = 0.65  # pore sizes; seeds that keep apart give cells of even size, as a real foam has
 _SHARED_AT_NODE = 1.4  # cubed radii at each end, as a first guess; √1.5 at tetrahedral angles
-_CLOSE_ENOUGH, _TRIES = 0.01, 6
+_TOLERANCE = 0.01  # of the solid fraction
+_MAX_ITERATIONS = 6
 
 
 def voronoi_edges(size: Array, pore_size: float, rng: np.random.Generator) -> Array:
+    """Ends, shape (n, 2, 3), of the edges of random cells of about one size."""
     box = size + np.array([0, 0, 2 * _MARGIN * pore_size])
     count = round(box.prod() / (np.pi / 6 * pore_size**3))
     return _edges(scattered(count, box, _SEED_SPACING * pore_size, rng), box, size, pore_size)
@@ -49,10 +51,10 @@ def _edges(seeds: Array, period: Array, size: Array, pore_size: float) -> Array:
 def strut_layer(edges: Array, size: Array, solid_fraction: float, sides: int) -> Layer:
     """Struts along `edges`, as thick as gives `solid_fraction` once their overlaps are merged."""
     radius = _first_radius(edges, size, solid_fraction)
-    for _ in range(_TRIES):
+    for _ in range(_MAX_ITERATIONS):
         layer = _struts(edges, size, radius, sides)
         reached = layer.solid_fraction()
-        if abs(reached / solid_fraction - 1) < _CLOSE_ENOUGH:
+        if abs(reached / solid_fraction - 1) < _TOLERANCE:
             break
         radius *= np.sqrt(np.log1p(-solid_fraction) / np.log1p(-reached))
     return layer
@@ -72,4 +74,4 @@ def _struts(edges: Array, size: Array, radius: float, sides: int) -> Layer:
     z = edges[..., 2]
     starts, ends = edges[(z.max(axis=1) > -radius) & (z.min(axis=1) < size[2] + radius)].swapaxes(0, 1)
     layer = on_floor(repeated(rods(starts, ends, radius, sides), size), size, top=size[2])
-    return layer.achieving(strut_radius=radius, aspect_ratio=size[2] / radius)
+    return layer.with_figures(strut_radius=radius, aspect_ratio=size[2] / radius)

@@ -86,7 +86,8 @@ def _reader_of_folder(folder: Path) -> str:
 
 
 def _reader_of_file(path: Path, options: ScanOptions) -> str:
-    head, suffix = first_bytes(path), path.suffix.lower()
+    head = first_bytes(path)
+    suffix = path.suffix.lower()
     for name, magic in _MAGIC.items():
         if re.match(magic, head, re.DOTALL):
             return name

@@ -52,6 +52,7 @@ def joined(pieces: Sequence[tuple[str, Array, Array]]) -> Mesh:
 
 
 def require_finite(vertices: Array) -> None:
+    """Refuse the first vertex that is NaN or infinite."""
     if vertices.size and not -_HUGE < float(vertices.min()) <= float(vertices.max()) < _HUGE:
         first = int(np.argmin((np.abs(vertices, dtype=float) < _HUGE).all(axis=1)))
         raise RayseeError(
@@ -60,6 +61,7 @@ def require_finite(vertices: Array) -> None:
 
 
 def require_indices(indices: Array, vertex_count: int) -> None:
+    """Refuse an index that points to no vertex."""
     if indices.size and not 0 <= indices.min() <= indices.max() < vertex_count:
         index = indices.min() if indices.min() < 0 else indices.max()
         raise RayseeError(
@@ -114,7 +116,8 @@ def first_equal_rows(rows: Array) -> Array:
     repeats = np.flatnonzero(words[1:] == words[:-1]) + 1
     del words
     run_starts = np.maximum.accumulate(np.where(np.diff(repeats, prepend=-1) > 1, repeats - 1, 0))
-    later, earliest = order[repeats], order[run_starts]
+    later = order[repeats]
+    earliest = order[run_starts]
     first = np.arange(len(rows), dtype=np.int32)
     first[later] = earliest
     differences = np.flatnonzero(rows.take(later, axis=0) != rows.take(earliest, axis=0))

@@ -53,6 +53,7 @@ class ScanOptions:
     dtype: str | None = None
 
     def given(self) -> dict[str, Any]:
+        """The options that the user set, by name."""
         values = {option.name: getattr(self, option.name) for option in fields(self)}
         return {name: value for name, value in values.items() if value is not None and value is not False}
 
@@ -75,6 +76,7 @@ def chosen_channel(names: Sequence[str], channel: str | int) -> int:
 
 
 def channel_list(names: Sequence[str]) -> str:
+    """The channels with their numbers, for a message."""
     return ", ".join(f"{index} {name}".strip() for index, name in enumerate(names[:30], start=1))
 
 
@@ -87,6 +89,7 @@ def array_shape(shape: str | Sequence[int]) -> tuple[int, ...]:
 
 
 def listed(lengths: Lengths) -> list[float | str]:
+    """Each of one or several lengths."""
     if isinstance(lengths, str):
         return list(lengths.split(","))
     return list(np.ravel(np.asarray(lengths, object)))
@@ -159,6 +162,7 @@ def _span(text: str, size: int) -> slice:
 
 
 def blur_width(options: ScanOptions, default: float) -> float:
+    """The standard deviation of the blur, in pixels or voxels."""
     width = default if options.smooth is None else number("smoothing", options.smooth)
     if not 0 <= width <= _WIDEST_BLUR:
         raise RayseeError(f"--smooth must be from 0 to {_WIDEST_BLUR} pixels or voxels, not {width:g}.")

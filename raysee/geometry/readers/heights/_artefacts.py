@@ -8,7 +8,8 @@ from raysee._core.types import Array
 _CLIFF = 8  # times the usual step between neighbours
 _FEWEST_ROWS = 12
 _HARMLESS_SLOPE = 0.03
-_NARROWEST, _LONG = 4, 50  # pixels
+_NARROWEST = 4  # pixels
+_LONG_PROFILE = 50
 
 
 def warn_of_no_data(values: Array) -> None:
@@ -23,7 +24,8 @@ def warn_of_no_data(values: Array) -> None:
             continue
         steps = np.abs(np.concatenate([np.diff(values, axis=axis).ravel() for axis in (0, 1)]))
         at_edge = np.concatenate([np.diff(marked, axis=axis).ravel() for axis in (0, 1)])
-        cliffs, usual = steps[at_edge & (steps > 0)], steps[~at_edge & (steps > 0)]
+        cliffs = steps[at_edge & (steps > 0)]
+        usual = steps[~at_edge & (steps > 0)]
         if not (cliffs.size and usual.size):
             continue
         is_far = np.median(cliffs) > 3 * np.ptp(rest)
@@ -49,7 +51,8 @@ def warn_of_row_steps(heights: Array, row_spacing: float) -> None:
         return
     steps = row_steps(heights)
     steps -= np.median(steps)
-    jump, along = float(np.percentile(np.abs(steps), 70)), np.median(np.abs(np.diff(heights, axis=1)))
+    jump = float(np.percentile(np.abs(steps), 70))
+    along = np.median(np.abs(np.diff(heights, axis=1)))
     is_random = steps[1:] @ steps[:-1] < 0.3 * steps @ steps
     if is_random and along > 0 and jump > max(1.5 * along, _HARMLESS_SLOPE * row_spacing):
         warn(
@@ -59,8 +62,9 @@ def warn_of_row_steps(heights: Array, row_spacing: float) -> None:
 
 
 def warn_of_narrowness(heights: Array) -> None:
+    """A long map of very few rows is more likely a table that was taken for one."""
     rows = heights if heights.shape[0] < heights.shape[1] else heights.T
-    if len(rows) <= _NARROWEST and rows.shape[1] >= _LONG and np.ptp(rows, axis=0).any():
+    if len(rows) <= _NARROWEST and rows.shape[1] >= _LONG_PROFILE and np.ptp(rows, axis=0).any():
         warn(
             f"The map is only {len(rows)} pixels wide, so it may be a line profile or a table. Save a "
             "profile as text in two columns, position and height, and points as x, y and z."

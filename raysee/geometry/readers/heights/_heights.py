@@ -47,6 +47,7 @@ def profile_scan(
 
 
 def mesh_heights(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> Mesh:
+    """The sheet of triangles, with its gaps filled and the options applied."""
     options.refuse("a height map", but=_OPTIONS + _OF_THE_READER)
     if up != "z":
         raise RayseeError("--up does not apply to a height map. To turn it over, give --invert.")

@@ -6,8 +6,7 @@ SurfaceTopography tells most by their content. Gwyddion's simple field and Nanon
 import math
 import re
 import struct
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from raysee._core.extras import extra_library
 from raysee._core.lengths import LENGTH_UNIT, unit_name
 from raysee.geometry._limits import require_triangles
 from raysee.geometry.readers._frames import AS_PICTURED, AS_PLOTTED
-from raysee.geometry.readers._quiet import captured_prints
+from raysee.geometry.readers._guards import captured_prints, refusing_damage
 from raysee.geometry.readers._scan import Scan, ScanOptions, channel_list, chosen_channel
 from raysee.geometry.readers._text import first_bytes
 from raysee.geometry.readers.heights._header import NO_HEIGHT
@@ -35,7 +34,7 @@ _NMS_STEPS_AT = 1376  # bytes. They are in nm, and SurfaceTopography 1.27 takes 
 def read(path: Path, options: ScanOptions) -> Scan:
     """The user's channel of an instrument's file, or else its first of heights."""
     head = first_bytes(path)
-    with _reading():
+    with refusing_damage("If Gwyddion opens it, save it as .gwy."), captured_prints():
         if head.startswith(b"Gwyddion Simple Field"):
             return _read_simple_field(path, options)
         if head.startswith(b":NANONIS_VERSION:"):
@@ -45,7 +44,12 @@ def read(path: Path, options: ScanOptions) -> Scan:
 
 def _read_any(path: Path, options: ScanOptions) -> Scan:
     purpose = "the format is unknown to raysee itself. An AFM's or a profilometer's file"
-    with extra_library("SurfaceTopography.IO", "scans", purpose).open_topography(str(path)) as reader:
+    library = extra_library("SurfaceTopography.IO", "scans", purpose)
+    try:
+        reader = library.open_topography(str(path))
+    except library.CannotDetectFileFormat as error:
+        raise RayseeError(_UNKNOWN) from error
+    with reader:
         names = [str(each.name) for each in reader.channels]
         default = reader.default_channel.index if names else 0
         index, note = _channel(names, list(map(_holds_lengths, reader.channels)), options, default)
@@ -122,20 +126,3 @@ def _holds_lengths(channel: Any) -> bool:
 
 def _is_length(unit: object) -> bool:
     return bool(re.fullmatch(LENGTH_UNIT, str(unit)))
-
-
-@contextmanager
-def _reading() -> Iterator[None]:
-    """The libraries raise errors of every kind."""
-    try:
-        with captured_prints():
-            yield
-    except (RayseeError, MemoryError):
-        raise
-    except Exception as error:
-        if type(error).__name__ == "CannotDetectFileFormat":
-            raise RayseeError(_UNKNOWN) from error
-        raise RayseeError(
-            f"it is truncated, or of a kind that is not read ({str(error)[:200]}). If Gwyddion opens it, "
-            "save it as .gwy."
-        ) from error

@@ -4,9 +4,8 @@ It is parsed here because SurfaceTopography refuses text lists, sub-folders and 
 """
 
 import zipfile
-import zlib
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError, fromstring
+from xml.etree.ElementTree import Element, fromstring
 
 import numpy as np
 
@@ -14,23 +13,18 @@ from raysee._core.errors import RayseeError
 from raysee._core.types import Array
 from raysee.geometry._limits import require_unpacked_bytes
 from raysee.geometry.readers._frames import nearest_axes
+from raysee.geometry.readers._guards import refusing_damage
 from raysee.geometry.readers._scan import Scan
 from raysee.geometry.readers.heights._heights import profile_scan
 
 _TYPES = {"I": "<i2", "L": "<i4", "F": "<f4", "D": "<f8"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, LookupError, ValueError, EOFError, RuntimeError)
 
 
 def read(path: Path) -> Scan:
     """The heights of an X3P file, in its own frame."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            require_unpacked_bytes(sum(entry.file_size for entry in archive.infolist()))
-            return _scan(archive)
-    except RayseeError:
-        raise
-    except _DAMAGE as error:
-        raise RayseeError(f"it is truncated or damaged ({error}). Export or copy it again.") from error
+    with refusing_damage(), zipfile.ZipFile(path) as archive:
+        require_unpacked_bytes(sum(entry.file_size for entry in archive.infolist()))
+        return _scan(archive)
 
 
 def _scan(archive: zipfile.ZipFile) -> Scan:

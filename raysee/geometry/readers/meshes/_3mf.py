@@ -4,7 +4,6 @@ It is parsed here because trimesh passes over beam lattices, which is how printe
 """
 
 import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -20,6 +19,7 @@ from raysee._core.errors import RayseeError, warn
 from raysee._core.lengths import unit_name
 from raysee._core.types import Array
 from raysee.geometry._limits import require_triangles, require_unpacked_bytes
+from raysee.geometry.readers._guards import refusing_damage
 from raysee.geometry.readers._mesh import Mesh, joined, require_finite, require_indices
 from raysee.geometry.readers.meshes._beams import Attributes, BeamLattice, lattice_mesh
 
@@ -28,8 +28,6 @@ _NOT_MODELLED = {
     "displacementmesh": "displacement maps",
     "levelset": "implicit (level set) bodies",
 }
-_DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, NotImplementedError, RuntimeError)
-_FAULTY_VALUE = (LookupError, ValueError, OverflowError)
 _NO_WALL = ("support", "solidsupport", "other")  # the types of object that are no part of the product
 _MOST_PLACEMENTS = 1_000_000
 
@@ -61,13 +59,15 @@ class _Model:
     """One XML file of the package, gathered tag by tag so that no tree of it is ever in memory."""
 
     def __init__(self, file: str) -> None:
-        self.file, self.unit = file, "mm"
+        self.file = file
+        self.unit = "mm"
         self.objects: dict[str, _Object] = {}
         self.build: list[_Placement] = []
         self._current = _Object()
 
     def take(self, tag: str, attributes: Attributes) -> None:
-        tag, current = tag.rpartition(":")[2], self._current
+        tag = tag.rpartition(":")[2]
+        current = self._current
         if tag == "vertex" and "z" in attributes:  # the vertices of a slice have none
             current.coordinates += float(attributes["x"]), float(attributes["y"]), float(attributes["z"])
         elif tag == "triangle":
@@ -137,7 +137,8 @@ class _Package:
                 both = joined(
                     [("", vertices, faces), ("", *lattice_mesh(body.lattice, vertices, clip or None))]
                 )
-                vertices, faces = both.vertices, both.faces
+                vertices = both.vertices
+                faces = both.faces
             self._meshes[file, object_id] = vertices, faces
         return self._meshes[file, object_id]
 
@@ -145,23 +146,16 @@ class _Package:
         if _key(file) not in self._entries:
             raise RayseeError(f"the archive lacks its model {file!r}. Export it again.")
         parser = expat.ParserCreate()
-        parser.StartElementHandler, parser.StartDoctypeDeclHandler = take, _refuse_doctype
+        parser.StartElementHandler = take
+        parser.StartDoctypeDeclHandler = _refuse_doctype
         with self._archive.open(self._entries[_key(file)]) as stream:
             parser.ParseFile(stream)
 
 
 def read(path: Path) -> Mesh:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return _built(_Package(archive))
-    except RayseeError:
-        raise
-    except _DAMAGE as error:
-        raise RayseeError(
-            f"the archive is truncated or damaged ({error}). Export or copy it again."
-        ) from error
-    except _FAULTY_VALUE as error:
-        raise RayseeError(f"a value in its model is missing or faulty ({error}). Export it again.") from error
+    """The objects that the build places, each as a part."""
+    with refusing_damage(), zipfile.ZipFile(path) as archive:
+        return _built(_Package(archive))
 
 
 def _built(package: _Package) -> Mesh:
@@ -199,7 +193,8 @@ def _require_size(package: _Package, build: list[_Placement]) -> None:
         outermost_first = list(TopologicalSorter(contents).static_order())[::-1]
     except CycleError:
         raise RayseeError("its components contain themselves. Export it again.") from None
-    copies, placed = Counter(placement[:2] for placement in build), 0
+    copies = Counter(placement[:2] for placement in build)
+    placed = 0
     for key in outermost_first:
         if (placed := placed + copies[key]) > _MOST_PLACEMENTS:
             raise RayseeError(f"it places more than the limit of {_MOST_PLACEMENTS:,} objects. Export fewer.")

@@ -33,6 +33,7 @@ class BeamLattice:
 
     @property
     def clipping_object(self) -> str | None:
+        """The id of the object that clips the lattice, if any does."""
         return None if self.clipping == "none" else self.settings["clippingmesh"]
 
 
@@ -43,6 +44,7 @@ class _End(NamedTuple):
 
 
 def lattice_mesh(lattice: BeamLattice, nodes: Array, clip: tuple[Array, Array] | None) -> tuple[Array, Array]:
+    """The vertices and faces of the merged beams and balls, clipped by the mesh `clip`."""
     from manifold3d import Manifold, OpType
 
     require_beams(len(lattice.beams) + len(lattice.balls))
@@ -64,7 +66,8 @@ def lattice_mesh(lattice: BeamLattice, nodes: Array, clip: tuple[Array, Array] |
 
 def _ends(beam: Attributes, settings: Attributes) -> tuple[_End, _End]:
     first = beam.get("r1") or settings["radius"]
-    radii, cap = (_radius(first), _radius(beam.get("r2", first))), settings.get("cap", "sphere")
+    radii = (_radius(first), _radius(beam.get("r2", first)))
+    cap = settings.get("cap", "sphere")
     start, end = (_End(int(beam[f"v{n}"]), radii[n - 1], beam.get(f"cap{n}", cap)) for n in (1, 2))
     for own in (start.cap, end.cap):
         require_choice("beam cap", own, ("sphere", "hemisphere", "butt"))
@@ -79,7 +82,8 @@ def _radius(text: str) -> float:
 
 def _balls(lattice: BeamLattice, ends: list[_End]) -> dict[int, float]:
     """The radius of the largest sphere about each node that has one."""
-    mode, default = lattice.settings.get("ballmode", "none"), lattice.settings.get("ballradius", "0")
+    mode = lattice.settings.get("ballmode", "none")
+    default = lattice.settings.get("ballradius", "0")
     radii = {end.node: _radius(default) for end in ends if mode == "all"}
     radii |= {
         int(ball["vindex"]): _radius(ball.get("r", default)) for ball in lattice.balls if mode != "none"

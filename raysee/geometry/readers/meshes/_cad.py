@@ -15,8 +15,8 @@ import numpy as np
 
 from raysee._core.errors import RayseeError
 from raysee._core.extras import extra_library
+from raysee.geometry.readers._guards import captured_prints
 from raysee.geometry.readers._mesh import Mesh
-from raysee.geometry.readers._quiet import captured_prints
 from raysee.geometry.readers.meshes._gltf import from_gltf
 
 _SAG = 0.01  # a facet's distance from its curve, as a share of the edge
@@ -43,7 +43,7 @@ _SI_POWERS = {
     b"TERA": 12,
 }
 
-_IGES_TEXT, _IGES_SECTION = slice(72), slice(72, 73)  # of a line's 80 columns
+_IGES_TEXT, _IGES_SECTION = slice(72), slice(72, 73)  # among a line's 80 columns
 _IGES_SCALE, _IGES_UNIT_FLAG, _IGES_UNIT_NAME = 12, 13, 14  # among the global parameters
 _IGES_FLAGS = {1: "IN", 2: "MM", 4: "FT", 5: "MI", 6: "M", 7: "KM", 8: "MIL", 9: "UM", 10: "CM", 11: "UIN"}
 _IGES_MM = {"MM": 1, "M": 1e3, "KM": 1e6, "UM": 1e-3, "CM": 10}

@@ -64,7 +64,7 @@ def surface_of_cells(cells: Cells, without: Collection[str] = ()) -> Mesh:
         raise RayseeError(
             "there are no triangles: it has only points or lines. Mesh its surfaces or volumes."
         )
-    _warn_of_losses(blocks, numbers, by_size)
+    _warn_of_lines_and_curves(blocks, numbers, by_size)
     polygons, owners = zip(*map(_exposed, by_size.values()), strict=True)
     sizes = np.repeat(list(by_size), list(map(len, polygons)))
     triangles, sources = triangulated(vertices, np.concatenate([each.ravel() for each in polygons]), sizes)
@@ -121,7 +121,9 @@ def _exposed(groups: list[_Faces]) -> tuple[Array, Array]:
     return corners[exposed], np.repeat([group.owner for group in groups], counts)[exposed]
 
 
-def _warn_of_losses(blocks: list[CellBlock], numbers: Array, by_size: dict[int, list[_Faces]]) -> None:
+def _warn_of_lines_and_curves(
+    blocks: list[CellBlock], numbers: Array, by_size: dict[int, list[_Faces]]
+) -> None:
     """Lines along the edges of faces are mere tags. Those that stand free may be meant as struts."""
     on_face = np.zeros(len(numbers), bool)
     for group in (group for groups in by_size.values() for group in groups):

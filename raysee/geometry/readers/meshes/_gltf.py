@@ -10,13 +10,15 @@ from typing import Any
 import trimesh
 
 from raysee._core.errors import RayseeError, warn
+from raysee.geometry.readers._guards import refusing_damage
 from raysee.geometry.readers._mesh import Mesh
 from raysee.geometry.readers.meshes._trimesh import from_trimesh
 
 _TRIANGLES, _TRIANGLE_FAN = 4, 6  # a primitive's mode. Lower ones are points and lines.
 _MOVES_NO_VERTEX = re.compile("material|texture|light|quantization")  # in the name of an extension
 _INSTANCING = "EXT_mesh_gpu_instancing"
-_JSON_LENGTH, _JSON_START = slice(12, 16), 20  # in a binary file
+_JSON_LENGTH = slice(12, 16)  # in a binary file
+_JSON_START = 20
 
 
 def read(path: Path) -> Mesh:
@@ -28,17 +30,11 @@ def read(path: Path) -> Mesh:
 def from_gltf(data: bytes, resolver: Any = None) -> Mesh:
     """The same from the bytes of a .gltf or a .glb. `resolver` fetches the files that they name."""
     is_binary = data.startswith(b"glTF")
-    try:
+    with refusing_damage("Check that it is whole, with any .bin beside it."):
         length = int.from_bytes(data[_JSON_LENGTH], "little")
         _check(json.loads(data[_JSON_START : _JSON_START + length] if is_binary else data))
         kind = "glb" if is_binary else "gltf"
         scene = trimesh.load(io.BytesIO(data), kind, resolver, "scene", process=False, skip_materials=True)
-    except (RayseeError, MemoryError):
-        raise
-    except Exception as error:
-        raise RayseeError(
-            f"trimesh cannot read it ({str(error)[:200]}). Check that it is whole, with any .bin beside it."
-        ) from error
     assert isinstance(scene, trimesh.Scene)
     scene.delete_geometry([name for name, body in scene.geometry.items() if not hasattr(body, "faces")])
     return from_trimesh(scene)

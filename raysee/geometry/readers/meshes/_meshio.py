@@ -15,7 +15,7 @@ import numpy as np
 from raysee._core.errors import RayseeError, warn
 from raysee._core.files import read_text
 from raysee._core.types import Array
-from raysee.geometry.readers._quiet import captured_prints
+from raysee.geometry.readers._guards import captured_prints
 from raysee.geometry.readers._text import first_bytes, is_text, truncated
 from raysee.geometry.readers.meshes._cells import CellBlock, Cells, warn_of_idle_points
 
@@ -30,7 +30,7 @@ _TAGS = (
     "avsucd:material",
     "tetgen:ref",
 )
-_PASSED_OVER = {
+_SKIPPED_BY_MESHIO = {
     "nastran": {
         "an INCLUDE": r"^INCLUDE",
         "points in a coordinate system of their own": (  # the third field, in each of the three layouts
@@ -48,7 +48,7 @@ _PASSED_OVER = {
 }
 
 
-class _Ending(io.BufferedReader):
+class _StopsAtEnd(io.BufferedReader):
     """Some of meshio's readers would wait for ever at the end of a truncated file."""
 
     _reads_at_end = 0
@@ -67,14 +67,16 @@ class _Ending(io.BufferedReader):
 
 
 def read(path: Path) -> Cells:
-    suffix, head = path.suffix.lower(), first_bytes(path)
+    """The cells, with their groups as parts."""
+    suffix = path.suffix.lower()
+    head = first_bytes(path)
     if suffix == ".msh" and not head.lstrip().startswith(b"("):  # as Fluent's files do
         data = _plain(read_text(path)).encode() if is_text(head) else path.read_bytes()
         return _cells(_read_gmsh(data), "gmsh")
     kind = meshio.extension_to_filetypes[suffix][0].removesuffix("-xml")
     if suffix == ".dat" and not re.search(rb"(?m)^\s*ZONE\b", head):
         kind = "nastran"
-    if kind not in _PASSED_OVER:
+    if kind not in _SKIPPED_BY_MESHIO:
         cells = _cells(_parsed(kind, path), kind)
         announced = re.search(r"NELEM= *(\d+)", read_text(path)) if kind == "su2" else None
         if announced and int(announced[1]) > (found := sum(len(block.nodes) for block in cells.blocks)):
@@ -83,7 +85,7 @@ def read(path: Path) -> Cells:
             warn_of_idle_points(cells)
         return cells
     text = _plain(read_text(path))
-    for what, pattern in _PASSED_OVER[kind].items():
+    for what, pattern in _SKIPPED_BY_MESHIO[kind].items():
         if re.search(pattern, text.expandtabs(8), re.MULTILINE | re.IGNORECASE):
             raise RayseeError(f"it has {what}, which meshio does not read. Export one flat mesh, or STL.")
     mesh = _read_nastran(text.upper()) if kind == "nastran" else _parsed_copy(kind, text.encode())
@@ -148,7 +150,7 @@ def _parsed(kind: str, path: Path) -> meshio.Mesh:
     """meshio reads only from a file, raises errors of every kind, and only prints that it left cells out."""
     with captured_prints() as remarks, redirect_stderr(remarks):
         try:
-            with _Ending(io.FileIO(path)) as file:
+            with _StopsAtEnd(io.FileIO(path)) as file:
                 text = io.TextIOWrapper(file, "utf-8") if kind == "tecplot" else None
                 mesh = getattr(meshio, kind).read(text or (file if kind == "mdpa" else str(path)))
         except ImportError as error:
@@ -174,7 +176,8 @@ def _cells(mesh: meshio.Mesh, kind: str) -> Cells:
     for index, block in enumerate(mesh.cells):
         if isinstance(block.data, list):
             raise RayseeError("it has polyhedral cells, which are not read. Export its surface as triangles.")
-        nodes, groups = block.data.astype(np.int64), _groups(mesh, index)
+        nodes = block.data.astype(np.int64)
+        groups = _groups(mesh, index)
         blocks += [CellBlock(block.type, nodes[members], name) for name, members in groups]
     return Cells(np.pad(points, [(0, 0), (0, 3 - points.shape[1])]), blocks, kind.capitalize())
 

@@ -38,6 +38,7 @@ class _Statements:
 
 
 def read(path: Path) -> Mesh:
+    """The faces as triangles, in parts by group, object or material."""
     text = read_text(path)
     found = {keyword: _Statements() for keyword in ("v", "f", "g", "o", "usemtl")}
     unread: Counter[str] = Counter()
@@ -97,7 +98,8 @@ def _part_starts(found: dict[str, _Statements]) -> tuple[list[int], list[str]]:
         for keyword in ("o", "g", "usemtl")
         for line, name in zip(found[keyword].lines, found[keyword].arguments, strict=True)
     )
-    starts, names = [0], [""]
+    starts = [0]
+    names = [""]
     current = {"g": "", "o": "", "usemtl": ""}
     for line, keyword, name in events:
         if keyword == "o":

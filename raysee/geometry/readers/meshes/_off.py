@@ -18,6 +18,7 @@ _HEADER = re.compile(
 
 
 def read(path: Path) -> Mesh:
+    """The faces as triangles, once their count agrees with the header."""
     text = read_text(path)
     bare = re.sub(r"(?<!\.)#.*", "", text)  # "1.#QNAN" begins no comment
     if not (header := _HEADER.match(bare)):

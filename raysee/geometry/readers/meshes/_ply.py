@@ -18,15 +18,9 @@ from raysee.geometry.readers._mesh import Mesh
 from raysee.geometry.readers._text import Rows, integers, marked_unit, number_rows, require_rows, truncated
 from raysee.geometry.readers.meshes._polygons import from_strips, triangulated
 
-_TYPES = {
-    name: code
-    for code, names in {
-        "i1": "char int8", "u1": "uchar uint8", "i2": "short int16", "u2": "ushort uint16",
-        "i4": "int int32", "u4": "uint uint32", "i8": "int64", "u8": "uint64",
-        "f4": "float float32", "f8": "double float64",
-    }.items()
-    for name in names.split()
-}  # fmt: skip
+_TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
+_TYPES |= {"float": "f4", "double": "f8", "int64": "i8", "uint64": "u8"}
+_TYPES |= {np.dtype(code).name: code for code in _TYPES.values()}  # such as int8 and float32
 _BINARY = re.compile(rb"format\s+binary_(little|big)_endian", re.IGNORECASE)
 _END_OF_HEADER = r"(?im)^[ \t]*end_header[ \t]*\r?(?:\n|\Z)"
 _CORNERS = ("vertex_indices", "vertex_index")
@@ -53,6 +47,7 @@ _Columns: TypeAlias = dict[str, Rows]
 
 
 def read(path: Path) -> Mesh:
+    """The faces and strips as triangles."""
     data = path.read_bytes()
     if binary := _BINARY.search(data[:4096]):
         end = re.search(_END_OF_HEADER.encode(), data)
@@ -107,13 +102,15 @@ def _ascii_elements(elements: list[_Element], body: str) -> Iterator[tuple[str, 
         own, lines = lines[: element.count], lines[element.count :]
         if len(own) < element.count:
             raise truncated(element.count, len(own), f"{element.name} records")
-        rows, columns = number_rows(own, element.place), {}
+        rows = number_rows(own, element.place)
+        columns = {}
         offsets = np.zeros(element.count, int)
         for name, _, count_kind in element.properties:
             require_rows(offsets < rows.counts, element.place, f"lacks its {name}")
             lengths = np.ones(element.count, int)
             if count_kind:
-                lengths, offsets = integers(rows.values[rows.starts + offsets]), offsets + 1
+                lengths = integers(rows.values[rows.starts + offsets])
+                offsets += 1
                 require_rows(
                     (lengths >= 0) & (lengths <= rows.counts - offsets), element.place, "is too short"
                 )
@@ -131,14 +128,17 @@ def _binary_elements(elements: list[_Element], body: bytes, order: str) -> Itera
     position = 0
     for element in elements:
         runs: list[Array] = []
-        done, stride = 0, element.count
+        done = 0
+        stride = element.count
         while done < element.count:
             layout = _layout(element, body, position, order)
             if layout is None:
                 raise truncated(element.count, done, f"{element.name} records")
             most = min(stride, element.count - done, (len(body) - position) // layout.itemsize)
             runs.append(_alike(np.frombuffer(body, layout, most, position), element))
-            done, position, stride = done + len(runs[-1]), position + runs[-1].nbytes, 4 * len(runs[-1])
+            done += len(runs[-1])
+            position += runs[-1].nbytes
+            stride = 4 * len(runs[-1])
         columns = {}
         for index, (name, _, _) in enumerate(element.properties):
             tables = [run[f"values{index}"] for run in runs]
@@ -155,7 +155,8 @@ def _layout(element: _Element, body: bytes, start: int, order: str) -> np.dtype[
         length = 1
         if count_kind:
             end = position + int(count_kind[1])
-            length, position = int.from_bytes(body[position:end], "little" if order == "<" else "big"), end
+            length = int.from_bytes(body[position:end], "little" if order == "<" else "big")
+            position = end
             fields.append((f"length{index}", order + count_kind, ()))
         fields.append((f"values{index}", order + kind, (length,)))
         position += length * int(kind[1])

@@ -15,7 +15,8 @@ def triangulated(vertices: Array, corners: Array, sizes: Array) -> tuple[Array, 
     require_indices(corners, len(vertices))
     if (sizes == 3).all():
         return corners.reshape(-1, 3), np.arange(len(sizes))
-    starts, counts = np.cumsum(sizes) - sizes, np.maximum(sizes - 2, 0)
+    starts = np.cumsum(sizes) - sizes
+    counts = np.maximum(sizes - 2, 0)
     owners = np.repeat(np.arange(len(sizes)), counts)
     steps = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
     fans = corners[starts[owners, None] + np.column_stack([0 * steps, steps + 1, steps + 2])]
@@ -27,7 +28,8 @@ def triangulated(vertices: Array, corners: Array, sizes: Array) -> tuple[Array, 
     folded = np.unique(owners[np.einsum("ij,ij->i", fan_normals, normals[owners]) < 0])
 
     sound = ~np.isin(owners, folded)
-    faces, sources = [fans[sound]], [owners[sound]]
+    faces = [fans[sound]]
+    sources = [owners[sound]]
     for polygon in folded:
         ring = corners[starts[polygon] : starts[polygon] + sizes[polygon]]
         faces.append(ring[_ears(scaled[ring], normals[polygon])])

@@ -25,7 +25,8 @@ from raysee.geometry.readers._text import (
 )
 from raysee.geometry.readers.meshes._polygons import triangulated
 
-_TITLE_BYTES, _HEADER_BYTES = 80, 84
+_TITLE_BYTES = 80
+_HEADER_BYTES = 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _CHUNK = 1 << 15
 _SOLID = re.compile(r"\n[^\S\n]*(end ?)?solid(.*)", re.IGNORECASE)
@@ -34,7 +35,8 @@ _LOOP_START, _LOOP_END = re.compile(r"outer\s*loop"), re.compile(r"end\s*loop")
 
 def read(path: Path) -> Mesh:
     """The word "solid" proves nothing: many binary files begin with it too."""
-    head, size = first_bytes(path), path.stat().st_size
+    head = first_bytes(path)
+    size = path.stat().st_size
     announced = int.from_bytes(head[_TITLE_BYTES:_HEADER_BYTES], "little")
     if size != _HEADER_BYTES + announced * _RECORD.itemsize and is_text(head):
         return _read_ascii(read_text(path))
@@ -62,7 +64,8 @@ def _triangle_count(path: Path, announced: int, size: int) -> int:
 def _read_records(path: Path, count: int) -> tuple[Array, Array]:
     """Weld chunk by chunk, so that the file's three copies of everything are never in memory at once."""
     faces = np.empty((count, 3), np.int32)
-    vertices, vertex_count = [np.empty((0, 3), np.float32)], 0
+    vertices = [np.empty((0, 3), np.float32)]
+    vertex_count = 0
     with path.open("rb") as file:
         file.seek(_HEADER_BYTES)
         for start in range(0, count, _CHUNK):

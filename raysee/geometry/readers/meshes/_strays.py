@@ -14,10 +14,11 @@ ENCLOSURE = "enclosure"
 _AIR = re.compile(r"(?<![a-z])(air|vacuum|void|gas|plasma|fluid)(box|domain|volume)?(?![a-z])", re.IGNORECASE)
 _ON_FACE = 1e-5  # of the mesh's extent
 _BINS = 128
-_SPECK = 0.01  # of the area
+_SPECK_AREA = 0.01  # of the area
 
 
 def require_parts(names: Collection[str], known: Collection[str]) -> None:
+    """Refuse a name for `--without` that no part has."""
     for name in names:
         if name != ENCLOSURE and not any(known):
             raise RayseeError(f"it has no named parts, so {name!r} cannot be left out.")
@@ -44,6 +45,7 @@ def without_parts(mesh: Mesh, names: Collection[str]) -> Mesh:
 
 
 def warn_of_strays(mesh: Mesh, name: str, *, has_cell: bool) -> None:
+    """Warn of an air box, and of a speck that widens the cell unless the user gave one."""
     for fault in (_air_box(mesh), None if has_cell else _speck(mesh)):
         if fault:
             warn(f"{name}: {fault}")
@@ -51,7 +53,8 @@ def warn_of_strays(mesh: Mesh, name: str, *, has_cell: bool) -> None:
 
 def _air_box(mesh: Mesh) -> str | None:
     """A flat lid over the whole cell, on walls, with something inside; or a lid that is called air."""
-    vertices, faces = mesh.vertices, mesh.faces
+    vertices = mesh.vertices
+    faces = mesh.faces
     size = np.array([np.ptp(column) for column in vertices.T], float)
     at_top = vertices[:, 2] >= vertices[:, 2].max() - _ON_FACE * size[2]
     lid = np.flatnonzero(at_top[faces[:, 0]])
@@ -60,24 +63,27 @@ def _air_box(mesh: Mesh) -> str | None:
         return None
     owners = [] if mesh.parts is None else [mesh.part_names[part] for part in np.unique(mesh.parts[lid])]
     is_own_part = 0 < len(owners) < len(mesh.part_names)
-    on_box, areas = _on_box(vertices, faces), _areas(vertices, faces)
+    on_box = _on_box(vertices, faces)
+    areas = _areas(vertices, faces)
     has_walls = all(
         areas[on_side].sum() > 0.4 * size[2] * size[1 - axis] for axis in (0, 1) for on_side in on_box[axis]
     )
     air = [name for name in mesh.part_names if _AIR.search(name)] if len(mesh.part_names) > 1 else []
     if not (air or (has_walls and not on_box.any(axis=(0, 1)).all())):
         return None
-    mend = ",".join(dict.fromkeys(air + owners)) if is_own_part or air else ENCLOSURE
+    parts = ",".join(dict.fromkeys(air + owners)) if is_own_part or air else ENCLOSURE
     return (
         "a flat lid covers the whole cell, so the beam sees nothing beneath it. If that is a simulation's "
-        f"air box, leave it out with --without {mend if mend.isidentifier() else repr(mend)}."
+        f"air box, leave it out with --without {parts if parts.isidentifier() else repr(parts)}."
     )
 
 
 def _speck(mesh: Mesh) -> str | None:
     """Next to no area, which lies apart from the rest along x or y, and so widens the cell."""
-    vertices, faces = mesh.vertices, mesh.faces
-    stray, areas = np.zeros(len(faces), bool), None
+    vertices = mesh.vertices
+    faces = mesh.faces
+    stray = np.zeros(len(faces), bool)
+    areas = None
     for column in vertices.T[:2]:
         low, high = float(column.min()), float(column.max())
         if low == high or np.bincount(_bins(column[::37], low, high), minlength=_BINS).all():
@@ -95,9 +101,9 @@ def _speck(mesh: Mesh) -> str | None:
         share = np.bincount(first, areas, _BINS) / areas.sum()
         below, above = np.cumsum(share), np.cumsum(share[::-1])[::-1]
         for gap in np.flatnonzero(~covered[:_BINS]).tolist():
-            if below[gap] < min(_SPECK, 0.1 * gap / _BINS):
+            if below[gap] < min(_SPECK_AREA, 0.1 * gap / _BINS):
                 stray |= first < gap
-            if above[gap] < min(_SPECK, 0.1 * (1 - gap / _BINS)):
+            if above[gap] < min(_SPECK_AREA, 0.1 * (1 - gap / _BINS)):
                 stray |= first > gap
     if not stray.any() or stray.all():
         return None

@@ -13,6 +13,7 @@ from raysee.geometry.readers._mesh import Mesh, joined
 
 
 def from_trimesh(source: object) -> Mesh:
+    """A trimesh mesh, or a scene's bodies in their places and each as a part."""
     import trimesh
 
     if isinstance(source, trimesh.Trimesh):

@@ -10,9 +10,8 @@ from raysee.geometry.readers._text import Rows
 from raysee.geometry.readers.meshes._cells import CellBlock
 from raysee.geometry.readers.meshes._polygons import from_strips
 
-POLYDATA_TYPES = {
-    "verts": 2, "vertices": 2, "lines": 4, "strips": 6, "triangle_strips": 6, "polys": 7, "polygons": 7,
-}  # fmt: skip
+POLYDATA_TYPES = {"verts": 2, "lines": 4, "strips": 6, "polys": 7}  # by the names of the XML files
+POLYDATA_TYPES |= {"vertices": 2, "triangle_strips": 6, "polygons": 7}  # and of the legacy ones
 _STRIP = 6
 # The numbers of vtkCellType.h: those of a straight shape, and those of its curved kin.
 _SHAPES = {
@@ -31,11 +30,14 @@ _SHAPES = {
 
 
 def blocks_of(cells: Rows, types: Array | int) -> list[CellBlock]:
+    """The cells, sorted into blocks of one shape and size. `types` are VTK's numbers."""
     if (cells.counts < 0).any() or cells.counts.sum() != len(cells.values):
         raise RayseeError("the lengths of its cells do not add up. Export the mesh again.")
     if np.ndim(types) and np.size(types) != len(cells.counts):
         raise RayseeError("it does not give one type for each cell. Export the mesh again.")
-    types, starts, blocks = np.broadcast_to(types, cells.counts.shape), cells.starts, []
+    types = np.broadcast_to(types, cells.counts.shape)
+    starts = cells.starts
+    blocks = []
     for number in np.unique(types).tolist():
         for size in np.unique(cells.counts[(types == number) & (cells.counts > 0)]).tolist():
             nodes = cells.values[starts[(types == number) & (cells.counts == size), None] + np.arange(size)]

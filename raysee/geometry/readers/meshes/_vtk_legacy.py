@@ -31,17 +31,17 @@ _SCALARS = re.compile(
     rb"[ \t\r]*\n",
     re.I,
 )
-_TYPES = {
-    "float": ">f4", "double": ">f8", "char": ">i1", "signed_char": ">i1", "unsigned_char": ">u1",
-    "short": ">i2", "unsigned_short": ">u2", "int": ">i4", "unsigned_int": ">u4", "long": ">i8",
-    "unsigned_long": ">u8", "vtkidtype": ">i4",
-    **{f"vtktype{sign}int{8 * size}": f">{sign or 'i'}{size}" for sign in ("", "u") for size in (1, 2, 4, 8)},
-}  # fmt: skip
+_TYPES = {"float": ">f4", "double": ">f8", "signed_char": ">i1", "vtkidtype": ">i4"}
+for _name, _size in {"char": 1, "short": 2, "int": 4, "long": 8}.items():
+    _TYPES |= dict.fromkeys([_name, f"vtktypeint{8 * _size}"], f">i{_size}")
+    _TYPES |= dict.fromkeys([f"unsigned_{_name}", f"vtktypeuint{8 * _size}"], f">u{_size}")
 
 
 class _Cursor:
     def __init__(self, data: bytes, binary: bool) -> None:
-        self.data, self.binary, self.position = data, binary, 0
+        self.data = data
+        self.binary = binary
+        self.position = 0
 
     def skip_past(self, match: re.Match[bytes] | None) -> list[str]:
         if match is None:
@@ -76,7 +76,9 @@ class _Cursor:
             kinds = self.skip_past(_ARRAY.match(self.data, self.position)) or kinds
             rows = Rows(integers(self.numbers(size, kinds[0])), lengths)
         else:
-            values, heads, head = integers(self.numbers(size, "int")), [], 0
+            values = integers(self.numbers(size, "int"))
+            heads = []
+            head = 0
             while head < size:
                 heads.append(head)
                 head += 1 + abs(int(values[head]))
@@ -85,12 +87,14 @@ class _Cursor:
 
 
 def read(path: Path) -> Cells | Scan:
+    """The cells of a grid or of PolyData, or the values of an image."""
     head = first_bytes(path)
     binary = not is_text(head) or re.search(rb"\nBINARY\s", head, re.IGNORECASE) is not None
     data = path.read_bytes() if binary else read_text(path).rstrip("\0").encode() + b"\n"
     if not (dataset := re.search(rb"\n\s*DATASET\s+(\w+)", data[:4096], re.IGNORECASE)):
         raise RayseeError("it names no DATASET, so it is no legacy VTK file. Export it again.")
-    cursor, kind = _Cursor(data[dataset.end() :], binary), dataset[1].decode().upper()
+    cursor = _Cursor(data[dataset.end() :], binary)
+    kind = dataset[1].decode().upper()
     if kind == "STRUCTURED_POINTS":
         return _image(cursor)
     if kind not in ("POLYDATA", "UNSTRUCTURED_GRID", "STRUCTURED_GRID"):
@@ -99,7 +103,9 @@ def read(path: Path) -> Cells | Scan:
 
 
 def _cells(cursor: _Cursor, *, is_structured: bool) -> Cells:
-    points, blocks, untyped = np.empty((0, 3)), list[CellBlock](), None
+    points = np.empty((0, 3))
+    blocks = list[CellBlock]()
+    untyped = None
     while words := cursor.skip_past(_SECTION.search(cursor.data, cursor.position)):
         section, digits, detail = words
         if section.endswith("_data"):
@@ -108,7 +114,8 @@ def _cells(cursor: _Cursor, *, is_structured: bool) -> Cells:
         if section == "points":
             points = cursor.numbers(3 * count, detail).astype(float).reshape(-1, 3)
         elif section == "cell_types" and untyped:
-            blocks, untyped = blocks_of(untyped, integers(cursor.numbers(count, "int"))), None
+            blocks = blocks_of(untyped, integers(cursor.numbers(count, "int")))
+            untyped = None
         elif not detail.isdecimal():
             raise RayseeError(f"its {section.upper()} have no size. Export the mesh again.")
         elif section in POLYDATA_TYPES:

@@ -18,21 +18,13 @@ from raysee._core.errors import RayseeError
 from raysee._core.extras import extra_library
 from raysee._core.types import Array
 from raysee.geometry._limits import require_unpacked_bytes, require_voxels
+from raysee.geometry.readers._guards import refusing_damage
 from raysee.geometry.readers._scan import Scan
 from raysee.geometry.readers._text import Rows
 from raysee.geometry.readers.meshes._cells import CellBlock, Cells
 from raysee.geometry.readers.meshes._vtk_cells import POLYDATA_TYPES, blocks_of, image_scan
 
 _APPENDED = re.compile(rb"<AppendedData([^>]*)>\s*_")
-_DAMAGE = (
-    ElementTree.ParseError,
-    LookupError,
-    ValueError,
-    TypeError,
-    zlib.error,
-    lzma.LZMAError,
-    OverflowError,
-)
 
 
 class _File:
@@ -51,7 +43,8 @@ class _File:
     def array(self, parent: ElementTree.Element, path: str) -> Array:
         if (element := parent.find(path)) is None:
             raise LookupError(f"no {path}")
-        kind, form = self._type(element.attrib["type"]), element.get("format", "ascii")
+        kind = self._type(element.attrib["type"])
+        form = element.get("format", "ascii")
         text = "".join([element.text or "", *(child.tail or "" for child in element)])
         if form == "ascii":
             return np.array(text.split(), float).astype(kind)
@@ -86,17 +79,15 @@ class _File:
             return take(word, first)
         _, full, last, *sizes = np.frombuffer(take(0, (3 + first) * word), self._word).tolist()
         require_unpacked_bytes(first * full)
-        packed, ends = take((3 + first) * word, sum(sizes)), np.cumsum(sizes).tolist()
+        packed = take((3 + first) * word, sum(sizes))
+        ends = np.cumsum(sizes).tolist()
         blocks = (packed[end - size : end] for end, size in zip(ends, sizes, strict=True))
         return b"".join(self._unpacked(block, max(full, last, 1)) for block in blocks)
 
     def _unpacked(self, block: bytes, most: int) -> bytes:
         if "LZ4" in self._compressor:
             lz4 = extra_library("lz4.block", "lz4", "a VTK file with LZ4 compression")
-            try:
-                return bytes(lz4.decompress(block, uncompressed_size=most))
-            except lz4.LZ4BlockError as error:
-                raise ValueError(error) from error
+            return bytes(lz4.decompress(block, uncompressed_size=most))
         unpacker = lzma.LZMADecompressor() if "LZMA" in self._compressor else zlib.decompressobj()
         return unpacker.decompress(block, most)
 
@@ -106,20 +97,19 @@ def _encoded(count: int) -> int:
 
 
 def read(path: Path) -> Cells | Scan:
-    try:
+    """The cells of a grid or of PolyData, or the values of an image."""
+    with refusing_damage():
         file = _File(path.read_bytes())
         kind = file.root.attrib["type"]
         if kind not in ("UnstructuredGrid", "PolyData", "ImageData"):
             raise RayseeError(f"a VTK {kind} is not read. Save it from ParaView as one .vtu, .vtp or .vti.")
         return _image(file) if kind == "ImageData" else _cells(file)
-    except RayseeError:
-        raise
-    except _DAMAGE as error:
-        raise RayseeError(f"it is truncated or damaged ({error}). Export or copy it again.") from error
 
 
 def _cells(file: _File) -> Cells:
-    points, blocks, count = [np.empty((0, 3))], list[CellBlock](), 0
+    points = [np.empty((0, 3))]
+    blocks = list[CellBlock]()
+    count = 0
     for piece in file.root.iterfind("*/Piece"):
         if not (size := int(piece.attrib["NumberOfPoints"])):
             continue
@@ -154,7 +144,8 @@ def _image(file: _File) -> Scan:
     if len(chosen := [array for array in arrays if array[2]] or arrays) != 1:
         names = ", ".join(name for _, name, _ in arrays) or "none"
         raise RayseeError(f"it must have one array of voxels, and has {names}. Save the one of the solid.")
-    (where, name, _), whole = chosen[0], np.array(image.attrib["WholeExtent"].split(), np.int64)
+    (where, name, _) = chosen[0]
+    whole = np.array(image.attrib["WholeExtent"].split(), np.int64)
 
     def sizes(extent: Array) -> list[int]:
         return list(np.maximum(extent[1::2] - extent[::2] + (where == "PointData"), 1).tolist())

@@ -16,6 +16,7 @@ from PIL import Image
 from raysee._core.errors import RayseeError, errors_about
 from raysee._core.files import existing_file
 from raysee.geometry._limits import require_voxels
+from raysee.geometry.readers._guards import refusing_damage
 from raysee.geometry.readers._scan import IMAGE_SUFFIXES, Scan, ScanOptions
 from raysee.geometry.readers._text import first_bytes
 from raysee.geometry.readers.heights import _instruments
@@ -35,10 +36,12 @@ def read(path: Path, options: ScanOptions) -> Scan:
         if is_instruments:
             return _instruments.read(path, options)
         scan = _read_picture(path, options.channel, is_whole=options.crop is None)
-    if scan.values.ndim == 3 and isinstance(scan.spacing, list) and len(scan.spacing) == 2:
+    if not isinstance(scan.spacing, list):
+        return scan
+    if len(scan.spacing) < scan.values.ndim:
         assumed = f"the slices' spacing is not stated, so the voxels were taken as cubes of {scan.spacing[0]}"
         return replace(scan, spacing=[*scan.spacing, scan.spacing[0]], assumed=assumed)
-    return scan
+    return replace(scan, spacing=scan.spacing[: scan.values.ndim])
 
 
 def _is_tiff(path: Path) -> bool:
@@ -112,19 +115,18 @@ def _decoding() -> Iterator[None]:
         return False
 
     tifffile.logger().addFilter(note)
-    try:
-        yield
+    with refusing_damage():
+        try:
+            yield
+        except Image.DecompressionBombError as error:
+            raise RayseeError(f"it has more than the limit of {_MOST_PIXELS:,} pixels. Crop it.") from error
+        except Exception as error:
+            if "imagecodecs" in str(error):
+                raise RayseeError(
+                    "its compression needs a further package: pip install imagecodecs"
+                ) from error
+            raise
+        finally:
+            tifffile.logger().removeFilter(note)
         if complaints:
             raise ValueError(complaints[0])
-    except (RayseeError, MemoryError):
-        raise
-    except Image.DecompressionBombError as error:
-        raise RayseeError(f"it has more than the limit of {_MOST_PIXELS:,} pixels. Crop it.") from error
-    except Exception as error:
-        if "imagecodecs" in str(error):
-            raise RayseeError("its compression needs a further package: pip install imagecodecs") from error
-        raise RayseeError(
-            f"the picture is truncated or damaged ({error}). Export or copy it again."
-        ) from error
-    finally:
-        tifffile.logger().removeFilter(note)

@@ -88,13 +88,9 @@ def _pages_by_pillow(series: tifffile.TiffPageSeries) -> Array:
 
 def _calibrated(scan: Scan, tiff: tifffile.TiffFile) -> Scan:
     """With the steps of the columns and rows, that of the slices if it is known, and the height of 1."""
-    if tiff.ome_metadata:
-        spacing, source = _ome_spacing(tiff.ome_metadata), "OME"
-    else:
-        spacing, source = _tagged_spacing(tiff)
-    scan = replace(
-        scan, spacing=spacing[: scan.values.ndim] or None, notes=(f"sizes by {source}",) * bool(spacing)
-    )
+    spacing, source = _ome_spacing(tiff.ome_metadata) if tiff.ome_metadata else _tagged_spacing(tiff)
+    if spacing:
+        scan = replace(scan, spacing=spacing, notes=(f"sizes by {source}",))
     if scan.values.ndim == 2:
         return replace(scan, height_scale=_value_scale(tiff))
     if len(spacing) == 2 and (unit := _unit((tiff.imagej_metadata or {}).get("unit"))):
@@ -106,14 +102,14 @@ def _calibrated(scan: Scan, tiff: tifffile.TiffFile) -> Scan:
     return scan
 
 
-def _ome_spacing(xml: str) -> list[str]:
+def _ome_spacing(xml: str) -> tuple[list[str], str]:
     """Of the first image."""
     pixels = re.search(r"<(?:\w+:)?Pixels\b[^>]*", xml)
     stated = dict(
         re.findall(r"""PhysicalSize(\w+)=["']([^"']*)""", html.unescape(pixels[0]) if pixels else "")
     )
     sizes = [stated[axis] + stated.get(f"{axis}Unit", "um") for axis in "XYZ" if axis in stated]
-    return sizes if {"X", "Y"} <= stated.keys() else []
+    return sizes if {"X", "Y"} <= stated.keys() else [], "OME"
 
 
 def _tagged_spacing(tiff: tifffile.TiffFile) -> tuple[list[str], str]:

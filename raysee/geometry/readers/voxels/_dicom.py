@@ -1,6 +1,7 @@
 """DICOM, through SimpleITK: a folder of one series, or one file of many frames.
 
-ITK answers 1 mm for a step that it does not find, so the steps are taken from the tags themselves.
+ITK answers 1 mm for a step that it does not find, and passes over the frame of a captured picture.
+So the tags themselves are consulted first.
 """
 
 import math
@@ -24,6 +25,8 @@ _DETECTOR_PIXEL_SPACING = "0018|1164"
 _SLICE_SPACING = "0018|0088"
 _SLICE_THICKNESS = "0018|0050"
 _INSTANCE_NUMBER = "0020|0013"
+_POSITION = "0020|0032"
+_ORIENTATION = "0020|0037"
 _ORIENTATION_BYTES = b"\x20\x00\x37\x00"  # found also within a sequence, of which ITK lists no tags
 _PIXEL_DATA_BYTES = b"\xe0\x7f\x10\x00"
 
@@ -42,7 +45,7 @@ def read(path: Path) -> Scan:
             files, step = _in_order({file: opened(itk, file) for file in files})
             values = itk.GetArrayFromImage(itk.ReadImage(files))
     header = first_bytes(Path(files[0]), 1 << 20).partition(_PIXEL_DATA_BYTES)[0]
-    axes = nearest_axes(directions(first)) if _ORIENTATION_BYTES in header else AS_PICTURED
+    axes = nearest_axes(_directions(first)) if _ORIENTATION_BYTES in header else AS_PICTURED
     steps, assumed = _steps(first, step)
     spacing = [f"{step!r}mm" for step in steps] or None
     return Scan(values, spacing, notes=(f"{len(values)} DICOM slices",), axes=axes, assumed=assumed)
@@ -60,14 +63,15 @@ def _series(itk: Any, folder: Path) -> list[str]:
 
 def _in_order(readers: dict[str, Any]) -> tuple[list[str], float | None]:
     """The files by position, else by instance number, else by name; and the step that positions give."""
-    normal = directions(next(iter(readers.values())))[:, 2]
+    normal = _directions(next(iter(readers.values())))[:, 2]
+    origin_of = {file: (_numbers(reader, _POSITION) + [0] * 3)[:3] for file, reader in readers.items()}
 
     def rank(file: str) -> tuple[float, list[float], list[int]]:
         in_name = [int(digits) for digits in re.findall(r"\d+", Path(file).name)]
-        return normal @ readers[file].GetOrigin(), _numbers(readers[file], _INSTANCE_NUMBER), in_name
+        return float(normal @ origin_of[file]), _numbers(readers[file], _INSTANCE_NUMBER), in_name
 
     files = sorted(readers, key=rank)
-    origins = np.array([readers[file].GetOrigin() for file in files])
+    origins = np.array([origin_of[file] for file in files])
     positions = origins @ normal
     if not np.ptp(positions):
         return files, None
@@ -92,13 +96,13 @@ def _even_step(positions: Array, names: list[str]) -> float:
 def _steps(reader: Any, slice_step: float | None) -> tuple[list[float], str]:
     """The steps of the columns, rows and slices in mm, if any is stated; and what had to be assumed."""
     assumed = []
-    pixel = (_numbers(reader, _PIXEL_SPACING) or _numbers(reader, _SCANNED_PIXEL_SPACING))[::-1]
-    if not pixel and (pixel := _numbers(reader, _DETECTOR_PIXEL_SPACING)[::-1]):
+    pixel = (_sizes(reader, _PIXEL_SPACING) or _sizes(reader, _SCANNED_PIXEL_SPACING))[::-1]
+    if not pixel and (pixel := _sizes(reader, _DETECTOR_PIXEL_SPACING)[::-1]):
         assumed.append("only the detector's pixel size is stated, and was taken for the sample's")
     if not pixel and reader.GetSpacing()[:2] != (1, 1):  # from within a sequence
         pixel = list(reader.GetSpacing()[:2])
-    depth = [slice_step] if slice_step else _numbers(reader, _SLICE_SPACING)[:1]
-    if not depth and (depth := _numbers(reader, _SLICE_THICKNESS)[:1]):
+    depth = [slice_step] if slice_step else _sizes(reader, _SLICE_SPACING)[:1]
+    if not depth and (depth := _sizes(reader, _SLICE_THICKNESS)[:1]):
         assumed.append("the slices' spacing is not stated, so their thickness was taken for it")
     if not (pixel and depth):
         assumed.append(
@@ -110,7 +114,19 @@ def _steps(reader: Any, slice_step: float | None) -> tuple[list[float], str]:
     return [across[0], across[-1], (depth or pixel)[0]], " and ".join(assumed)
 
 
+def _directions(reader: Any) -> Array:
+    """ITK's, unless they are its mere default."""
+    cosines = _numbers(reader, _ORIENTATION)
+    if len(cosines) != 6 or not np.allclose(directions(reader), np.eye(3)):
+        return directions(reader)
+    across, down = np.reshape(cosines, (2, 3))
+    return np.column_stack([across, down, np.cross(across, down)])
+
+
+def _sizes(reader: Any, key: str) -> list[float]:
+    """A size of zero is unknown."""
+    return [abs(number) for number in _numbers(reader, key) if number]
+
+
 def _numbers(reader: Any, key: str) -> list[float]:
-    """The sizes of a tag's numbers. A size of zero means that it is unknown."""
-    found = map(float, re.findall(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", tag(reader, key)))
-    return [number for number in found if number]
+    return list(map(float, re.findall(r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", tag(reader, key))))

@@ -14,7 +14,7 @@ from raysee._core.errors import RayseeError
 from raysee._core.extras import extra_library
 from raysee._core.types import Array
 from raysee.geometry._limits import require_voxels
-from raysee.geometry.readers._quiet import captured_prints
+from raysee.geometry.readers._guards import captured_prints
 
 
 @contextmanager

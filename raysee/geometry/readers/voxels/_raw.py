@@ -12,11 +12,13 @@ _UNSIGNED = {1: "uint8", 2: "uint16"}  # four bytes may be an integer or a float
 
 
 def read(path: Path, options: ScanOptions) -> Scan:
+    """The numbers, mapped from the file once its size agrees with the shape and the type."""
     if options.shape is None:
         headers = [other.name for end in (".mhd", ".nhdr") if (other := path.with_suffix(end)).exists()]
-        mend = "Give --shape COLUMNS,ROWS,SLICES and --dtype, such as uint16 or float32."
-        raise RayseeError(f"raw data state no shape. {f'Open {headers[0]} instead.' if headers else mend}")
-    shape, size = array_shape(options.shape), path.stat().st_size
+        advice = "Give --shape COLUMNS,ROWS,SLICES and --dtype, such as uint16 or float32."
+        raise RayseeError(f"raw data state no shape. {f'Open {headers[0]} instead.' if headers else advice}")
+    shape = array_shape(options.shape)
+    size = path.stat().st_size
     count = math.prod(shape)
     name = options.dtype or (None if size % count else _UNSIGNED.get(size // count))
     if name is None:

@@ -33,7 +33,7 @@ from raysee.geometry.readers.voxels._sample import (
     has_two_classes,
     is_mask,
     otsu,
-    survey,
+    subsampled,
 )
 
 _OPTIONS = ("voxel_size", "threshold", "invert", "smooth", "crop", "channel", "shape", "dtype")
@@ -42,6 +42,7 @@ _OFF_THE_SURFACE = 1e-4  # of the contrast: keeps vertices off the voxels' centr
 
 
 def mesh_voxels(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> Mesh:
+    """The surface of the solid voxels, with `up` turned to +z and their box as its cell."""
     options.refuse("voxels", but=_OPTIONS)
     values = np.asarray(cropped(scan.values, options.crop))
     require_voxels(values.size)
@@ -75,7 +76,9 @@ def mesh_voxels(scan: Scan, unit: str | None, up: str, options: ScanOptions) -> 
 def _sample(values: Array, axes: tuple[str, ...], options: ScanOptions) -> tuple[Array, dict[str, Any]]:
     """The sample without its mask and the air beside it. A user's own columns or rows are kept."""
     may_crop = not str(options.crop or ":,:").replace(" ", "").rpartition(",")[0].strip(":,")
-    shape, starts, surroundings = values.shape, np.zeros(3, int), []
+    shape = values.shape
+    starts = np.zeros(3, int)
+    surroundings = []
 
     def keep(box: Box) -> Array:
         starts[:] += [span.start for span in box]
@@ -89,11 +92,11 @@ def _sample(values: Array, axes: tuple[str, ...], options: ScanOptions) -> tuple
         else:
             warn(f"The crop holds voxels that are masked with {mask:g}. They count as void: crop them away.")
         if (outside := is_mask(values, mask)).any():
-            inside = survey(values)[~survey(outside)]
+            inside = subsampled(values)[~subsampled(outside)]
             void = np.median(inside[(inside >= otsu(inside)) == options.invert])
             values = np.where(outside, values.dtype.type(void), values)
     axis = [name[-1] for name in reversed(axes)].index("z")
-    is_finite = np.isfinite(survey(values)).all()
+    is_finite = np.isfinite(subsampled(values)).all()
     if (
         may_crop
         and is_finite
@@ -186,7 +189,7 @@ def _threshold(values: Array, labels: Array | None, given: float | None) -> floa
                 f"{labels[0]:g} was taken as void. Give --threshold to divide them otherwise."
             )
         return float(labels[1])
-    if not has_two_classes(survey(values)):
+    if not has_two_classes(subsampled(values)):
         warn("The grey levels fall into no two classes, so the threshold is in doubt. Give --threshold.")
     return otsu(values)
 

@@ -1,4 +1,4 @@
-"""Keeping what a library prints away from the user's standard output, which may be meant for JSON."""
+"""Guards around a parser: its errors become raysee's, and its prints stay out of the user's JSON."""
 
 import io
 import os
@@ -7,8 +7,22 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 
+from raysee._core.errors import RayseeError
+
 _ONE_AT_A_TIME = threading.RLock()  # the standard streams belong to all threads
 _STDOUT = 1
+
+
+@contextmanager
+def refusing_damage(advice: str = "Export or copy it again.") -> Iterator[None]:
+    """Blame the file for an error in the block. Parsers raise errors of every kind on a damaged one."""
+    try:
+        yield
+    except (RayseeError, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise RayseeError(f"it is truncated or damaged ({cause}). {advice}") from error
 
 
 @contextmanager
