@@ -38,12 +38,13 @@ ANGLE_LAWS: dict[str, Callable[[float], tuple[float, float]]] = {
 
 
 class Curve(NamedTuple):
-    """The total yield at one angle over rising energies, and its elastic part where that is known."""
+    """The total yield at one angle over rising energies, with its elastic part and its error where known."""
 
     angle: float
     energy: Array
     total: Array
     elastic: Array | None = None
+    error: Array | None = None  # the absolute standard error of each total
 
     def elastic_share(self, energy: Array) -> Array:
         assert self.elastic is not None

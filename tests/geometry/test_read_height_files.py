@@ -43,6 +43,7 @@ def assert_is_the_map(surface):
 
 SIZE = "# Width: 1 µm\n# Height: 0.8 µm\n"
 MIXED = points(X / 1e6, Y / 1e6, NM / 1e3, separator=",")
+SDF = "NumPoints = 20\nNumProfiles = 16\nXscale = 5E-8\nYscale = 5E-8\nZscale = 2E-9\n*\n"
 FILES = {
     "heading": "X (mm),Y (mm),Z (um)\n" + MIXED,
     "suffixes": "x_mm,y_mm,height_µm\n" + MIXED,
@@ -52,6 +53,7 @@ FILES = {
     "footer": MIXED + "# units: mm, mm, um\n",
     "keys": "# Lateral units: mm\n# Value units: µm\n" + MIXED,
     "commented heading": "# x [mm] y [mm] z [um]\n" + MIXED.replace(",", " "),
+    "keys in cells": "Lateral unit,mm\nZ unit,um\n" + MIXED,
     "z first": "z/nm y/um x/um\n" + points(NM, Y / 1e3, X / 1e3),
     "intensity": points(X, Y, NM, RANDOM.random(X.shape)),
     "colours": points(X, Y, NM, X * 0, X * 0 + 9, X * 0 + 255),
@@ -80,6 +82,12 @@ FILES = {
     "axes, named": "# z in nm\n" + with_axes("y\\x (µm),", 1000),
     "channels": f"# Channel: Phase\n{SIZE}# Value units: deg\n{text(X)}"
     f"# Channel: Z\n{SIZE}# Value units: nm\n{text(NM)}",
+    "Zygo": 'Zygo XYZ Data File - Format 1\n1 8 3 5 "Mon"\n0 0 0 0 0 0\n7 9 20 16\n""\n""\n""\n'
+    '0 0.5 6.328e-007 0 1 0 5e-008 1\n640 480 0 0 0 0 "10X"\n#\n'
+    + points(7 + X / 50, 24 - Y / 50, NM / 1e3)
+    + "#\n",
+    "BCR": "aBCR-1.0\n" + SDF + text(NM / 2) + "*\n*\n",
+    "ISO 25178-71": "aISO-2.0\n" + SDF + text(NM[::-1].reshape(-1, 10) / 2) + "*\nOperator = 7\n*\n",
     "NaN margin": "# Width: 1.1 µm\n# Height: 0.8 µm\n# Value units: nm\n"
     + text(NM).replace("\n", " NaN NaN\n"),
     "empty margin": "# Width: 1.1 µm\n# Height: 0.8 µm\n# Value units: nm\n"
@@ -104,6 +112,9 @@ def test_stated_scales_are_used(read, kind):
         ("# Höhenwerte / µm\n" + MIXED, "names a unit"),
         (points(*RANDOM.random((4, 200))), "no even grid"),
         (points(NM), "--shape"),
+        (FILES["Zygo"][:-400], "truncated"),
+        (FILES["BCR"][:-400], "truncated"),
+        (f"{SIZE}{text(NM[:8])}a spoilt row\n{text(NM[8:])}", "line 11"),
         (f"{SIZE}# values in volts\n{text(NM)}", "'volts'"),
         ("x (mm),y (mm),z (a.u.)\n" + MIXED, "--height-scale"),
         (f"{SIZE}# Z unit: nm\n# Z scale: 500 nm\n{text(NM)}", "Z scale: 500 nm"),
@@ -113,6 +124,33 @@ def test_stated_scales_are_used(read, kind):
 def test_what_is_no_height_map_is_refused(read, content, cause):
     with pytest.raises(RayseeError, match=cause):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "x (nm),y (nm),depth (nm)\n" + points(X, Y, -NM, separator=","),
+        f"# Channel: Depth\n{SIZE}# Value units: nm\n{text(-NM)}",
+        f"{SIZE}# depths in nm\n{text(-NM)}",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_depths_are_warned_of_with_their_fix(read, content):
+    with pytest.warns(RayseeWarning, match="--invert"):
+        read(content)
+    assert_is_the_map(read(content, invert=True))
+
+
+def test_a_column_that_might_be_the_heights_is_named(read):
+    content = "x (nm),y (nm),trace (nm),retrace (nm)\n" + points(X, Y, 2 * NM, NM, separator=",")
+    with pytest.warns(RayseeWarning, match="not from retrace"):
+        assert "columns not used: 4 retrace" in read(content).provenance["read_as"]
+    assert_is_the_map(read(content, channel=4))
+
+
+def test_zygo_s_unmeasured_points(read):
+    with pytest.warns(RayseeWarning, match="1 of 320"):
+        read(FILES["Zygo"].replace(f"{NM[3, 3] / 1e3:.9g}", "No Data"))
 
 
 def test_points_with_holes_and_rounded_positions(read):

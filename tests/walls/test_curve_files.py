@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from raysee import RayseeError, RayseeWarning, load_wall
+from raysee.walls.measured._curve_file import CurveChoice, read_curves
 
 ENERGY, YIELD = [10, 100, 300, 1000], [0.7, 1.7, 2.2, 1.8]
 
@@ -63,6 +64,16 @@ def wall(tmp_path):
         "# azimuth 45°, detector at 30°\n# baked at 80°\n" + EV,
         "10,0.7\n100,1.7\n# next range\n300,2.2\n1000,1.8\n",
         EV + EV,
+        "E,Ip (nA),Is (nA),Is/Ip\n" + rows(form="{},2,3,{}\n"),
+        *(
+            heading + "".join(f"{number},{row}" for number, row in enumerate(EV.splitlines(True), 1))
+            for heading in ("No.,E,SEY\n", "Messung,U (V),SEY\n", "")
+        ),
+        f"E,SEY\n{EV}Total,6.4\n",
+        "sample,E,SEY\n" + rows(form="Cu,{},{}\n") + "Total,1410,6.4\nMean,352,1.6\n",
+        "E (keV) SEY remark\n" + rows(1e-3, form="{} {} checked\n"),
+        f"Sample,7\n{EV}",
+        f"2024,\nE (keV),SEY\n{KEV}",
     ],
 )
 def test_stated_units_are_used(wall, text):
@@ -112,12 +123,22 @@ def test_stated_angles_are_used(wall, text):
             for name in ("Dose (C/mm2)", "time (s)", "T (K)", "E/Emax", "E (Ry)", "log10(E/eV)")
         ),
         (f"# energy in eV\n# energy in keV\n{EV}", "eV and keV"),
-        ("E,SEY (%)\nNaN,70\n100,170\n300,220\n", "'NaN' is not a number"),
+        ("E,SEY (%)\nNaN,70\n100,170\n300,220\n", "line 2: a yield lacks its energy"),
         ("E\tSEY\nabout 10\t0.7\n100\t1.7\n300\t2.2\n", "'about 10' is not a number"),
         (f"# column 2: sample current (nA)\n{EV}", "is no yield"),
         (f"E,I_se pA\n{EV}", "is no yield"),
         (f"E (10^3 eV),SEY\n{KEV}", "has a factor"),
         (f"# between 30° and 60°\n{EV}", "angle=30"),
+        *((f"{name},SEY\n{EV}", "not the energy at which") for name in ("Retarding voltage (V)", "Bias")),
+        *(
+            (f"E,{name},Baked\n" + rows(form="{0},{1},{1}\n"), "column=2")
+            for name in ("Ferrite", "No dose", "Room temperature", "Std copper", "Alpha alumina", "SEY Cu")
+        ),
+        ("E,Sample (A),Sample (B)\n" + rows(form="{0},{1},{1}\n"), "column=2"),
+        ("# angle = 0\nE,0,1,10\n" + rows(form="{0},{1},{1},{1}\n"), "column=2"),
+        ("E,Normalized SEY (a.u.)\n" + rows(gain=1 / 2.2), "needs the absolute yield"),
+        ("E,SEY\n" + rows(form="{},{}(5)\n"), r"'10,0.7\(5\)' is no row"),
+        ("E,SEY\n" + EV.replace("1000", "1,000"), "line 5 has more numbers"),
     ],
 )
 def test_other_quantities_are_refused(wall, text, cause):
@@ -139,6 +160,73 @@ def test_two_samples_in_turn_are_not_merged(wall, between):
 def test_curves_side_by_side_have_their_own_energies(wall, heading, last):
     text = heading + "20,0.8,10,0.7\n150,1.5,100,1.7\n400,1.3,300,2.2\n" + last
     assert wall(text, "column=4").total_yield(ENERGY) == pytest.approx(YIELD)
+
+
+@pytest.mark.parametrize(
+    ("text", "assumption", "answer"),
+    [
+        (
+            "Gun energy (eV),Sample bias (V),SEY\n" + rows(form="{},-75,{}\n"),
+            "no regard to",
+            "energy_column=1",
+        ),
+        (f"# bias: -75 V\nGun energy,SEY\n{EV}", "speaks of a bias", "energy_column=1"),
+        ("Gun energy,SEY,Landing energy\n" + rows(form="{0},{1},{0}\n"), "column 3", "energy_column=1"),
+        (f"Cathode (V),SEY\n{EV}", "taken as the energy", "energy_column=1"),
+        ("E,SEY,Fehler\n" + rows(form="{},{},0.1\n"), r"not from column 3 \(Fehler", "column=2"),
+        ("E,Cu,Beam current\n" + rows(form="{0},{1},{1}\n"), "not from column 3", "column=2"),
+        ("E,0,1,10\n" + rows(form="{0},{1},{1},{1}\n"), "taken as angles", "column=2,angle=0"),
+        (f"E,SEY after 80° bake\n{EV}", "taken to be at 80°", "angle=0"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_an_assumption_is_warned_of_until_the_user_settles_it(wall, text, assumption, answer):
+    with pytest.warns(RayseeWarning, match=assumption):
+        wall(text)
+    assert wall(text, answer).total_yield(ENERGY) == pytest.approx(YIELD)
+
+
+def test_a_peak_of_exactly_one_and_a_row_of_sums_are_warned_of(wall):
+    with pytest.warns(RayseeWarning, match="not normalised"):
+        wall(rows(gain=1 / 2.2) + "2000,0.5\n")
+    with pytest.warns(RayseeWarning, match="line 5 holds the sums"):
+        assert wall(rows(form="Cu,{},{}\n") + "Gesamt,1410,6.4\n").energy[-1] == 1000
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        (EV, None),
+        ("E,E error,SEY\n" + rows(form="{},2,{}\n"), None),
+        *(
+            (f"E,SEY,{name}\n" + rows(form="{},{},0.05\n"), [0.05] * 4)
+            for name in ("dSEY", "SEY_err", "u(SEY)")
+        ),
+        ("E,dE,δ,Δδ\n" + rows(form="{},2,{},0.05\n"), [0.05] * 4),
+        ("E,SEY\n" + rows(form="{},{} ± 0.05\n"), [0.05] * 4),
+        ("E SEY\n" + rows(form="{} {} +/- 10%\n"), [0.07, 0.17, 0.22, 0.18]),
+        ("E,SEY,error (%)\n" + rows(form="{},{},10\n"), [0.07, 0.17, 0.22, 0.18]),
+        ("E,SEY (%),error (%)\n" + rows(gain=100, form="{},{},5\n"), [0.05] * 4),
+        ("E,SEY 0°,SEY 60°,error 0°,error 60°\n" + rows(form="{0},{1},{1},0.05,0.2\n"), [0.05] * 4),
+        ("E,SEY,error\n" + 4 * rows(form="{},{},0.1\n"), [0.05] * 4),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_errors_are_kept_as_absolute_ones(tmp_path, text, error):
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    (curve, *_), _ = read_curves(tmp_path / "a.csv", CurveChoice(None, None, None, None, None))
+    assert curve.total == pytest.approx(YIELD)
+    assert curve.error is None if error is None else curve.error == pytest.approx(error)
+
+
+def test_remarks_do_not_hide_the_separator(wall):
+    text = "E (keV)\tSEY 0 deg\tSEY 60 deg\tRemarks\n" + rows(1e-3, form="{}\t0.5\t{}\tchecked\n")
+    assert wall(text).total_yield(ENERGY, 60) == pytest.approx(YIELD)
+
+
+def test_what_was_not_used_is_named(wall):
+    text = "E,Ip (nA),SEY\n5,2,\n" + rows(form="{},2,{}\n") + "Total,10,6.4\n"
+    assert "no yield in line 2; not used: column 2 (Ip (nA)), line 7" in wall(text).provenance["read_as"]
 
 
 def test_two_samples_in_alternate_rows_are_warned_of(wall):
@@ -173,6 +261,10 @@ def test_a_workbook(tmp_path, monkeypatch):
         )
     with pytest.raises(RayseeError, match="sheet=Cu"):
         load_wall(path)
+    book["Cu"].title = "60deg"
+    book.save(path)
+    with pytest.warns(RayseeWarning, match="taken to be at 60°"):
+        assert load_wall(f"{path}:sheet=60deg").total_yield(ENERGY, 60) == pytest.approx(YIELD)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(RayseeError, match="pip install openpyxl"):
         load_wall(path)

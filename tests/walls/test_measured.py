@@ -49,9 +49,9 @@ ONE_ANGLE = {
     "row of angles": "0,0\n10,0.5\n250.5,2.125\n1000,1.5\n",
 }
 TWO_ANGLES = {
-    "row of angles": "0,0,60\n10,0.5,0.625\n250.5,2.125,2.5\n1000,1.5,2.25\n",
-    "named corner": "E/eV;60;0\n10;0,625;0,5\n250,5;2,5;2,125\n1000;2,25;1,5\n",
-    "blank corner": "\t0\t60\n10\t0.5\t0.625\n250.5\t2.125\t2.5\n1000\t1.5\t2.25\n",
+    "row of angles": "# The first row has the angles.\n0,0,60\n10,0.5,0.625\n250.5,2.125,2.5\n1000,1.5,2.25\n",
+    "named corner": "E/eV \\ angle;60;0\n10;0,625;0,5\n250,5;2,5;2,125\n1000;2,25;1,5\n",
+    "blank corner": "\tangle\n\t0\t60\n10\t0.5\t0.625\n250.5\t2.125\t2.5\n1000\t1.5\t2.25\n",
     "degrees": "# Energy [eV]  0 [deg]  60 [deg]\n10 0.5 0.625\n250.5 2.125 2.5\n1000 1.5 2.25\n",
     "names": "energy_eV,TEEY_0deg,TEEY (θ=60)\n10,0.5,0.625\n250.5,2.125,2.5\n1000,1.5,2.25\n",
     "long": "angle_deg,energy_eV,yield\n"
@@ -85,8 +85,8 @@ def test_several_angles_however_they_are_saved(wall, kind):
         ("10,0.5\n2O,0.7\n30,1\n", "line 2: '2O' is not a number"),
         ("10,0.5\nl00,0.7\n300,1\n", "line 2: 'l00' is not a number"),
         ("10,0.5x\n20,0.7\n30,1\n", "line 1: '0.5x' is not a number"),
-        ("E,0°,60°\nNaN,0.5,0.6\n20,1,1.1\n30,1,1.1\n", "line 2: 'NaN' is not a number"),
-        ("E,SEY\n#VALUE!,0.5\n20,1\n30,1\n", "line 2: '#VALUE!' is not a number"),
+        ("E,0°,60°\nNaN,0.5,0.6\n20,1,1.1\n30,1,1.1\n", "line 2: a yield lacks its energy"),
+        ("E,SEY\n#VALUE!,0.5\n20,1\n30,1\n", "line 2: a yield lacks its energy"),
         ("10,0.5\n20,inf\n30,1\n", "line 2"),
         ("10,0.5\n,0.7\n30,1\n", "line 2"),
         ("10,0.5\n20,0,7\n30,1\n", r"column 3 \(line 2 on\)"),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from raysee._core.errors import RayseeError
 from raysee._core.files import decode, note_input
-from raysee._core.workbooks import WORKBOOK_SUFFIXES
+from raysee._core.tables._workbooks import WORKBOOK_SUFFIXES
 from raysee.geometry.readers._mesh import Mesh
 from raysee.geometry.readers._scan import IMAGE_SUFFIXES, Scan, ScanOptions
 from raysee.geometry.readers._text import first_bytes, is_text, source_files
@@ -18,6 +18,7 @@ _MAGIC = {
     "voxels._volumes": rb"NRRD000",
     "voxels._dicom": rb".{128}DICM",
     "pictures._pictures": rb"II[*+]\0|MM\0[*+]|\x89PNG",
+    "heights._profilometer_text": rb"(\xef\xbb\xbf)?(Zygo XYZ Data File|aBCR-1|aISO-2)",
     "meshes._vtk_xml": rb"\W*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<VTKFile",
 }
 _RARER_MESHES = re.findall(

@@ -1,258 +1,358 @@
-"""What each column of a measured file holds, as far as its heading says."""
+"""From the tables of a measured file to its columns, each with its role, energies and angles."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from raysee._core.errors import RayseeError
+from raysee._core.errors import RayseeError, warn
+from raysee._core.tables._cells import is_number
+from raysee._core.tables._labels import column_labels
+from raysee._core.tables._table import Table
 from raysee._core.types import Array
-from raysee.walls.measured import _headings as words
-from raysee.walls.measured._blocks import Block, could_be_angles, is_number, split
+from raysee.walls.measured import _headings as headings
+from raysee.walls.measured import _roles as roles
+from raysee.walls.measured._roles import MAY_BE_YIELDS, Role
 
 HIGHEST_YIELD = 50.0
-_TOTAL = re.compile(r"(total|tee?y)(?![a-z])", re.IGNORECASE)
-_ELASTIC = re.compile(r"(?<!in)elast", re.IGNORECASE)
-_SHORTEST_RUN = 3
+_SHORTEST_SWEEP = 3
+_ERRORS_IN_PERCENT = re.compile(r"(?i)(error|uncertaint)\w* (is |are )?in (%|per ?cent)")
+_LANDING = re.compile(r"(?i)land|real|impact|incid|effect|corr")
 
 
-class Column(NamedTuple):
-    """One column of yields, with the energy and the line of each."""
+@dataclass(frozen=True)
+class Column:
+    """One column of numbers, with the energy, the angle and the line of each."""
 
     number: int  # counted from 1
     label: str
+    role: Role
     angle: Array  # NaN where the file does not say
     energy: Array
     values: Array
+    error: Array  # absolute, or NaN
     lines: Array
+    reading: str = ""  # the columns and the units that were used
+    doubts: tuple[str, ...] = ()  # to warn of, if this column is used
+    angle_doubt: str = ""  # the same, unless the user gives the angle
     block: int = 1  # counted from 1. A new one begins at a heading, and where the energies start again.
     title: str = ""  # of the block
-    reading: str = ""  # the columns and the units that were used
 
-    def where(self, chosen: Array) -> "Column":
-        arrays = {name: getattr(self, name)[chosen] for name in ("angle", "energy", "values", "lines")}
-        return self._replace(**arrays)
-
-    @property
-    def is_total(self) -> bool:
-        return _TOTAL.search(self.label) is not None
-
-    @property
-    def is_elastic(self) -> bool:
-        return _ELASTIC.search(self.label) is not None
+    def where(self, chosen: Array) -> Self:
+        """The column with only some of its rows."""
+        names = ("angle", "energy", "values", "error", "lines")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in names})
 
 
 @dataclass
-class _Table:
-    """One block, with all that the file says of it."""
+class _Block:
+    """One table, with all that the file says of it. Columns count from 0."""
 
-    name: str
+    file: str
     rows: Array
+    errors: Array  # those written after a ±
     lines: Array
     labels: list[str]
     remarks: list[str]
     angle: float
 
+    def __post_init__(self) -> None:
+        counts = (~np.isnan(self.rows)).sum(axis=0)
+        is_side_note = (counts == 1) & (np.append(1, counts[:-1]) == 0) & (len(self.rows) > 2)
+        filled = np.flatnonzero((counts > 0) & ~is_side_note).tolist()
+        self.roles = {i: roles.role_of(self.labels[i], self.labels[:100]) for i in filled}
+
     def called(self, column: int) -> str:
-        return f"column {column + 1}" + (f" ({self.labels[column]})" if self.labels[column] else "")
+        label = self.labels[column]
+        return f"column {column + 1}" + (f" ({label})" if label and not is_number(label) else "")
+
+    def having(self, *wanted: Role) -> list[int]:
+        return [column for column, role in self.roles.items() if role in wanted]
+
+    def numbers(self, column: int) -> Array:
+        values: Array = self.rows[~np.isnan(self.rows[:, column]), column]
+        return values
 
 
-def read_columns(name: str, blocks: list[Block], energy_column: int | None) -> list[Column]:
-    """A block whose heading says nothing carries on from the one above."""
-    labels, remarks, angle, count = [""] * len(blocks[0].rows[0]), blocks[-1].remarks, np.nan, 0
+def read_columns(file: str, tables: list[Table], energy_column: int | None) -> list[Column]:
+    """All columns but those of energies and angles. A table with no labels carries on from the one above."""
+    labels: list[str] = []
+    footer = [line.text for line in tables[-1].footer]
+    remarks = footer + tables[-1].remarks
+    angle = np.nan
     columns: list[Column] = []
-    for block in blocks:
-        rows, lines = np.array(block.rows), np.array(block.lines)
-        labels = _labels(block, rows, after_labels=block is not blocks[0]) or labels
-        heading = [line.text for line in block.heading]
-        remarks = (
-            [*heading, *block.remarks]
-            if words.stated_energy_units(heading)
-            else [*remarks, *heading, *block.remarks]
-        )
-        angle = words.stated_angle(block.remarks + heading, angle)
-        if _starts_with_angles(rows, labels):
-            labels = [labels[0], *(f"{angle:g}°" for angle in rows[0, 1:])]
-            rows, lines = rows[1:], lines[1:]
-        marked = [
-            f"{label} (%)" if i in block.in_percent and "%" not in label else label
-            for i, label in enumerate(labels)
-        ]
-        found = list(_block_columns(_Table(name, rows, lines, marked, remarks[-200:], angle), energy_column))
-        starts = _restarts(found)
+    for table in tables:
+        own = _labels(table)
+        labels = own if table is tables[0] or any(map(roles.names_axis, own)) else labels
+        heading = [line.text for line in table.heading]
+        remarks = [*([] if headings.stated_energy_units(heading) else remarks), *heading, *table.remarks]
+        angle = headings.stated_angle(table.remarks + footer * (table is tables[-1]) + heading, angle)
+        block = _block(file, table, labels, remarks[-200:], angle)
+        labels = block.labels
+        found = list(_block_columns(block, energy_column))
+        starts = _sweep_starts(found)
         for first, end in zip(starts, [*starts[1:], np.inf], strict=True):
-            count += bool(found)
+            number = columns[-1].block + 1 if columns else 1
             title = heading[0].strip() if heading and first == starts[0] else ""
             parts = (column.where((column.lines >= first) & (column.lines < end)) for column in found)
-            columns += [part._replace(block=count, title=title) for part in parts]
+            columns += [replace(part, block=number, title=title) for part in parts if len(part.values)]
     return columns
 
 
-def _block_columns(table: _Table, energy_column: int | None) -> Iterator[Column]:
-    rows, labels = table.rows, table.labels
-    counts = (~np.isnan(rows)).sum(axis=0)
-    of_angle = next((i for i, label in enumerate(labels) if words.names_angle(label) and counts[i]), None)
-    is_side_note = (counts == 1) & (np.append(1, counts[:-1]) == 0) & (len(rows) > 2)
-    others = [i for i in np.flatnonzero((counts > 0) & ~is_side_note).tolist() if i != of_angle]
-    if len(others) < 2:
-        return
-    of_energies = _energy_columns(table, others, energy_column)
-    rest = [i for i in others if i not in of_energies and (i > of_energies[0] or labels[i])]
-    rest = [i for i in rest if not words.names_uncertainty(labels[i])]
-    remark = "" if any(labels) or len(rest) > 1 else words.foreign_line(table.remarks)
-    if rest and (remark or all(words.is_foreign(labels[i]) for i in rest)):
+def _labels(table: Table) -> list[str]:
+    """The table's own labels. A line such as "Sample, 7" states a fact, and names no columns."""
+    labels, _ = column_labels(table, roles.names_axis)
+    filled = list(filter(None, labels))
+    is_fact = len(filled) == 2 and is_number(filled[1]) and roles.role_of(filled[0]) is not Role.ENERGY
+    return [] if is_fact else labels
+
+
+def _block(file: str, table: Table, labels: list[str], remarks: list[str], angle: float) -> _Block:
+    rows = table.matrix()
+    errors = np.full_like(rows, np.nan)
+    for cell, error in table.errors.items():
+        errors[cell] = error
+    labels = (labels + [""] * rows.shape[1])[: rows.shape[1]]
+    lines = np.array(table.lines)
+    is_point = np.ones(len(rows), bool)
+    for column, angle_label in _row_of_angles(rows, labels).items():
+        labels[column] = angle_label
+        is_point[0] = False
+    if (
+        len(rows) > 4
+        and (np.isclose(rows[-1], rows[is_point][:-1].sum(axis=0), rtol=1e-3) & (rows[-1] > 0)).sum() > 1
+    ):
+        warn(f"{file}: line {lines[-1]} holds the sums of the rows above it, and was left out.")
+        is_point[-1] = False
+    is_overfull = ~np.isnan(rows[:, -2:]).any(axis=1)
+    if table.separator == "," and all(labels[-2:-1]) and not labels[-1] and 0 < is_overfull.mean() < 0.5:
         raise RayseeError(
-            f"{table.name}: {remark or table.called(rest[0])} is no yield. A yield has no unit: divide "
-            "the emitted current or charge by the primary one, and save that beside the energy."
+            f"line {lines[is_overfull][0]} has more numbers than the heading has names. If a number has a "
+            "comma in it, as in 1,000 or 0,7, write it without."
         )
-    for column in (i for i in rest if not words.is_foreign(labels[i])):
-        label, present = labels[column], ~np.isnan(rows[:, column])
+    for column in table.in_percent:
+        labels[column] += " (%)" * ("%" not in labels[column])
+    return _Block(file, rows[is_point], errors[is_point], lines[is_point], labels, remarks, angle)
+
+
+def _row_of_angles(rows: Array, labels: list[str]) -> dict[int, str]:
+    """Labels from a first row of angles. It has nothing over the energies, or a 0 as in EEmiLib."""
+    filled = np.flatnonzero(~np.isnan(rows).all(axis=0)).tolist()
+    if len(filled) < 2 or len(rows) < 2:
+        return {}
+    corner, *numbers = rows[0, filled].tolist()
+    names = " ".join(labels[column] for column in filled[1:]).strip()
+    may_be_yields = headings.without_angle(names) != names or ("%" in names and 0 not in numbers)
+    has_corner = (np.isnan(corner) and not may_be_yields) or (corner == 0 and not names)
+    return {i: f"{rows[0, i]:g}" for i in filled[1:]} if has_corner and _could_be_angles(numbers) else {}
+
+
+def _could_be_angles(numbers: Sequence[float]) -> bool:
+    """Whether bare numbers over the columns of yields may be angles. No wall has such yields at 0 eV."""
+    distinct = len(set(numbers)) == len(numbers) and all(0 <= number < 180 for number in numbers)
+    return distinct and (list(numbers) == [0] or max(numbers, default=0) >= 5)
+
+
+def _block_columns(block: _Block, energy_column: int | None) -> Iterator[Column]:
+    of_angle = next(iter(block.having(Role.ANGLE)), None)
+    filled = [column for column in block.roles if column != of_angle]
+    if len(filled) < 2:
+        return
+    of_energies = _energy_columns(block, filled, energy_column)
+    rest = [column for column in filled if column not in of_energies]
+    for column in rest:
+        is_unnamed_index = column < of_energies[0] and (
+            not block.labels[column] or _counts_rows(block, column)
+        )
+        if is_unnamed_index or block.roles[column] in (Role.ENERGY, Role.ANGLE):
+            block.roles[column] = Role.OTHER
+    if not any(block.labels) and len(rest) == 1 and (line := roles.foreign_line(block.remarks)):
+        block.labels[rest[0]] = line
+        block.roles[rest[0]] = Role.OTHER
+    for column in rest:
         of_energy = max((i for i in of_energies if i < column), default=of_energies[0])
-        for scaled in (i for i in (of_energy, column) if words.has_multiplier(labels[i])):
-            raise RayseeError(f"{table.name}: {table.called(scaled)} has a factor. Save the plain values.")
-        unit, factor = _energy_unit(table, of_energy)
-        energy, angle = rows[:, of_energy] * factor, _angles(table, of_angle, label)
-        for line in table.lines[present & np.isnan(energy + (0 if of_angle is None else angle))]:
-            raise RayseeError(
-                f"{table.name}, line {line}: a yield lacks its energy or its angle as a number."
-            )
-        in_percent = words.is_in_percent(label, table.remarks)
-        reading = (
-            f"energy from {table.called(of_energy)} in {unit}, yield from {table.called(column)}"
-            + " in %" * in_percent
-            + ("" if of_angle is None else f", angle from {table.called(of_angle)}")
-        )
-        values = rows[:, column] / (100 if in_percent else 1)
-        yield Column(column + 1, label, angle, energy, values, table.lines, reading=reading).where(present)
+        doubts = () if energy_column else tuple(_energy_doubts(block, of_energy, of_energies))
+        yield replace(_column(block, column, of_energy, of_angle), doubts=doubts)
 
 
-def _energy_columns(table: _Table, filled: list[int], chosen: int | None) -> list[int]:
+def _column(block: _Block, column: int, of_energy: int, of_angle: int | None) -> Column:
+    label = block.labels[column]
+    unit, electronvolts = _energy_unit(block, of_energy)
+    energy = block.rows[:, of_energy] * electronvolts
+    in_percent = headings.is_in_percent(label, block.remarks)
+    scale = 100 if in_percent else 1
+    values = block.rows[:, column] / scale
+    reading = f"energy from {block.called(of_energy)} in {unit}, yield from {block.called(column)}"
+    reading += " in %" * in_percent
+    error = block.errors[:, column] / scale
+    if (of_error := _error_column(block, column)) is not None:
+        is_relative = roles.is_normalised(block.labels[of_error])
+        if "%" in block.labels[of_error] or any(map(_ERRORS_IN_PERCENT.search, block.remarks)):
+            error = block.rows[:, of_error] / 100 * (values if is_relative or not in_percent else 1)
+        else:
+            error = block.rows[:, of_error] * (values if is_relative else 1 / scale)
+        reading += f", its error from {block.called(of_error)}"
+    if of_angle is None:
+        angle, angle_doubt = _angle_of_label(block, column)
+        angles = np.full(len(values), angle)
+    else:
+        angles, angle_doubt = _angles_of_column(block, of_angle), ""
+        reading += f", angle from {block.called(of_angle)}"
+        energy = np.where(np.isnan(angles), np.nan, energy)  # such a row is refused
+    role = block.roles[column]
+    whole = Column(column + 1, label, role, angles, energy, values, np.abs(error), block.lines, reading)
+    if len(gaps := block.lines[np.isnan(values) & ~np.isnan(energy)]):
+        reading += f", no yield in line {gaps[0]}" + f" and {len(gaps) - 1} more" * (len(gaps) > 1)
+    return replace(whole, reading=reading, angle_doubt=angle_doubt).where(~np.isnan(values))
+
+
+def _error_column(block: _Block, column: int) -> int | None:
+    """The one column of errors that belongs to these yields, by its name or else by its place."""
+    yields = block.having(*MAY_BE_YIELDS, Role.UNLIKELY)
+
+    def owner(of_error: int) -> int | None:
+        words = roles.words_of(block.labels[of_error])
+        angle = headings.angle_in_name(block.labels[of_error], -1)
+        if any(words & roles.words_of(block.labels[i]) for i in block.having(Role.ENERGY, Role.ANGLE)):
+            return None
+        named = [i for i in yields if block.labels[i] and block.labels[i] in block.labels[of_error]]
+        named = named or [i for i in yields if headings.angle_in_name(block.labels[i], -2) == angle]
+        return max((i for i in named or yields if i < of_error), default=min(named or yields, default=None))
+
+    own = [of_error for of_error in block.having(Role.ERROR) if owner(of_error) == column]
+    return own[0] if len(own) == 1 else None
+
+
+def _counts_rows(block: _Block, column: int) -> bool:
+    values = block.numbers(column)
+    return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
+
+
+def _rises_like_energies(block: _Block, column: int) -> bool:
+    values = block.numbers(column)
+    return bool(values.max() > HIGHEST_YIELD and (np.diff(values) > 0).all())
+
+
+def _energy_columns(block: _Block, filled: list[int], chosen: int | None) -> list[int]:
     """The user's choice, or those named so, or else the first. Curves side by side each have their own."""
-    name, labels = table.name, table.labels
+    labels = block.labels
     if chosen is not None:
         if chosen - 1 not in filled:
-            raise RayseeError(f"{name}: column {chosen} holds no energies. Columns count from 1.")
+            raise RayseeError(f"column {chosen} holds no energies. Columns count from 1.")
         return [chosen - 1]
-    named = [i for i in filled if words.names_energy(labels[i])]
+    named = block.having(Role.ENERGY)
     if 1 in np.diff(named):
+        landing = next((i for i in named if _LANDING.search(labels[i])), named[-1])
         raise RayseeError(
-            f"{name} has several columns of energy: {', '.join(map(table.called, named))}. Pick the energy "
-            f"at which the primaries land, as in {name}:energy_column={_landing(named, labels) + 1}."
+            f"it has several columns of energy: {', '.join(map(block.called, named))}. Pick the energy at "
+            f"which the primaries land, as in {block.file}:energy_column={landing + 1}."
         )
-    first = (named or [i for i in filled if words.energy_unit(labels[i])] or filled)[0]
+    with_unit = sorted(
+        (i for i in filled if headings.energy_unit(labels[i])), key=lambda i: roles.is_bias(labels[i])
+    )
+    is_numbered = (
+        len(filled) > 2 and _counts_rows(block, filled[0]) and _rises_like_energies(block, filled[1])
+    )
+    first = (named or with_unit or filled[is_numbered:])[0]
+    if roles.is_bias(labels[first]):
+        raise RayseeError(
+            f"{block.called(first)} is not the energy at which the primaries land. Work that out, and save "
+            f"it beside the yield. If it is that energy, give {block.file}:energy_column={first + 1}."
+        )
+    again = (
+        i
+        for i in filled[:-1]
+        if i > first + 1 and (labels[i] == labels[first] if labels[i] else _rises_like_energies(block, i))
+    )
+    return sorted({first, *named, *again})
 
-    def is_another(column: int) -> bool:
-        values = table.rows[:, column][~np.isnan(table.rows[:, column])]
-        looks_so = values.max() > HIGHEST_YIELD and (np.diff(values) > 0).all() and not labels[column]
-        return column > first + 1 and (looks_so or bool(labels[first] and labels[column] == labels[first]))
 
-    return sorted({first, *named, *filter(is_another, filled[:-1])})
+def _energy_doubts(block: _Block, column: int, of_energies: list[int]) -> Iterator[str]:
+    label = block.labels[column]
+    if _LANDING.search(label):
+        return
+    taken = f"{block.called(column)} was taken as the energy at which the primaries land"
+    advice = f"If that is right, give {block.file}:energy_column={column + 1}."
+    rivals = [i for i in of_energies if roles.words_of(block.labels[i]) != roles.words_of(label)]
+    rivals = [i for i in rivals if i == max(block.roles) or i + 1 not in block.having(*MAY_BE_YIELDS)]
+    rivals += [i for i in block.roles if i not in of_energies and _is_live_voltage(block, i)]
+    if rivals:
+        yield f"{taken}, with no regard to {block.called(rivals[0])}. {advice}"
+    elif "gun" in roles.words_of(label) and any("bias" in line.lower() for line in block.remarks):
+        yield f"{taken}, though the file speaks of a bias. {advice}"
+    elif not roles.is_plainly_the_energy(label):
+        yield f"{taken}. {advice}"
 
 
-def _landing(columns: list[int], labels: list[str]) -> int:
-    lands = (i for i in columns if re.search(r"(?i)land|real|impact|incid|effect|corr", labels[i]))
-    return next(lands, columns[-1])
+def _is_live_voltage(block: _Block, column: int) -> bool:
+    return roles.is_in_volts(block.labels[column]) and bool(block.numbers(column).any())
 
 
-def _energy_unit(table: _Table, column: int) -> tuple[str, float]:
+def _energy_unit(block: _Block, column: int) -> tuple[str, float]:
     """From the column's name, or else from any other line of the file."""
-    if (own := words.energy_unit(table.labels[column])) and not table.labels[column].startswith("log"):
-        stated = {own[1]: own[0]}
-    elif words.is_no_energy(table.labels[column]):
+    label = block.labels[column]
+    if roles.is_no_energy(label):
         raise RayseeError(
-            f"{table.name}: {table.called(column)} is no energy in eV. A wall needs the yield against the "
-            "energy of the primaries, in eV or keV."
+            f"{block.called(column)} is no energy in eV. A wall needs the yield against the energy of the "
+            "primaries, in eV or keV."
         )
-    elif len(stated := words.stated_energy_units(table.remarks)) > 1:
+    if headings.has_multiplier(label):
+        raise RayseeError(f"{block.called(column)} has a factor. Save the plain values.")
+    own = headings.energy_unit(label)
+    stated = {own[1]: own[0]} if own else headings.stated_energy_units(block.remarks)
+    if len(stated) > 1:
         raise RayseeError(
-            f"{table.name} speaks of energies in {' and '.join(stated.values())}. Put the unit in the name "
-            "of the column, as in E (keV)."
+            f"it speaks of energies in {' and '.join(stated.values())}. Put the unit in the name of the "
+            "column, as in E (keV)."
         )
     factor, unit = next(iter(stated.items()), (1.0, "eV, as no unit is stated"))
     return unit if factor == 1 else f"{unit} (× {factor:g})", factor
 
 
-def _angles(table: _Table, column: int | None, label: str) -> Array:
-    if column is None:
-        return np.full(len(table.rows), words.angle_in_name(label, table.angle))
-    angles, name = table.rows[:, column], table.labels[column]
+def _angle_of_label(block: _Block, column: int) -> tuple[float, str]:
+    """The angle of a column of yields, and what was assumed to get it."""
+    label = block.labels[column]
+    advice = f"If not, give the angle, as in {block.file}:column={column + 1},angle=0."
+    if is_number(label):
+        bare = [headings.angle_in_name(f"{each}°", np.nan) for each in block.labels if is_number(each)]
+        if not _could_be_angles(bare) or (len(bare) > 1 and not np.isnan(block.angle)):
+            return block.angle, f"the number {label} was taken as the name of column {column + 1}."
+        is_stated = bare == [0] or any(map(headings.speaks_of_angles, [block.labels[0], *block.remarks]))
+        doubt = f"the headings {', '.join(f'{each:g}' for each in bare[:8])} were taken as angles. {advice}"
+        return headings.angle_in_name(f"{label}°", np.nan), "" if is_stated else doubt
+    angle = headings.angle_in_name(label, np.nan)
+    words = roles.qualifiers(label)
+    if np.isnan(angle) or (words and angle > 90):
+        return block.angle, ""
+    series = [
+        headings.angle_in_name(each, np.nan) for each in block.labels if roles.qualifiers(each) == words
+    ]
+    is_stated = not words or 0 in series or angle == block.angle
+    return (
+        angle,
+        "" if is_stated else f"{block.called(column)} was taken to be at {angle:g}° of incidence. {advice}",
+    )
+
+
+def _angles_of_column(block: _Block, column: int) -> Array:
+    angles = block.rows[:, column]
+    label = block.labels[column]
     if np.isnan(angles[1:]).all():  # stated once, beside the curve
         angles = np.full(len(angles), angles[0])
-    in_radians = re.search(r"(?i)(?<![a-z])rad", name) is not None
-    return np.array([words.from_the_normal(angle, name, in_radians=in_radians) for angle in angles.tolist()])
-
-
-def _restarts(columns: list[Column]) -> list[float]:
-    """The lines at which sweeps of energy begin, if the rows are a few sweeps the same way."""
-    if not columns or len(energy := columns[0].energy) < 2 * _SHORTEST_RUN:
-        return [0]
-    steps = np.diff(energy)
-    starts = np.flatnonzero(steps * np.median(np.sign(steps)) < 0) + 1
-    is_sweeps = np.diff(starts, prepend=0, append=len(energy)).min() >= _SHORTEST_RUN and len(starts) < 200
-    return [0, *columns[0].lines[starts].tolist()] if is_sweeps else [0]
-
-
-def _labels(block: Block, rows: Array, *, after_labels: bool) -> list[str] | None:
-    """The columns' names: the heading's last line, with a line of units under it or of curves over it."""
-    width = rows.shape[1]
-    worded = [line for line in block.heading if re.search(r"[\w%]", line.text)]
-    plain = [line for line in worded if not line.commented]
-    found = [_cut(line.text, block.separator, width) for line in (plain or worded)[-4:]]
-    while len(found) > 1 and not _is_heading(found[-1]) and any(map(_is_heading, found[:-1])):
-        remark = found.pop() or [""] * width  # such as Origin's row of comments
-        if found[-1] and not all(map(is_number, remark[1:])):
-            found[-1] = [f"{name} {more}".strip() for name, more in zip(found[-1], remark, strict=True)]
-        elif found[-1]:
-            found[-1] = [found[-1][0], *remark[1:]]
-    if not found or (labels := found.pop()) is None:
-        return None
-    above = found[-1] if found else None
-    if above and all(words.is_unit(label.split(" ")[0]) for label in labels):
-        labels = [f"{name} {_bracketed(unit)}".strip() for name, unit in zip(above, labels, strict=True)]
-    elif width > 3 and labels[:2] == labels[2:4] and plain[-2:-1]:
-        curves = split(plain[-2].text, block.separator) + [""] * width
-        labels = [
-            f"{curves[i] or curves[i - 1]} {label}".strip() if i % 2 else label
-            for i, label in enumerate(labels)
-        ]
-    names_energy = any(map(words.names_energy, labels))
-    if all(map(is_number, labels[1:])):
-        numbers = [words.angle_in_name(f"{label}°", np.nan) for label in labels[1:]]
-        if not ((names_energy or not labels[0] or width > 2) and could_be_angles(numbers)):
-            return None
-        return [labels[0], *(f"{label}°" for label in labels[1:])]
-    may_be_prose = after_labels or not plain
-    has_units = words.energy_unit(labels[0]) or any(
-        re.search(r"[\[(/]", label) and words.is_foreign(label) for label in labels
+    in_radians = re.search(r"(?i)(?<![a-z])rad", label) is not None
+    return np.array(
+        [headings.from_the_normal(each, label, in_radians=in_radians) for each in angles.tolist()]
     )
-    return None if may_be_prose and not (names_energy or has_units) else labels
 
 
-def _is_heading(labels: list[str] | None) -> bool:
-    return bool(labels and any(words.names_energy(label) or words.energy_unit(label) for label in labels))
-
-
-def _bracketed(unit: str) -> str:
-    return f"({unit})" if unit[:1].isalpha() and words.is_unit(unit) else unit
-
-
-def _cut(text: str, separator: str, width: int) -> list[str] | None:
-    """The line as one name a column, if it can be cut so. Trailing columns of text may have names too."""
-    with_units = re.sub(r"\s+(?=[\[(]|/\s|deg\w*\b|°)|(?<=/)\s+", "", text.strip())
-    cells = split(text, separator) if separator != " " else []
-    is_row = len(cells) > 1 and (any(cells[1:]) or words.is_unit(cells[0]))
-    if is_row and (len(cells) >= width or words.names_energy(cells[0])):
-        return (cells + [""] * width)[:width]
-    attempts = [
-        re.split(r"\s{2,}|\t", text.strip()),
-        re.findall(r'"[^"]*"|\S+', with_units),
-        split(text, ","),
-    ]
-    return next(([cell.strip('" ') for cell in cells] for cells in attempts if len(cells) == width), None)
-
-
-def _starts_with_angles(rows: Array, labels: list[str]) -> bool:
-    """EEmiLib's first row is 0 and then the angles. No wall has such yields at 0 eV."""
-    return not any(labels[1:]) and rows[0, 0] == 0 and len(rows) > 1 and could_be_angles(rows[0, 1:].tolist())
+def _sweep_starts(columns: list[Column]) -> list[float]:
+    """The lines at which sweeps of energy begin, if the rows are a few sweeps the same way."""
+    column = next((column for column in columns if column.role in MAY_BE_YIELDS), None)
+    if column is None or len(column.energy) < 2 * _SHORTEST_SWEEP:
+        return [0]
+    steps = np.diff(column.energy)
+    starts = np.flatnonzero(steps * np.median(np.sign(steps)) < 0) + 1
+    shortest = np.diff(starts, prepend=0, append=len(column.energy)).min()
+    return [0, *column.lines[starts].tolist()] if shortest >= _SHORTEST_SWEEP and len(starts) < 200 else [0]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from raysee._core.errors import RayseeError
+from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array
 from raysee.geometry.readers._scan import Scan, ScanOptions, chosen_channel
 from raysee.geometry.readers.heights._header import Header, column_name
@@ -52,15 +52,24 @@ def from_columns(values: Array, labels: list[str], header: Header, options: Scan
     z = named.get("z", others[0])
     if options.channel is not None:
         z = chosen_channel([name or header.channel for name in names], options.channel)
+    elif "z" not in named and (rivals := [column for column in others[1:] if names[column]]):
+        warn(
+            f"The heights were taken from column {z + 1} ({names[z]}), and not from "
+            f"{', '.join(names[column] for column in rivals)}. To be sure, give --channel {z + 1}."
+        )
     columns = {"x": x, "y": y, "z": z} if cells else {"x": x, "z": z}
     stated = {axis: units[column] for axis, column in columns.items() if units[column]}
     header = replace(header, units=header.units | stated, channel=f"{header.channel} {names[z]}".strip())
-    header.require_height(chosen=options.channel is not None)
+    header.require_height(options, chosen=options.channel is not None)
     x_unit, y_unit = header.lateral_units()
     note = ", ".join(
-        f"{axis} from column {column + 1}" + (f" in {header.units[axis]}" if axis in header.units else "")
+        f"{axis} from column {column + 1}"
+        + f" ({names[column]})" * (names[column].lower() not in ("", axis))
+        + (f" in {header.units[axis]}" if axis in header.units else "")
         for axis, column in columns.items()
     )
+    if unused := [f"{i + 1} {names[i]}".strip() for i in range(width) if i not in columns.values()]:
+        note += f"; columns not used: {', '.join(unused)}"
     if not cells:
         profile = profile_scan(values[:, x], values[:, z], x_unit, header.height_scale, (note,))
         return replace(profile, unread=header.unread)

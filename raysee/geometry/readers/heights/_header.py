@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from raysee._core.errors import RayseeError, warn
 from raysee._core.lengths import LENGTH_UNIT, length_in, unit_name
+from raysee.geometry.readers._scan import ScanOptions
 
 _NUMBER = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?|\.\d+"
 _UNIT = re.compile(LENGTH_UNIT)
@@ -16,13 +17,15 @@ _AMOUNTS = re.compile(
     rf"(?:{_NUMBER})(?:[\s,;\[\]()x×*/]|{_NUMBER}|{LENGTH_UNIT}|per|pixels?|px|counts?|bit|LSB)*+", re.I
 )
 _IN_A_UNIT = re.compile(
-    rf"\b((?:(?:x|y|z|xy|heights?|values?|data|all|lateral|lengths?|coordinates|units?)\b[\s,&]*(?:and )?)+)"
+    rf"\b((?:(?:x|y|z|xy|heights?|depths?|values?|data|all|lateral|lengths?|coordinates|units?)"
+    r"\b[\s,&]*(?:and )?)+)"
     rf"(?:are |is |given )*(?:in |[\[(]\s*)({LENGTH_UNIT})",
     re.IGNORECASE,
 )
 _TWO_SIDES = re.compile(rf"(?:{_NUMBER})\s*(?:{LENGTH_UNIT})?\s*[x×]\s*(?:{_NUMBER})\s*{LENGTH_UNIT}")
 _OTHER_QUANTITY = re.compile(r"[^\d:=]*(?:\bin |[\[(])([munp]?[VAN]|[Vv]olts?|k?Hz|deg(?:rees)?|°)[\])]?")
 _ARBITRARY = re.compile(r"(?i)a\.? ?u\.?|arb.*|counts?|lsb|px|pixels?")
+_DEPTH = re.compile(r"(?i)depth|tiefe|profondeur|down")
 _PIXELS = ("px", "pixel", "pixels")
 NO_HEIGHT = re.compile(
     r"phase|amplit|error|deflect|current|potential|volt|friction|lateral force|intensit|adhesion|modul|"
@@ -65,9 +68,8 @@ class Header:
     lengths: dict[str, tuple[float, str]] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)  # lines that name a unit, for nothing that is known
-    may_be_a_range: str = (
-        ""  # a "Z scale" is the height of a count, but in some programs the span of the colours
-    )
+    may_be_a_range: str = ""  # a "Z scale" is the height of a count, or else the span of the colours
+    speaks_of_depths: bool = False
 
     def shape(self, size: int) -> tuple[int, int] | None:
         """Rows and columns. A width and a height with no unit count pixels if they make `size`."""
@@ -128,7 +130,7 @@ class Header:
         """Words that leave the heights' unit in doubt."""
         return next(iter(self.unused), "") or self.units.get("z", "") * (self.height_scale is None)
 
-    def require_height(self, *, chosen: bool) -> None:
+    def require_height(self, options: ScanOptions, *, chosen: bool) -> None:
         """A channel that the user has chosen may have any name, but it must still hold lengths."""
         if unit := self._foreign_unit:
             raise RayseeError(
@@ -138,6 +140,8 @@ class Header:
             raise RayseeError(
                 f"it holds the channel {self.channel!r}, which is no height. Export the height."
             )
+        if (self.speaks_of_depths or _DEPTH.search(self.channel)) and not options.invert:
+            warn("The file gives depths, which were taken as heights. If they count downward, give --invert.")
 
     def take(self, key: str, value: str) -> bool:
         own = next((unit for unit in _BRACKETED.findall(key) if _UNIT.fullmatch(unit)), "")
@@ -190,7 +194,10 @@ class Header:
 
 
 def read_header(lines: list[str]) -> Header:
-    header = Header()
+    """What the lines about a map state. One that names a unit for nothing known is kept as `unused`."""
+    header = Header(
+        speaks_of_depths=any(re.search(r"(?i)\bdepths? ?(in |[\[(]\D*$)", line) for line in lines)
+    )
     lines = [re.sub(r"""^[\s#%/!\\]+|["']""", "", line[:500]).strip(" \t;,#") for line in lines]
     for line in lines:
         taken = [header.take(key, value) for key, value in _entries(line)]
@@ -241,7 +248,9 @@ def _take_sentence(header: Header, line: str) -> bool:
     for subject, unit in found:
         words = set(re.findall(r"\w+", subject.lower()))
         axes = "".join(sorted(words & {"x", "y", "z", "xy"})) + "xy" * ("lateral" in words)
-        axes += "z" * bool(words & {"height", "heights", "value", "values", "data"} and "all" not in words)
+        axes += "z" * bool(
+            words & {"height", "heights", "depth", "depths", "value", "values", "data"} and "all" not in words
+        )
         header.take_unit(axes, unit)
     if step := re.search(rf"(?:{_NUMBER})\s*{LENGTH_UNIT}(?=\s*(?:per |/ ?)?(?:pixel|px))", line):
         header.take_amounts("step", step[0], "")

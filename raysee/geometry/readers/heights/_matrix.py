@@ -1,11 +1,10 @@
 """Height maps as text or as a workbook: matrices, under whatever header, and points in columns."""
 
-import csv
 import math
 import re
-import unicodedata
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from array import array
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,34 +12,21 @@ import numpy as np
 from raysee._core.errors import RayseeError, warn
 from raysee._core.files import read_text
 from raysee._core.lengths import LENGTH_UNIT, length_in
+from raysee._core.tables._cells import is_number, is_word, read_number, split
+from raysee._core.tables._labels import column_labels
+from raysee._core.tables._table import Line, Table, read_tables
+from raysee._core.tables._workbooks import WORKBOOK_SUFFIXES, sheet_texts
 from raysee._core.types import Array
-from raysee._core.workbooks import WORKBOOK_SUFFIXES, sheet_texts
 from raysee.geometry.readers._scan import Scan, ScanOptions, array_shape, channel_list, chosen_channel
-from raysee.geometry.readers._text import number_rows
 from raysee.geometry.readers.heights._columns import MOST_COLUMNS, from_columns
 from raysee.geometry.readers.heights._header import Header, column_name, read_header, states_a_size
 
-_SPREADSHEET_ERROR = r"#(N/A|(DIV/0|VALUE|NUM|REF)!)"
-_MISSING = re.compile(rf"|n/?a|bad|\*+|-+|null|none|{_SPREADSHEET_ERROR}", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+−]?([.,]?\d[\d.,]*([eEdD][-+−]?\d+)?|inf|nan)", re.IGNORECASE)
-_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}(\.\d{3})+|[-+−]?[1-9]\d{0,2}(,\d{3})+")
-_COMMENT = re.compile(rf'[\s"]*(?!{_SPREADSHEET_ERROR})(#|%|//)')
-_CORNER = re.compile(r"""["']?([^\W\d][^\t;,"']*?)["']?(?=\s*[\t;, ]\s*["']?[-+.\d])""")
-
-
-@dataclass
-class _Channel:
-    """The words of a map, wherever they stand, and its rows with their line numbers."""
-
-    heading: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    rows: list[tuple[int, str]] = field(default_factory=list)
-
 
 def read(path: Path, options: ScanOptions) -> Scan:
+    """The user's channel of a text file or a workbook, or else its only one of heights."""
     texts = sheet_texts(path) if path.suffix.lower() in WORKBOOK_SUFFIXES else {"": read_text(path)}
-    channels = [(sheet, channel) for sheet, text in texts.items() for channel in _channels(text)]
-    headers = [read_header(channel.heading + channel.remarks) for _, channel in channels]
+    channels = [(sheet, table) for sheet, text in texts.items() for table in _channels(text)]
+    headers = [_header(table) for _, table in channels]
     names = [sheet or header.channel for (sheet, _), header in zip(channels, headers, strict=True)]
     if len(channels) == 1:
         return _scan(channels[0][1], headers[0], options, chosen=False)
@@ -54,53 +40,56 @@ def read(path: Path, options: ScanOptions) -> Scan:
     return _scan(channels[index][1], header, replace(options, channel=None), chosen=True)
 
 
-def _channels(text: str) -> list[_Channel]:
-    """A new channel begins where words that state a size stand between rows."""
-    text = unicodedata.normalize("NFKC", text)
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t;,"\0')]
-    end = len(lines)
-    while end and _is_title(lines[end - 1][1]) and not _NUMBER.match(lines[end - 1][1].strip(' \t"')):
-        end -= 1
-    channels, words = [_Channel()], list[str]()
-    for number, line in lines[:end]:
-        if _COMMENT.match(line) or (not channels[0].rows and _is_title(line)):
-            words.append(line)
+def _channels(text: str) -> list[Table]:
+    """A new channel begins where words that state a size stand between rows. Comments do not end one."""
+    channels: list[Table] = []
+    for table in read_tables(text):
+        if not channels or any(states_a_size(line.text) for line in table.heading):
+            channels.append(table)
             continue
-        if words and channels[-1].rows and any(map(states_a_size, words)):
-            channels.append(_Channel())
-        (channels[-1].remarks if channels[-1].rows else channels[-1].heading).extend(words)
-        channels[-1].rows.append((number, line))
-        words = []
-    channels[-1].remarks += [line for _, line in lines[end:]]
+        for line in (line for line in table.heading if not line.is_comment):
+            raise RayseeError(
+                f"line {line.number:,} has {line.text[:40]!r} among the rows of numbers. "
+                "Correct it, or start the line with # to leave it out."
+            )
+        channels[-1].cells += table.cells
+        channels[-1].widths += table.widths
+        channels[-1].lines += table.lines
+        channels[-1].footer += table.heading + table.footer
+    if not channels:
+        raise RayseeError("there are no rows of numbers. A height map is a matrix with one row a line.")
     return channels
 
 
-def _scan(channel: _Channel, header: Header, options: ScanOptions, *, chosen: bool) -> Scan:
-    if not channel.rows:
-        raise RayseeError("there are no rows of numbers. A height map is a matrix with one row a line.")
-    separator = _separator("\n".join(line.strip() for _, line in channel.rows[1:21] or channel.rows))
-    corner = _take_corner(channel)
-    values, counts = _numbers(channel.rows, separator)
-    shape = header.shape(len(values)) if options.shape is None else array_shape(options.shape)
-    if shape and math.prod(shape) == len(values):
-        values = values.reshape(shape)
-    else:
-        values = _matrix(values, counts, channel.rows)
+def _header(table: Table, without: Sequence[Line] = ()) -> Header:
+    return read_header([line.text for line in table.heading + table.footer if line not in without])
+
+
+def _scan(table: Table, header: Header, options: ScanOptions, *, chosen: bool) -> Scan:
+    corner = _take_corner(table)
+    if corner:
+        header = replace(_header(table), channel=header.channel)
+    shape = header.shape(len(table.cells)) if options.shape is None else array_shape(options.shape)
+    is_whole = shape and math.prod(shape) == len(table.cells)
+    values = np.reshape(table.cells, shape) if shape and is_whole else _matrix(table)
+    width = values.shape[1]
     measured = np.flatnonzero(~np.isnan(values).all(axis=0))  # spreadsheets leave empty columns at the edges
     kept = slice(measured[0], measured[-1] + 1) if measured.size else slice(None)
-    labels, heading = _labels(channel.heading, separator, values.shape[1], kept)
-    width, values = values.shape[1], values[:, kept]
-    if scan := from_columns(values, labels, read_header(heading + channel.remarks), options):
+    values = values[:, kept]
+    labels, label_lines = (
+        _labels(table) if values.shape[1] <= MOST_COLUMNS and width == table.widths[0] else ([], [])
+    )
+    if scan := from_columns(values, labels[kept], _header(table, without=label_lines), options):
         return scan
     if options.channel is not None:
         chosen = chosen_channel([header.channel], options.channel) == 0
-    if len(values) == 1 or values.shape[1] == 1:
+    if 1 in values.shape:
         raise RayseeError(
             f"it holds a single list of {values.size:,} values"
             + (f", which do not fill {shape[1]} × {shape[0]} pixels. " if shape else ". ")
             + "A map needs --shape COLUMNS,ROWS, and a line profile its positions in a first column."
         )
-    header.require_height(chosen=chosen)
+    header.require_height(options, chosen=chosen)
     scan = _with_axes(values, header, corner, is_whole=values.shape == shape)
     if shape and scan.values.shape != shape and (len(values), width) != shape:
         raise RayseeError(
@@ -108,107 +97,62 @@ def _scan(channel: _Channel, header: Header, options: ScanOptions, *, chosen: bo
             "If it is truncated, export it again."
         )
     rows, columns = scan.values.shape
-    if columns == values.shape[1]:
-        columns = _columns_spanned(header, rows, columns, width, channel.rows[0][1])
-    notes = (f"channel {header.channel}",) * bool(header.channel) + scan.notes
-    spacing, unread = (
-        scan.spacing or header.spacing(rows, columns, checked=True),
-        header.unread,
+    notes = (
+        f"a matrix of {columns} × {rows}" + f", channel {header.channel}" * bool(header.channel),
+        *scan.notes,
     )
+    if columns == values.shape[1]:
+        columns = _columns_spanned(header, rows, columns, width, table.first_row)
+    spacing = scan.spacing or header.spacing(rows, columns, checked=True)
     if header.may_be_a_range and (np.nan_to_num(scan.values) % 1).any():
         return Scan(scan.values, spacing, notes=notes, unread=header.may_be_a_range)
-    return Scan(scan.values, spacing, header.height_scale, notes=notes, unread=unread)
+    return Scan(scan.values, spacing, header.height_scale, notes=notes, unread=header.unread)
 
 
-def _is_title(line: str) -> bool:
-    """A row that is nearly all numbers is no title: if it is damaged, that must be told."""
-    words = re.findall(r"[^\s;,\"']+", line)
-    numbers = sum(bool(_NUMBER.fullmatch(word) or _MISSING.fullmatch(word)) for word in words)
-    return bool(_COMMENT.match(line) or re.search(r"[:=]|^\W*$", line)) or numbers < 0.75 * len(words)
-
-
-def _take_corner(channel: _Channel) -> str:
-    """Remove the words, such as "y/x (µm)", that may stand before a first row of positions."""
-    number, line = channel.rows[0]
-    corner = _CORNER.match(line)
-    if not corner or _MISSING.fullmatch(corner[1]) or not re.search(rf"(?i)\b[xy]|{LENGTH_UNIT}", corner[1]):
+def _take_corner(table: Table) -> str:
+    """Make a row of the line of positions that begins with words, such as "y/x (µm)", and return those."""
+    width = table.widths[0]
+    if not table.heading or table.heading[-1].is_comment or width < 4:
         return ""
-    channel.rows[0] = number, "nan" + line[corner.end() :]
-    return corner[1]
+    line = table.heading[-1]
+    cells = split(line.text, table.separator)
+    count = len(cells) - width + 1 if table.separator == " " else 1
+    if len(cells) < width or not is_word(cells[0]) or any(map(is_word, cells[count:])):
+        return ""
+    if sum(map(is_number, cells[count:])) < 0.75 * (width - 1):
+        return ""
+    positions = [read_number(cell, "")[0] for cell in ["", *cells[count:]]]
+    table.cells = array("d", positions) + table.cells
+    table.widths.insert(0, len(positions))
+    table.lines.insert(0, table.heading.pop().number)
+    return " ".join(cells[:count])
 
 
-def _numbers(rows: list[tuple[int, str]], separator: str | None) -> tuple[Array, Array]:
-    text = "\n".join(_blank_separated(line, separator) for _, line in rows)
-    if "," in text and "." in text:  # one of them may stand between thousands
-        marked = {word for word in text.split() if "," in word or "." in word}
-        decimal = {re.findall("[.,]", word)[-1] for word in marked if not _GROUPED.fullmatch(word)}
-        text = text.replace(({",", "."} - decimal).pop(), "") if len(decimal) == 1 else text
-    first = text.partition("\n")[0].split()
-    if 3 < len(first) <= MOST_COLUMNS and not _NUMBER.fullmatch(first[-1]):  # a last column of remarks
-        bare = re.sub(r"(?m) (?!nan|inf)[^\W\d].*$", " nan", text)
-        text = bare if bare.count(" nan\n") == len(rows) - 1 else text
-    return number_rows(text.split("\n"), lambda index: f"line {rows[index][0]:,}")
+def _matrix(table: Table) -> Array:
+    first, *others = table.widths
+    if len(others) > 1 and set(others) == {first + 1}:  # the row of positions has no corner
+        return np.append(np.nan, table.cells).reshape(len(table.widths), -1)
+    for line, width in zip(table.lines, table.widths, strict=True):
+        if width != first:
+            raise RayseeError(
+                f"line {line:,} has {width:,} values but line {table.lines[0]:,} has {first:,}. The file is "
+                "truncated, or no plain matrix: export it again, with any titles behind a #."
+            )
+    return table.matrix()
 
 
-def _matrix(values: Array, counts: Array, rows: list[tuple[int, str]]) -> Array:
-    if len(counts) > 2 and (counts[1:] == counts[0] + 1).all():  # the row of positions has no corner
-        return np.append(np.nan, values).reshape(len(counts), -1)
-    for odd in np.flatnonzero(counts != counts[0])[:1]:
-        raise RayseeError(
-            f"line {rows[odd][0]:,} has {counts[odd]:,} values but line {rows[0][0]:,} has {counts[0]:,}. "
-            "The file is truncated, or no plain matrix: export it again, with any titles behind a #."
-        )
-    return values.reshape(len(counts), -1)
+def _labels(table: Table) -> tuple[list[str], list[Line]]:
+    """The columns' labels and their lines, if they name an axis or a unit."""
 
+    def names_axis(label: str) -> bool:
+        return bool(re.match(r"(?i)[xyz](\b|_)", label) or column_name(label)[1])
 
-def _labels(
-    heading: list[str], separator: str | None, width: int, kept: slice
-) -> tuple[list[str], list[str]]:
-    """The name of each column, with its unit from a row beneath, and the other lines of the heading."""
-    count, labels, others = len(range(width)[kept]), list[str](), list(heading)
-    for line in reversed(heading[-4:] if count <= MOST_COLUMNS else []):
-        text = re.sub(r"^[\s#%/]+(?:[\w ]+:)?", "", line) if _COMMENT.match(line) else line
-        joined = re.sub(r"\s+(?=[\[(/])|(?<=/)\s+", "", re.sub(rf"\s+in\s+(?={LENGTH_UNIT})", "_", text))
-        cuts = [
-            text.split(separator)[kept] if separator else [],
-            re.split(r"\s*[,;\t]\s*|\s{2,}", text.strip()),
-        ]
-        cells = next((cut for cut in (*cuts, joined.split()) if len(cut) == count), [])
-        cells = [cell.strip("\"' ") for cell in cells]
-        if not cells or re.search("[:=]", text):
-            continue
-        if not labels and all(re.fullmatch(rf"\W*(?:{LENGTH_UNIT})\W*", cell) for cell in cells[:2]):
-            labels = [f"({cell.strip('[]()')})" for cell in cells]
-        elif labels or any(re.match(r"(?i)[xyz]\b|[xyz]_", cell) or column_name(cell)[1] for cell in cells):
-            others.remove(line)
-            return [
-                f"{name} {unit}".strip() for name, unit in zip(cells, labels or [""] * count, strict=True)
-            ], others
-        else:
-            continue
-        others.remove(line)
-    return labels, others
-
-
-def _separator(sample: str) -> str | None:
-    """None for blanks. A comma separates only where nothing else does: elsewhere it is a decimal comma."""
-    if ";" in sample:
-        return ";"
-    if re.search(r',[ \t"]', sample):
-        return ","
-    if re.search(r'[\d"] +[-+−\d"]', sample):
-        return None
-    return "\t" if "\t" in sample else ","
-
-
-def _blank_separated(line: str, separator: str | None) -> str:
-    """The same row with blanks between the values, and NaN for an empty cell."""
-    cells = line.split(separator)
-    if separator and '"' in line:
-        with suppress(csv.Error):
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    bare = (cell.strip().strip("\"' ") for cell in cells)
-    return " ".join("nan" if _MISSING.fullmatch(cell) else cell for cell in bare)
+    labels, lines = column_labels(table, names_axis)
+    are_labels = any(map(names_axis, labels)) and not any(
+        is_number(each) or re.search("[:=]", each) for each in labels
+    )
+    is_whole = sum(map(bool, labels)) >= min(3, np.isfinite(table.cells[: table.widths[0]]).sum())
+    return (labels, lines) if are_labels and is_whole else ([], [])
 
 
 def _with_axes(values: Array, header: Header, corner: str, *, is_whole: bool) -> Scan:
