@@ -49,7 +49,7 @@ ONE_ANGLE = {
     "row of angles": "0,0\n10,0.5\n250.5,2.125\n1000,1.5\n",
 }
 TWO_ANGLES = {
-    "row of angles": "# The first row has the angles.\n0,0,60\n10,0.5,0.625\n250.5,2.125,2.5\n1000,1.5,2.25\n",
+    "row of angles": "# angles first\n0,0,60\n10,0.5,0.625\n250.5,2.125,2.5\n1000,1.5,2.25\n",
     "named corner": "E/eV \\ angle;60;0\n10;0,625;0,5\n250,5;2,5;2,125\n1000;2,25;1,5\n",
     "blank corner": "\tangle\n\t0\t60\n10\t0.5\t0.625\n250.5\t2.125\t2.5\n1000\t1.5\t2.25\n",
     "degrees": "# Energy [eV]  0 [deg]  60 [deg]\n10 0.5 0.625\n250.5 2.125 2.5\n1000 1.5 2.25\n",

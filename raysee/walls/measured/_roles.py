@@ -39,7 +39,8 @@ _ERROR = _words("err error errors uncertainty uncert unc std stdev stddev stderr
 _OF_AN_ERROR = _words("d u y dev delta sigma δ σ standard abs absolute rel relative bar bars stat mean")
 _OF_AN_ANGLE = _words("incidence incident grazing glancing polar beam from to normal surface i rad degrees")
 _OF_A_BEAM = _words(
-    "u v e p x ev ekev kv kev hv ht volt volts voltage beam gun primary electron accelerating acceleration acc energy"
+    "u v e p x ev ekev kv kev hv ht volt volts voltage beam gun primary electron "
+    "accelerating acceleration acc energy"
 )
 _FILLERS = _words(
     "of the at in on a u au arb unit units deg percent real secondary electron emission measured measurement"
