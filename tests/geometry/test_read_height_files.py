@@ -112,6 +112,7 @@ def test_stated_scales_are_used(read, kind):
         ("# Höhenwerte / µm\n" + MIXED, "names a unit"),
         (points(*RANDOM.random((4, 200))), "no even grid"),
         (points(NM), "--shape"),
+        (MIXED.replace("\n", " um\n"), "not a plain number"),
         (FILES["Zygo"][:-400], "truncated"),
         (FILES["BCR"][:-400], "truncated"),
         (f"{SIZE}{text(NM[:8])}a spoilt row\n{text(NM[8:])}", "line 11"),

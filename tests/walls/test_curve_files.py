@@ -72,6 +72,8 @@ def wall(tmp_path):
         f"E,SEY\n{EV}Total,6.4\n",
         "sample,E,SEY\n" + rows(form="Cu,{},{}\n") + "Total,1410,6.4\nMean,352,1.6\n",
         "E (keV) SEY remark\n" + rows(1e-3, form="{} {} checked\n"),
+        "energy_eV,azimuth_deg,total_yield,secondary_yield,mean_energy_eV\n" + rows(form="{},0,{},0.5,9\n"),
+        f"Monthly report,\n{EV}",
         f"Sample,7\n{EV}",
         f"2024,\nE (keV),SEY\n{KEV}",
     ],
@@ -138,6 +140,7 @@ def test_stated_angles_are_used(wall, text):
         ("# angle = 0\nE,0,1,10\n" + rows(form="{0},{1},{1},{1}\n"), "column=2"),
         ("E,Normalized SEY (a.u.)\n" + rows(gain=1 / 2.2), "needs the absolute yield"),
         ("E,SEY\n" + rows(form="{},{}(5)\n"), r"'10,0.7\(5\)' is no row"),
+        ("E\tSEY\tnote\n\t0.5\tok\n" + rows(form="{}\t{}\tok\n"), "line 2: a yield lacks"),
         ("E,SEY\n" + EV.replace("1000", "1,000"), "line 5 has more numbers"),
     ],
 )
@@ -186,9 +189,11 @@ def test_an_assumption_is_warned_of_until_the_user_settles_it(wall, text, assump
     assert wall(text, answer).total_yield(ENERGY) == pytest.approx(YIELD)
 
 
-def test_a_peak_of_exactly_one_and_a_row_of_sums_are_warned_of(wall):
+def test_telltale_numbers_are_warned_of(wall):
     with pytest.warns(RayseeWarning, match="not normalised"):
         wall(rows(gain=1 / 2.2) + "2000,0.5\n")
+    with pytest.warns(RayseeWarning, match="If it means 1000"):
+        wall(EV.replace("1000", "1.000"))
     with pytest.warns(RayseeWarning, match="line 5 holds the sums"):
         assert wall(rows(form="Cu,{},{}\n") + "Gesamt,1410,6.4\n").energy[-1] == 1000
 

@@ -73,7 +73,13 @@ def find_separator(lines: list[str]) -> str:
         alike = Counter(tuple(i for i, cell in enumerate(row) if is_number(cell))[:2] for row in rows)
         return (clean, 0) if clean >= 2 else (0, max(alike.values(), default=0))
 
-    return max(_SEPARATORS, key=merit)
+    def count(line: str, separator: str) -> int:
+        return sum(map(is_number, split(line, separator)))
+
+    best = max(_SEPARATORS, key=merit)
+    rows = [line for line in lines if re.match(r"\s*[-+.]?\d", line)]
+    are_tabs = best == " " and rows and all(count(line, "\t") == count(line, " ") for line in rows)
+    return "\t" if are_tabs else best  # blanks would swallow an empty cell
 
 
 def find_thousands_mark(cells: Iterable[str]) -> str:

@@ -66,7 +66,9 @@ def _cut(line: Line, table: Table) -> list[str]:
     width = max(table.widths)
     text = re.sub(r"^[\w ]+:", "", line.text) if line.is_comment else line.text
     cells = split(text, table.separator) if table.separator != " " else []
-    if not (len(cells) > 1 and (any(cells[1:]) or _UNIT.fullmatch(cells[0]))):
+    if len(cells) > 1 and not (any(cells[1:]) or _UNIT.fullmatch(cells[0]) or line.is_comment):
+        return []  # a title in a spreadsheet
+    if len(cells) < 2 or (line.is_comment and not any(cells[1:]) and not _UNIT.fullmatch(cells[0])):
         glued = _BLANK_IN_A_LABEL.sub("", re.sub(rf"\s+in\s+(?={LENGTH_UNIT})", "_", text.strip()))
         cuts = [
             re.split(r"\s{2,}|\t", text.strip()),

@@ -35,7 +35,7 @@ def chosen_columns(
     """The columns of total yield, and those of its elastic part."""
     if wanted is None:
         chosen = _likeliest(columns, len((angles or "").split("/")))
-        _warn_of_rivals(path, columns, chosen)
+        chosen = _noting_rivals(path, columns, chosen)
     elif picked := [column for column in columns if column.number == wanted]:
         columns = picked
         chosen = _having(picked, Role.TOTAL) or picked
@@ -73,14 +73,18 @@ def _could_be_yields(column: Column) -> bool:
     return bool(0 <= np.median(column.values) <= HIGHEST_YIELD and np.ptp(column.values) > 0)
 
 
-def _warn_of_rivals(path: Path, columns: list[Column], chosen: list[Column]) -> None:
+def _noting_rivals(path: Path, columns: list[Column], chosen: list[Column]) -> list[Column]:
+    """The chosen columns, with a doubt if one that was passed over might have been meant."""
     used = {(column.block, column.number) for column in chosen}
-    unsure = _having(columns, Role.YIELD, Role.UNKNOWN, Role.UNLIKELY)
-    if rivals := [column for column in unsure if (column.block, column.number) not in used]:
-        warn(
-            f"{path}: the yield was taken from {listed(chosen)}, and not from {listed(rivals)}. "
-            f"To be sure, give {path.name}:column={chosen[0].number}."
-        )
+    unsure = _having(columns, Role.UNKNOWN, Role.UNLIKELY)
+    unsure += [column for column in _having(columns, Role.YIELD) if qualifiers(column.label)]
+    if not (rivals := [column for column in unsure if (column.block, column.number) not in used]):
+        return chosen
+    doubt = (
+        f"the yield was taken from {listed(chosen)}, and not from {listed(rivals)}. "
+        f"To be sure, give {path.name}:column={chosen[0].number}."
+    )
+    return [replace(column, doubts=(*column.doubts, doubt)) for column in chosen]
 
 
 def _require_yields(path: Path, column: Column, *, is_picked: bool) -> None:

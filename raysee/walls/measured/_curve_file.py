@@ -177,6 +177,12 @@ def _without_end_mark(path: Path, columns: list[Column]) -> list[Column]:
 def _warn_of_doubts(path: Path, totals: list[Column], curves: list[Curve]) -> None:
     for doubt in [*dict.fromkeys(doubt for column in totals for doubt in column.doubts)][:3]:
         warn(f"{path}: {doubt}")
+    energy = np.concatenate([column.energy for column in totals if column.number == totals[0].number])
+    before, after = np.split(energy, [np.argmax(np.diff(energy) < 0) + 1])
+    if len(before) > 1 and 1 <= after.min() <= after.max() < before.min() and 100 <= before.max() < 1000:
+        warn(
+            f"{path}: {after[0]:g} eV follows {before[-1]:g} eV. If it means {1000 * after[0]:g}, write that."
+        )
     peak = max(curve.total.max() for curve in curves)
     if 0 < peak < 0.1:
         warn(f"{path}: the yield peaks at only {peak:.2g}. Check that it is no spectrum, current or part.")

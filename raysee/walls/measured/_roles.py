@@ -47,7 +47,7 @@ _FILLERS = _words(
 )
 _OF_OTHER_PARTICLES = _words("photon ion binding loss")
 _NUMBERING = _words("no nr n index idx row point id number unnamed")
-_CONDITIONS = _words("dose fluence pressure time temperature wavelength bias voltage date")
+_CONDITIONS = _words("dose fluence pressure time temperature wavelength bias voltage date azimuth")
 _SIGNAL = re.compile(r"(?i)(current|charge|counts|intensity)\W*$|N\(E\)|dN/dE|spectrum")
 _SYMBOL = re.compile(r"I(_\w+|[a-z0]{0,2})|[QTUVt](_\w+|[pstc0])?")
 _UNIT = re.compile(
@@ -88,7 +88,7 @@ def role_of(label: str, labels: Collection[str] = ()) -> Role:
     if not words & _YIELD:
         if _SYMBOL.fullmatch(name) and (unit or name[0] == "I") and name not in ("In", "Ir"):
             return Role.OTHER
-        if label == "#" or (words and (words <= _NUMBERING or words_of(name) <= _CONDITIONS)):
+        if label == "#" or (words and (words <= _NUMBERING or words_of(name) - {"deg"} <= _CONDITIONS)):
             return Role.OTHER
         if unit and words & _CONDITIONS:
             return Role.OTHER

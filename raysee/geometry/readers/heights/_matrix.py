@@ -67,6 +67,7 @@ def _header(table: Table, without: Sequence[Line] = ()) -> Header:
 
 def _scan(table: Table, header: Header, options: ScanOptions, *, chosen: bool) -> Scan:
     corner = _take_corner(table)
+    _require_plain_numbers(table)
     if corner:
         header = replace(_header(table), channel=header.channel)
     shape = header.shape(len(table.cells)) if options.shape is None else array_shape(options.shape)
@@ -126,6 +127,19 @@ def _take_corner(table: Table) -> str:
     table.widths.insert(0, len(positions))
     table.lines.insert(0, table.heading.pop().number)
     return " ".join(cells[:count])
+
+
+def _require_plain_numbers(table: Table) -> None:
+    """A whole column or first row of numbers that are spelt oddly must not pass for words."""
+    for remark in table.remarks[:1]:
+        if odd := re.match(rf"\(\d\S*\)|\d\S*-(?!\S)|[-\d.,]+ ?{LENGTH_UNIT}", remark):
+            raise RayseeError(
+                f"{odd[0]!r} is not a plain number. Write units in the heading, and signs first."
+            )
+    for line in table.heading[-1:]:
+        numeric = sum(bool(re.match(r"[-+.]?\d", cell)) for cell in split(line.text, table.separator))
+        if not line.is_comment and numeric > max(MOST_COLUMNS, table.widths[0] / 2) - 1:
+            warn(f"Line {line.number} is not all numbers, and was taken as a heading.")
 
 
 def _matrix(table: Table) -> Array:
