@@ -5,6 +5,7 @@ import pytest
 import trimesh
 
 from raysee import RayseeWarning, effective_yield, load_surface
+from raysee._core.lengths import METRES
 
 KNOWN_AREAS = {
     "ascii_cube.ply": 6,
@@ -64,3 +65,23 @@ def test_real_scans_trace_without_repair(samples):
     for surface in (afm, felt):
         result = effective_yield(surface, "constant:1", energy=100, angle=30, primaries=5000)
         assert (result.total_yield.item(), result.attrs["lost"]) == (pytest.approx(1), 0)
+
+
+@pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
+@pytest.mark.parametrize(
+    ("names", "library", "micrometres"),
+    [
+        ("hole_mm.igs", "cascadio", [1200, 1200, 3000]),
+        ("frames_thickness.dcm frames_capture.dcm series_unnumbered", "SimpleITK", [48, 40, 40.5]),
+        ("z_negative.nrrd axes_permuted.nrrd", "SimpleITK", [48, 40, 40.5]),
+        ("text_list.x3p in_folder.x3p revision.x3p", "numpy", [1.1, 1.4, 0.05]),
+        ("bump.gsf", "gsffile", [1.1, 1.4, 0.05]),
+        ("bump.sxm", "nanonispy2", [1.1, 1.4, 0.05]),
+    ],
+)
+def test_stated_sizes(samples, names, library, micrometres):
+    pytest.importorskip(library)
+    for name in names.split():
+        surface = load_surface(samples / "misread-0.2" / name)
+        size = np.ptp(surface.bounds, axis=0) * METRES[surface.unit] * 1e6
+        assert size == pytest.approx(micrometres, rel=0.004)

@@ -84,7 +84,16 @@ def test_a_hole_is_round_and_true_to_size_however_small(tmp_path, capfd, name, r
     assert capfd.readouterr().out == ""
 
 
+def test_step_with_no_unit_is_given_none(tmp_path):
+    pytest.importorskip("cascadio")
+    step_tube(path := tmp_path / "a.step", 0.5)
+    path.write_text(path.read_text().replace("SI_UNIT(.MILLI.,.METRE.)", ""))
+    surface = load_surface(path)
+    assert (surface.unit, surface.area) == (None, pytest.approx(2 * np.pi, rel=0.002))
+
+
 def test_an_iges_file_that_is_cut_short(tmp_path):
+    pytest.importorskip("cascadio")
     iges_tube(path := tmp_path / "a.igs", 0.5)
     path.write_text(path.read_text()[:-81])
     with pytest.raises(RayseeError, match=r"truncated.*T record"):
