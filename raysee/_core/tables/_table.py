@@ -176,7 +176,7 @@ class _Layout:
 
     def _is_damaged(self, cells: list[str], words: list[str], *, is_first: bool) -> bool:
         """Whether a line with words in the place of numbers is a row, and no title."""
-        first = cells[self.first]
+        first = cells[self.first] if self.first < len(cells) else ""
         if not is_first and re.match(r"[-+.]?\d", first):
             return True
         if is_word(first):

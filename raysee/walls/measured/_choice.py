@@ -9,7 +9,8 @@ import numpy as np
 
 from raysee._core.errors import RayseeError, warn
 from raysee._core.values import number, whole_number
-from raysee.walls.measured._columns import HIGHEST_YIELD, Column
+from raysee.walls.measured._blocks import HIGHEST_YIELD
+from raysee.walls.measured._columns import Column
 from raysee.walls.measured._headings import has_multiplier
 from raysee.walls.measured._roles import MAY_BE_YIELDS, Role, is_normalised, qualifiers
 

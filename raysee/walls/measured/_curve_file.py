@@ -13,8 +13,9 @@ from raysee._core.tables._table import Line, Table, read_tables
 from raysee._core.tables._workbooks import WORKBOOK_SUFFIXES, sheet_texts
 from raysee._core.values import whole_number
 from raysee.walls._curve import Curve
+from raysee.walls.measured._blocks import HIGHEST_YIELD
 from raysee.walls.measured._choice import chosen_columns, listed, of_blocks, require_one_sample, with_angles
-from raysee.walls.measured._columns import HIGHEST_YIELD, Column, read_columns
+from raysee.walls.measured._columns import Column, read_columns
 from raysee.walls.measured._headings import mentioned_angles, stated_angle
 from raysee.walls.measured._roles import Role
 

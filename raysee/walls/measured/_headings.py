@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 
 def _pattern(text: str) -> re.Pattern[str]:
@@ -78,6 +79,7 @@ def from_the_normal(angle: float, words: str, *, in_radians: bool = False) -> fl
     return 90 - degrees if _FROM_THE_SURFACE.search(words) else degrees
 
 
+@lru_cache(maxsize=2048)
 def without_angle(label: str) -> str:
     """The label, less the angle that `angle_in_name` finds in it."""
     for pattern in _ANGLE_IN_NAME:

@@ -7,6 +7,7 @@ unknown. The user is told of each unknown column, so a word that is missing here
 import re
 from collections.abc import Collection
 from enum import Enum, auto
+from functools import lru_cache
 
 from raysee._core.tables._labels import DIMENSIONED_UNIT
 from raysee.walls.measured._headings import ANGLE_WORD, OF_ANOTHER_ANGLE, energy_unit, without_angle
@@ -62,12 +63,13 @@ _NOT_IN_ELECTRONVOLTS = re.compile(
 _NORMALISED = re.compile(r"(?i)\bnorm(?!al\b)|\brel(ative|\b)|/\s*\w* ?max")
 
 
-def words_of(label: str) -> set[str]:
+@lru_cache(maxsize=2048)
+def words_of(label: str) -> frozenset[str]:
     """The words of a label in lower case. dSEY, SEYerr and sey_error each have two."""
     spaced = re.sub(
         r"(?<=[a-zΔδσ])(?=[A-Z][A-Za-z])|(?<=[A-Z]{3})(?=[a-z]{2})|(?<=Δ)|(?<=\bd)(?=[A-Z])", " ", label
     )
-    return set(re.findall(r"[^\W\d_]+|±", re.sub(r"\+/?-", "±", spaced).lower()))
+    return frozenset(re.findall(r"[^\W\d_]+|±", re.sub(r"\+/?-", "±", spaced).lower()))
 
 
 def role_of(label: str, labels: Collection[str] = ()) -> Role:
@@ -118,11 +120,11 @@ def _names_error(label: str, labels: Collection[str]) -> bool:
         is_interval = re.search(r"[2-9]\d?\s*(%|σ|sigma)", label)
         return not is_interval and (not rest or any(rest <= other for other in others))
     marked = re.fullmatch(r"(?:[dΔδσu]|(?i:delta|sigma))[\s_(]*(.+)", label)  # dSEY beside SEY
-    rest = words_of(without_angle(marked[1])) - _FILLERS if marked else set()
+    rest = words_of(without_angle(marked[1])) - _FILLERS if marked else frozenset()
     return bool(rest) and any(rest == other - _FILLERS for other in others)
 
 
-def qualifiers(label: str) -> set[str]:
+def qualifiers(label: str) -> frozenset[str]:
     """The words that say more than "the yield at this angle", such as a sample's name."""
     return (
         words_of(without_angle(label)) - _YIELD - _TOTAL - _FILLERS - _OF_AN_ANGLE - {"angle", "θ", "theta"}
