@@ -18,7 +18,7 @@ from raysee.emission._table import EmissionTable
 from raysee.export.fits._forms import FORMS
 from raysee.export.fits._formula import Formula
 from raysee.export.fits._languages import LANGUAGES, Function
-from raysee.export.fits._misfit import rms, warn_of_lost_angles, warn_of_misfit
+from raysee.export.fits._misfit import rms, warn_of_ignored_angles, warn_of_misfit
 from raysee.export.fits._parametric import fit_form
 from raysee.export.fits.symbolic import _search
 from raysee.export.fits.symbolic._search import PAPER_SIZE, FormulaSearch
@@ -29,6 +29,7 @@ from raysee.export.source._recapture import recapture_notes
 from raysee.walls._uncertainty import distance_from_measurement
 
 SYMBOLIC = "symbolic"
+ARGUMENTS_REMARK = "E is in eV, alpha in degrees from the normal. Outside that range the formula is untested."
 _QUANTITIES = {
     "total_yield": ("total", attrgetter("total")),
     "mean_energy": ("E_SE", attrgetter("mean_energy")),
@@ -76,10 +77,12 @@ class Fit:
 
     @property
     def energy_range(self) -> tuple[float, float]:
+        """The lowest and the highest energy that were fitted, in eV."""
         return float(self._source.energy[0]), float(self._source.energy[-1])
 
     @property
     def angle_range(self) -> tuple[float, float]:
+        """The lowest and the highest angle that were fitted, in degrees."""
         return float(self._source.degrees[0]), float(self._source.degrees[-1])
 
     def __repr__(self) -> str:
@@ -87,10 +90,8 @@ class Fit:
 
     def __call__(self, energy: ArrayLike, angle: ArrayLike | None = None) -> Array:
         """The formula's values, within its range. The arguments broadcast; `angle` defaults to the lowest."""
-        energy, angle = (
-            np.asarray(energy, float),
-            np.asarray(self.angle_range[0] if angle is None else angle, float),
-        )
+        energy = np.asarray(energy, float)
+        angle = np.asarray(self.angle_range[0] if angle is None else angle, float)
         for values, (low, high), unit in ((energy, self.energy_range, " eV"), (angle, self.angle_range, "°")):
             for value in values[~((values >= low) & (values <= high))]:
                 raise RayseeError(f"{value:g}{unit} is outside the range of the fit, {low:g}–{high:g}{unit}.")
@@ -111,7 +112,8 @@ class Fit:
         """
         if self.quantity != "total_yield":
             raise RayseeError("A mean energy is not a wall. Take the table of the fit that it belongs to.")
-        (low, high), source = self.energy_range, self._source
+        source = self._source
+        low, high = self.energy_range
         energy = np.union1d(source.energy, np.geomspace(max(low, high * 1e-6), high, 200)[1:-1])
         angle = np.unique(np.linspace(*self.angle_range, 19))
         points = energy, angle, np.maximum(self(energy[:, None], angle), 0.0)
@@ -133,9 +135,8 @@ class Fit:
         if suffix == ".nc":
             self.table().save(path)
         else:
-            write_file(
-                path, self.code(next(k for k, language in LANGUAGES.items() if language.suffix == suffix))
-            )
+            language = next(name for name in LANGUAGES if LANGUAGES[name].suffix == suffix)
+            write_file(path, self.code(language))
 
     @property
     def _summary(self) -> str:
@@ -150,7 +151,7 @@ class Fit:
         return [
             f"raysee: {self._summary}.",
             *([f"The formula is that of {FORMS[self.form].code}."] if self.form in FORMS else []),
-            "E is in eV, alpha in degrees from the normal. Outside that range the formula is untested.",
+            ARGUMENTS_REMARK,
             f"Error{unseen}: {self.rms_error:.3g}{unit} RMS, {self.worst_error:.3g}{unit} at worst.",
             *self._source.notes,
         ]
@@ -188,7 +189,9 @@ def fit_yield(
     """
     require_choice("form", form, [*FORMS, SYMBOLIC])
     search = FormulaSearch(
-        whole_number("seed", seed, least=0), number("seconds", seconds), whole_number("size", size, least=5)
+        seed=whole_number("seed", seed, least=0),
+        seconds=number("seconds", seconds),
+        size=whole_number("size", size, least=5),
     )
     if search.seconds < 1:
         raise RayseeError(f"Give the search at least 1 second, not {search.seconds:g}.")
@@ -197,18 +200,19 @@ def fit_yield(
         warn(note)
     if form == SYMBOLIC:
         fit = _symbolic_fits(points, search, progress)
-    elif angle is None and "alpha" not in FORMS[form].formula.names:
-        warn_of_lost_angles(f"The {form} form", points)
-        points = points.at_lowest_angle()
-        fit = parametric_fit(form, points)
     else:
+        if angle is None and "alpha" not in FORMS[form].formula.names:
+            warn_of_ignored_angles(f"The {form} form", points)
+            points = points.at_lowest_angle()
         fit = parametric_fit(form, points)
     warn_of_misfit(form, points, fit)
     return fit
 
 
 def parametric_fit(form: str, source: YieldGrid, fixed: Mapping[str, float] | None = None) -> Fit:
-    formula, (parameters, held) = FORMS[form].formula, fit_form(FORMS[form], source, fixed)
+    """Fit one of `FORMS`, with the `fixed` parameters held. It gives no warning."""
+    formula = FORMS[form].formula
+    parameters, held, _ = fit_form(FORMS[form], source, fixed)
     misses = formula(source.energy[:, None], source.degrees, parameters) - source.total
     return Fit(
         form=form, parameters=parameters, held=held, **_errors(misses), _formula=formula, _source=source

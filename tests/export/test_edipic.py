@@ -33,7 +33,7 @@ def read(tmp_path_factory):
 
 @pytest.mark.parametrize(("mirror", "switch"), [(0.4, 1), (0.6, 0)])
 def test_a_wall_that_mostly_mirrors_is_specular(read, tmp_path, mirror, switch):
-    export_wall(f"linear:BN,mirror={mirror}", "edipic", tmp_path / "wall.dat")
+    export_wall(f"linear:BN,mirror={mirror}", "edipic", tmp_path / "wall.dat", energy="5:100:8", angle=0)
     assert read(tmp_path / "wall.dat", [10, 20], [0])[0][2] == switch
 
 

@@ -13,7 +13,7 @@ from raysee import RayseeError, RayseeWarning, effective_yield, fit_yield, load_
 from raysee.export._fit import Fit
 from raysee.export.fits._forms import FORMS, Discrete
 from raysee.export.fits._formula import Formula
-from raysee.export.fits._parametric import outline
+from raysee.export.fits._parametric import curve_features
 from raysee.export.source._load import load_source
 
 ENERGY, ANGLE = np.geomspace(2, 2000, 40).round(2), np.array([0.0, 20, 40, 60, 75])
@@ -178,7 +178,7 @@ def every_kind_of_fit():
     source = load_source("vaughan:max=2,energy=300", "0:2000:9", "0,90")
     common = {"rms_error": 0, "worst_error": 0, "_source": source}
     for name, form in FORMS.items():
-        described = form.parameters(outline(source)).items()
+        described = form.parameters(curve_features(source)).items()
         parameters = {k: p.values[-1] if isinstance(p, Discrete) else p.start + 1e-3 for k, p in described}
         yield Fit(form=name, parameters=parameters, _formula=form.formula, **common)
     text = (

@@ -128,7 +128,7 @@ def test_the_search_is_seeded_and_judged_on_unseen_points(monkeypatch):
     assert "def mean_energy" in fit.code("python")
 
 
-def test_without_the_extra_the_mend_is_named(monkeypatch):
+def test_without_the_extra_the_fix_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyoperon.sklearn", None)
     with pytest.raises(RayseeError, match=r"\.\[fit\]"):
         fit_yield("W:chang2018-fit", "symbolic")

@@ -1,5 +1,6 @@
 """The parametric yield laws of other codes, each with that code's own constants and parameter names."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,25 +8,24 @@ from typing import NamedTuple
 from raysee.export.fits._formula import Formula
 from raysee.walls._daughters import WORK_FUNCTION
 
-_INFINITE = float("inf")
 _THETA = "theta = alpha * pi / 180"
 _MU = "mu = max(cos(alpha * pi / 180), 0)"
 
 
-class Outline(NamedTuple):
-    """What a glance at the curve tells, to start a fit from."""
+class CurveFeatures(NamedTuple):
+    """The features of a yield curve from which a fit starts."""
 
     peak: float
     peak_energy: float
-    silent_to: float  # the highest energy up to which nothing is emitted, or 0
+    threshold_energy: float  # the highest energy up to which nothing is emitted, or 0
 
 
-class Free(NamedTuple):
+class Continuous(NamedTuple):
     """A continuous parameter. One that governs the angle has a value at which the angle does not matter."""
 
     start: float
-    least: float
-    most: float
+    lower: float
+    upper: float
     isotropic: float | None = None
 
 
@@ -43,34 +43,36 @@ class Form:
     Attributes:
         code: whose formula it is.
         parts: the "elastic" and the "backscatter" yield, from the steps.
-        parts_count_fully: whether they count as much as the total, even where they are defaults of raysee.
-        returned: the chance that the primary itself comes back, where the code stops if that reaches 1.
-        returned_heights: the parameters to which that chance is proportional.
+        weighs_parts_equally: whether they count as much as the total, even where they are defaults of raysee.
+        reflection: the chance that the primary itself comes back, where the code stops if that reaches 1.
+        reflection_amplitudes: the parameters to which that chance is proportional.
     """
 
     code: str
     formula: Formula
-    parameters: Callable[[Outline], Mapping[str, Free | Discrete]]
+    parameters: Callable[[CurveFeatures], Mapping[str, Continuous | Discrete]]
     parts: Mapping[str, str] = field(default_factory=dict)
-    parts_count_fully: bool = False
-    returned: str = ""
-    returned_heights: tuple[str, ...] = ()
+    weighs_parts_equally: bool = False
+    reflection: str = ""
+    reflection_amplitudes: tuple[str, ...] = ()
 
 
-def _peak(curve: Outline) -> Free:
-    return Free(curve.peak, 0, 99)
+def _peak(curve: CurveFeatures) -> Continuous:
+    return Continuous(curve.peak, 0, 99)
 
 
-def _peak_energy(curve: Outline) -> Free:
-    return Free(curve.peak_energy, 1, 9e5)
+def _peak_energy(curve: CurveFeatures) -> Continuous:
+    return Continuous(curve.peak_energy, 1, 9e5)
 
 
-def _threshold(curve: Outline, least: float) -> Free:
-    return Free(min(curve.silent_to or 5.0, curve.peak_energy / 2), least, 0.9 * curve.peak_energy)
+def _threshold(curve: CurveFeatures, lower: float) -> Continuous:
+    return Continuous(
+        min(curve.threshold_energy or 5.0, curve.peak_energy / 2), lower, 0.9 * curve.peak_energy
+    )
 
 
-def _work_function(curve: Outline) -> Discrete:
-    return Discrete((WORK_FUNCTION, curve.silent_to))
+def _work_function(curve: CurveFeatures) -> Discrete:
+    return Discrete((WORK_FUNCTION, curve.threshold_energy))
 
 
 _VAUGHAN = Form(
@@ -85,10 +87,10 @@ _VAUGHAN = Form(
     lambda curve: {
         "teey_max": _peak(curve),
         "E_max": _peak_energy(curve),
-        "E_0": _threshold(curve, least=-1000),
-        "teey_low": Free(0, 0, 1),
-        "k_s": Free(1, 0, 2, isotropic=0),
-        "k_se": Free(1, 0, 2, isotropic=0),
+        "E_0": _threshold(curve, lower=-1000),
+        "teey_low": Continuous(0, 0, 1),
+        "k_s": Continuous(1, 0, 2, isotropic=0),
+        "k_se": Continuous(1, 0, 2, isotropic=0),
     },
 )
 
@@ -103,8 +105,8 @@ _EDIPIC = Form(
     lambda curve: {
         "maxD_see_classic": _peak(curve),
         "E_see_max": _peak_energy(curve),
-        "E_see_0": _threshold(curve, least=0),
-        "k_smooth": Free(1, 0, 2, isotropic=0),
+        "E_see_0": _threshold(curve, lower=0),
+        "k_smooth": Continuous(1, 0, 2, isotropic=0),
     },
 )
 
@@ -120,9 +122,9 @@ _ECLOUD = Form(
     lambda curve: {
         "del_max": _peak(curve),
         "Emax": _peak_energy(curve),
-        "s_param": Free(1.35, 1.001, 10),
-        "R0": Free(0.7, 0, 1),
-        "E0": Free(150, 0.1, 1e5),
+        "s_param": Continuous(1.35, 1.001, 10),
+        "R0": Continuous(0.7, 0, 1),
+        "E0": Continuous(150, 0.1, 1e5),
         "flag_costheta_delta_scale": Discrete((0, 1), of_angle=True),
         "flag_costheta_Emax_shift": Discrete((0, 1), of_angle=True),
     },
@@ -142,30 +144,30 @@ _FURMAN_PIVI = Form(
     lambda curve: {
         "deltaTSHat": _peak(curve),
         "eHat0": _peak_energy(curve),
-        "s": Free(1.54, 1.001, 10),
-        "t1": Free(0.66, -0.9, 5, isotropic=0),
-        "t2": Free(0.8, 0.1, 5, isotropic=1),
-        "t3": Free(0.7, -0.9, 5, isotropic=0),
-        "t4": Free(1, 0.1, 5, isotropic=1),
-        "p1Ehat": Free(0.3, 0, 1),
-        "p1EInf": Free(0.05, 0, 1),
-        "w": Free(50, 0.1, 1e4),
-        "p": Free(1, 0.1, 5),
-        "e1": Free(0.26, -0.9, 5, isotropic=0),
-        "e2": Free(2, 0.1, 5, isotropic=1),
-        "p1RInf": Free(0.3, 0, 1),
-        "eR": Free(20, 1e-3, 1e4),
-        "r": Free(0.5, 0.05, 5),
-        "r1": Free(0.26, -0.9, 5, isotropic=0),
-        "r2": Free(2, 0.1, 5, isotropic=1),
+        "s": Continuous(1.54, 1.001, 10),
+        "t1": Continuous(0.66, -0.9, 5, isotropic=0),
+        "t2": Continuous(0.8, 0.1, 5, isotropic=1),
+        "t3": Continuous(0.7, -0.9, 5, isotropic=0),
+        "t4": Continuous(1, 0.1, 5, isotropic=1),
+        "p1Ehat": Continuous(0.3, 0, 1),
+        "p1EInf": Continuous(0.05, 0, 1),
+        "w": Continuous(50, 0.1, 1e4),
+        "p": Continuous(1, 0.1, 5),
+        "e1": Continuous(0.26, -0.9, 5, isotropic=0),
+        "e2": Continuous(2, 0.1, 5, isotropic=1),
+        "p1RInf": Continuous(0.3, 0, 1),
+        "eR": Continuous(20, 1e-3, 1e4),
+        "r": Continuous(0.5, 0.05, 5),
+        "r1": Continuous(0.26, -0.9, 5, isotropic=0),
+        "r2": Continuous(2, 0.1, 5, isotropic=1),
     },
     parts={"elastic": "elastic", "backscatter": "rediffused * (1 - (50 / max(E, 50)) ** 1.5)"},  # q = 0.5
-    returned="elastic + rediffused",
-    returned_heights=("p1Ehat", "p1EInf", "p1RInf"),
+    reflection="elastic + rediffused",
+    reflection_amplitudes=("p1Ehat", "p1EInf", "p1RInf"),
 )
 
 
-def _piclas(model: int, law: str, parameters: Callable[[Outline], dict[str, Free]]) -> Form:
+def _piclas(model: int, law: str, parameters: Callable[[CurveFeatures], dict[str, Continuous]]) -> Form:
     return Form(
         f"PICLas, SurfaceModel = {model}",
         Formula.parse(f"total = max({law}, 0) if E > W else 0"),
@@ -184,18 +186,18 @@ FORMS = {
         PICLAS_MODELS["piclas-square"],
         "a * E + b * E**2 + c",
         lambda curve: {
-            "a": Free(0, -_INFINITE, _INFINITE),
-            "b": Free(0, -_INFINITE, _INFINITE),
-            "c": Free(curve.peak / 2, -_INFINITE, _INFINITE),
+            "a": Continuous(0, -math.inf, math.inf),
+            "b": Continuous(0, -math.inf, math.inf),
+            "c": Continuous(curve.peak / 2, -math.inf, math.inf),
         },
     ),
     "piclas-power": _piclas(
         PICLAS_MODELS["piclas-power"],
         "a * E**b + c",
         lambda curve: {
-            "a": Free(curve.peak / curve.peak_energy**0.5, -1e3, 1e3),
-            "b": Free(0.5, 0.01, 3),
-            "c": Free(0.01, -1e3, 1e3),
+            "a": Continuous(curve.peak / curve.peak_energy**0.5, -1e3, 1e3),
+            "b": Continuous(0.5, 0.01, 3),
+            "c": Continuous(0.01, -1e3, 1e3),
         },
     ),
     "piclas-seiler": _piclas(
@@ -206,6 +208,6 @@ FORMS = {
     "piclas-vaughan": _piclas(
         PICLAS_MODELS["piclas-vaughan"],
         "a * (E / b * exp(1 - E / b)) ** c",
-        lambda curve: {"a": _peak(curve), "b": _peak_energy(curve), "c": Free(0.5, 0.01, 5)},
+        lambda curve: {"a": _peak(curve), "b": _peak_energy(curve), "c": Continuous(0.5, 0.01, 5)},
     ),
 }

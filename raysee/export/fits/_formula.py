@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -33,25 +33,43 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 }
 
 
+class Step(NamedTuple):
+    """One line of a formula: name = tree."""
+
+    name: str
+    tree: ast.expr
+
+
 @dataclass(frozen=True)
 class Formula:
     """Named steps in E (eV), alpha (degrees) and parameters. The last step is the answer."""
 
-    steps: tuple[tuple[str, ast.expr], ...]
+    steps: tuple[Step, ...]
 
     @classmethod
     def parse(cls, *lines: str) -> Self:
+        """From lines such as "x = E / Emax"."""
         pairs = (line.partition(" = ") for line in lines)
-        return cls(tuple((name, ast.parse(text, mode="eval").body) for name, _, text in pairs))
+        return cls(tuple(Step(name, ast.parse(text, mode="eval").body) for name, _, text in pairs))
+
+    def followed_by(self, *lines: str) -> Self:
+        """The formula with more steps."""
+        return type(self)(self.steps + self.parse(*lines).steps)
 
     def __str__(self) -> str:
         return "\n".join(f"{name} = {ast.unparse(tree)}" for name, tree in self.steps)
 
     def __call__(self, energy: Array, angle: Array, parameters: Mapping[str, float]) -> Array:
-        return self.every_step(energy, angle, parameters)[self.steps[-1][0]]
+        return self.every_step(energy, angle, parameters)[self.answer.name]
+
+    @property
+    def answer(self) -> Step:
+        """The last step."""
+        return self.steps[-1]
 
     @property
     def names(self) -> set[str]:
+        """Of the variables, parameters, steps and functions that it uses."""
         return {node.id for _, tree in self.steps for node in ast.walk(tree) if isinstance(node, ast.Name)}
 
     @cached_property
@@ -59,16 +77,24 @@ class Formula:
         """Each number, variable, operator and function counts once. A number's sign is part of it."""
         return sum(_size(tree) for _, tree in self.steps)
 
-    def every_step(self, energy: Array, angle: Array, parameters: Mapping[str, float]) -> dict[str, Array]:
-        energy, angle = np.broadcast_arrays(energy, angle)
-        known: dict[str, Any] = {"E": energy, "alpha": angle, "pi": np.pi, **parameters}
+    def every_step(self, energy: Array, angle: Array, parameters: Mapping[str, Any]) -> dict[str, Array]:
+        """The value of each step. The energy, the angle and the parameters broadcast against each other."""
+        known: dict[str, Any] = {
+            "E": np.asarray(energy),
+            "alpha": np.asarray(angle),
+            "pi": np.pi,
+            **parameters,
+        }
+        zeros = np.zeros(np.broadcast(*known.values()).shape)
         with np.errstate(all="ignore"):  # a trial step of a fit may overflow
             for name, tree in self.steps:
-                known[name] = evaluate(tree, known) + np.zeros(energy.shape)
-        return known
+                known[name] = evaluate(tree, known)
+        return {name: known[name] + zeros for name, _ in self.steps}
 
 
 def evaluate(tree: ast.expr, known: Mapping[str, Any], functions: Mapping[str, Any] = FUNCTIONS) -> Any:
+    """The value of an expression, given those of its names. `functions` may be for intervals."""
+
     def value(node: ast.expr) -> Any:
         match node:
             case ast.Constant(value=number):

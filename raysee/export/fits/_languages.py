@@ -26,6 +26,8 @@ _SIGNS = {
 
 
 class Function(NamedTuple):
+    """A formula with its fitted parameters, to be written as a function under a comment of `remarks`."""
+
     name: str
     remarks: Sequence[str]
     formula: Formula
@@ -33,6 +35,7 @@ class Function(NamedTuple):
 
     @property
     def constants(self) -> dict[str, float]:
+        """The parameters, and π if the formula uses it."""
         return dict(self.parameters) | ({"pi": math.pi} if "pi" in self.formula.names else {})
 
 
@@ -51,6 +54,7 @@ class _Notation:
     fraction: str | None = None
 
     def write(self, node: ast.expr, at_least: int = _CHOICE) -> str:
+        """The expression, in brackets if it binds more loosely than `at_least`."""
         text, binding = self._bare(node)
         return text if binding >= at_least else self.brackets.format(text)
 
@@ -75,9 +79,8 @@ class _Notation:
                 symbol = self.times if symbol == "*" else symbol
                 return f"{self.write(left, binding)} {symbol} {self.write(right, binding + 1)}", binding
             case ast.Call(func=ast.Name(id=name), args=arguments):
-                return self.calls.get(name, self.any_call).format(
-                    *map(self.write, arguments), name=name
-                ), _ATOM
+                template = self.calls.get(name, self.any_call)
+                return template.format(*map(self.write, arguments), name=name), _ATOM
             case ast.IfExp(test=test, body=then, orelse=otherwise):
                 return self.choice.format(*map(self.write, (test, then, otherwise))), _ATOM
         raise NotImplementedError(ast.dump(node))
@@ -110,10 +113,19 @@ def _symbol(name: str) -> str:
 
 
 _PYTHON = _Notation(
-    _decimal, "{} ** {}", "np.where({}, {}, {})", {"max": "np.maximum({}, {})"}, "np.{name}({0})"
+    _decimal,
+    power="{} ** {}",
+    choice="np.where({}, {}, {})",
+    calls={"max": "np.maximum({}, {})"},
+    any_call="np.{name}({0})",
 )
-_C = _Notation(_decimal, "pow({}, {})", "({} ? {} : {})", {"max": "fmax({}, {})", "abs": "fabs({})"})
-_FORTRAN = _Notation(_double, "{}**{}", "merge({1}, {2}, {0})", {"max": "max({}, {})"})
+_C = _Notation(
+    _decimal,
+    power="pow({}, {})",
+    choice="({} ? {} : {})",
+    calls={"max": "fmax({}, {})", "abs": "fabs({})"},
+)
+_FORTRAN = _Notation(_double, power="{}**{}", choice="merge({1}, {2}, {0})", calls={"max": "max({}, {})"})
 _LATEX = _Notation(
     _scientific,
     power="{}^{{{}}}",
@@ -147,7 +159,7 @@ def _python(function: Function) -> list[str]:
         "    E, alpha = np.broadcast_arrays(np.asarray(E, float), np.asarray(alpha, float))",
         *(f"    {name} = {_decimal(value)}" for name, value in function.constants.items()),
         *(f"    {name} = {_PYTHON.write(tree)}" for name, tree in function.formula.steps),
-        f"    return {function.formula.steps[-1][0]}",
+        f"    return {function.formula.answer.name}",
     ]
 
 
@@ -159,7 +171,7 @@ def _c(function: Function) -> list[str]:
         *(f"    (void){name};" for name in ("E", "alpha") if name not in function.formula.names),
         *(f"    const double {name} = {_decimal(value)};" for name, value in function.constants.items()),
         *(f"    const double {name} = {_C.write(tree)};" for name, tree in function.formula.steps),
-        f"    return {function.formula.steps[-1][0]};",
+        f"    return {function.formula.answer.name};",
         "}",
     ]
 
@@ -175,7 +187,7 @@ def _fortran(function: Function) -> list[str]:
     ]
     return [
         *comment("!", function.remarks),
-        f"pure function {function.name}(E, alpha) result({steps[-1][0]})",
+        f"pure function {function.name}(E, alpha) result({function.formula.answer.name})",
         *("  " + " &\n    ".join(textwrap.wrap(line, 100, break_on_hyphens=False)) for line in body),
         f"end function {function.name}",
     ]
@@ -188,11 +200,14 @@ def _latex(function: Function) -> list[str]:
 
 
 class Language(NamedTuple):
+    """A language that fits are written in: its files' suffix, their first line, and a function's lines."""
+
     suffix: str
     preamble: str
     lines: Callable[[Function], list[str]]
 
     def source_code(self, functions: Sequence[Function]) -> str:
+        """A whole file that defines `functions`."""
         pieces = [self.preamble, *("\n".join(self.lines(function)) for function in functions)]
         return "\n\n".join(piece for piece in pieces if piece) + "\n"
 

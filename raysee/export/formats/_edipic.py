@@ -15,27 +15,26 @@ import numpy as np
 from raysee._core.errors import warn
 from raysee._core.files import write_file
 from raysee.emission._lookup import ELASTIC
-from raysee.export.fits._forms import FORMS, Form, Free, Outline
-from raysee.export.fits._formula import Formula
+from raysee.export.fits._forms import FORMS, Continuous, CurveFeatures, Form
 from raysee.export.fits._misfit import rms, rounded_up, tolerance
-from raysee.export.fits._parametric import fit_form, within_limit
+from raysee.export.fits._parametric import fit_form, with_reflection_limit
 from raysee.export.source._grid import YieldGrid
 
-_DECIMALS, _STEP = 3, 1e-3  # of every number in the file
+_DECIMALS = 3  # of every number in the file
+_STEP = 1e-3
 _HIGHEST = 999_999.0  # the largest energy that its columns hold
-_PLASMA_EV, _PLASMA_YIELD, _FEWEST_ENERGIES = 1000.0, 3.0, 10
+_PLASMA_EV = 1000.0
+_PLASMA_YIELD = 3.0
+_FEWEST_ENERGIES = 10
 
-_LAWS = Formula(
-    FORMS["edipic"].formula.steps
-    + Formula.parse(
-        "classic = total",
-        "rise = max(E - E_elast_0, 0) / max(E_elast_max - E_elast_0, 1e-9)",
-        "fall = (E - E_elast_max) / dE_elast",
-        "peak = maxD_elast * (rise * exp(1 - rise) if E < E_elast_max else (1 + fall) * exp(-fall))",
-        "elastic = peak + Frac_elast_highenergy * classic",
-        "inelastic = Frac_inelastic * classic",
-        "total = elastic + inelastic + max(1 - Frac_elast_highenergy - Frac_inelastic, 0) * classic",
-    ).steps
+_LAWS = FORMS["edipic"].formula.followed_by(
+    "classic = total",
+    "rise = max(E - E_elast_0, 0) / max(E_elast_max - E_elast_0, 1e-9)",
+    "fall = (E - E_elast_max) / dE_elast",
+    "peak = maxD_elast * (rise * exp(1 - rise) if E < E_elast_max else (1 + fall) * exp(-fall))",
+    "elastic = peak + Frac_elast_highenergy * classic",
+    "inelastic = Frac_inelastic * classic",
+    "total = elastic + inelastic + max(1 - Frac_elast_highenergy - Frac_inelastic, 0) * classic",
 )
 
 
@@ -51,11 +50,13 @@ def plasma_energies(source: YieldGrid) -> YieldGrid:
 
 
 def write_edipic(source: YieldGrid, path: Path) -> list[str]:
+    """Fit EDIPIC-2D's three kinds of emission together, and write them as its material file."""
     source = replace(source, energy=source.energy[source.energy > 0])  # its laws all start above 0 eV
     form = _form(source)
-    fitted = fit_form(form, source, {"E_elast_0": _silent_to(source)}).parameters
-    law = within_limit(form, {name: round(value, _DECIMALS) for name, value in fitted.items()})
-    law |= {name: math.floor(law[name] / _STEP + 1e-6) * _STEP for name in form.returned_heights}
+    fitted = fit_form(form, source, {"E_elast_0": _threshold_energy(source)}).parameters
+    law = with_reflection_limit(form, {name: round(value, _DECIMALS) for name, value in fitted.items()})
+    # Rounded down, so that the reflection stays under its limit.
+    law |= {name: math.floor(law[name] / _STEP + 1e-6) * _STEP for name in form.reflection_amplitudes}
     temperature = max(source.secondary_temperature, _STEP)
     entries = _material_file(law, temperature, specular=source.mirror_share > 0.5)
     write_file(path, "".join(_entry(label, value) for label, value in entries))
@@ -68,33 +69,34 @@ def write_edipic(source: YieldGrid, path: Path) -> list[str]:
     ]
 
 
-def _silent_to(source: YieldGrid) -> float:
+def _threshold_energy(source: YieldGrid) -> float:
     """The highest energy up to which nothing is emitted."""
     return float(source.energy[: np.argmax(source.total.any(axis=1))].max(initial=0.0))
 
 
 def _form(source: YieldGrid) -> Form:
     """The Vaughan law starts from the inelastic yield: the total may be highest where all is elastic."""
+    threshold = _threshold_energy(source)
     elastic = source.channels[:, 0, ELASTIC]
     inelastic = source.total[:, 0] - elastic
     peak_energy = float(np.clip(source.energy[inelastic.argmax()], 10, _HIGHEST / 2))
     # The threshold must stay under the peak, or EDIPIC-2D takes a root of a negative number.
-    divide = max(_silent_to(source), 0.3 * peak_energy)
+    highest_threshold = max(threshold, 0.3 * peak_energy)
     # The elastic peak is not put under the first point, where nothing would hold its height.
-    first = float(source.energy[source.energy > _silent_to(source)][0])
+    first = float(source.energy[source.energy > threshold][0])
 
-    def parameters(_: Outline) -> dict[str, Free]:
+    def parameters(_: CurveFeatures) -> dict[str, Continuous]:
         return {
-            "maxD_see_classic": Free(max(inelastic.max(), 0.01), _STEP, 99),
-            "E_see_max": Free(peak_energy, divide + 1, _HIGHEST),
-            "E_see_0": Free(min(_silent_to(source) or 5.0, divide), 0, divide),
-            "k_smooth": Free(1, 0, 2, isotropic=0),
-            "E_elast_0": Free(0, 0, _HIGHEST),
-            "E_elast_max": Free(max(source.energy[elastic.argmax()], first), first, _HIGHEST),
-            "maxD_elast": Free(min(elastic.max(), 0.9), 0, 1),
-            "dE_elast": Free(20, 0.1, _HIGHEST),
-            "Frac_elast_highenergy": Free(0.03, 0, 1),
-            "Frac_inelastic": Free(0.1, 0, 1),
+            "maxD_see_classic": Continuous(max(inelastic.max(), 0.01), _STEP, 99),
+            "E_see_max": Continuous(peak_energy, highest_threshold + 1, _HIGHEST),
+            "E_see_0": Continuous(min(threshold or 5.0, highest_threshold), 0, highest_threshold),
+            "k_smooth": Continuous(1, 0, 2, isotropic=0),
+            "E_elast_0": Continuous(0, 0, _HIGHEST),
+            "E_elast_max": Continuous(max(source.energy[elastic.argmax()], first), first, _HIGHEST),
+            "maxD_elast": Continuous(min(elastic.max(), 0.9), 0, 1),
+            "dE_elast": Continuous(20, 0.1, _HIGHEST),
+            "Frac_elast_highenergy": Continuous(0.03, 0, 1),
+            "Frac_inelastic": Continuous(0.1, 0, 1),
         }
 
     return Form(
@@ -103,9 +105,9 @@ def _form(source: YieldGrid) -> Form:
         parameters,
         # Its inelastic electrons are spread evenly from 0 eV up to the primary's energy.
         parts={"elastic": "elastic", "backscatter": "inelastic * (1 - 50 / max(E, 50))"},
-        parts_count_fully=True,
-        returned="elastic + inelastic",
-        returned_heights=("maxD_elast", "Frac_elast_highenergy", "Frac_inelastic"),
+        weighs_parts_equally=True,
+        reflection="elastic + inelastic",
+        reflection_amplitudes=("maxD_elast", "Frac_elast_highenergy", "Frac_inelastic"),
     )
 
 

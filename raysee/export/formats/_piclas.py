@@ -6,11 +6,11 @@ import numpy as np
 
 from raysee._core.files import write_file
 from raysee.emission._lookup import SLOW
-from raysee.export._fit import parametric_fit
+from raysee.export._fit import ARGUMENTS_REMARK, parametric_fit
 from raysee.export.fits._forms import PICLAS_MODELS
 from raysee.export.fits._languages import comment
-from raysee.export.fits._misfit import warn_of_lost_angles, warn_of_misfit
-from raysee.export.fits._parametric import outline
+from raysee.export.fits._misfit import warn_of_ignored_angles, warn_of_misfit
+from raysee.export.fits._parametric import curve_features
 from raysee.export.source._grid import YieldGrid
 from raysee.walls._daughters import WORK_FUNCTION
 
@@ -18,9 +18,9 @@ from raysee.walls._daughters import WORK_FUNCTION
 def write_piclas(source: YieldGrid, path: Path) -> list[str]:
     """The best of PICLas's four laws. Its W is both a threshold and the scale of the spectrum."""
     lowest = source.at_lowest_angle()
-    threshold = {"W": max(WORK_FUNCTION, outline(lowest).silent_to)}
+    threshold = {"W": max(WORK_FUNCTION, curve_features(lowest).threshold_energy)}
     fit = min((parametric_fit(form, lowest, threshold) for form in PICLAS_MODELS), key=lambda f: f.rms_error)
-    warn_of_lost_angles("PICLas", source)
+    warn_of_ignored_angles("PICLas", source)
     warn_of_misfit(fit.form, lowest, fit)
     coefficients = ",".join(f"{fit.parameters.get(name, 0.0):.7g}" for name in ("a", "b", "c", "W"))
     lines = [
@@ -36,7 +36,8 @@ def write_piclas(source: YieldGrid, path: Path) -> list[str]:
         "The lines need PICLas 4.0 or later, and have not been tried in it.",
         "Put in your boundary's and electrons' numbers.",
     ]
-    write_file(path, "\n".join([*comment("!", [*fit.remarks[:2], *fit.remarks[3:], *caveats]), *lines, ""]))
+    remarks = [remark for remark in fit.remarks if remark != ARGUMENTS_REMARK]
+    write_file(path, "\n".join([*comment("!", [*remarks, *caveats]), *lines, ""]))
     return [
         f"The best of PICLas's laws is {fit.form}, which misses by {fit.worst_error:.3g} at worst, from "
         f"{lowest.energy[0]:g} to {lowest.energy[-1]:g} eV. PICLas goes on with it outside that range.",

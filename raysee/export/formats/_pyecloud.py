@@ -15,7 +15,8 @@ from raysee.export.formats._text import curve_from_zero, gap_notes, incidence_no
 from raysee.export.source._grid import YieldGrid
 from raysee.walls._curve import ANGLE_LAWS
 
-_STEPS_AN_EV, _MOST_STEPS = 10, 100_000  # the reader rounds the step to 0.001 eV
+_STEPS_AN_EV = 10  # the reader rounds the step to 0.001 eV
+_MOST_STEPS = 100_000
 _TAIL = 0.8  # the line beyond the table continues its last fifth
 _SCRUBBING_EV = 20.0  # PyECLOUD demands it, but uses it only for its histogram of the scrubbing dose
 _SIGMAS_BETWEEN_QUARTILES = 1.349
@@ -24,7 +25,10 @@ _SIGMAS_TO_RAREST_DRAW = 3.0  # about one draw in 700 lies further below the med
 
 
 def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
-    """The grid is even and starts at 0 eV: below its first point the reader wraps around to its last."""
+    """Write the curve at the lowest angle, and return the input lines among the notes.
+
+    The grid is even and starts at 0 eV: below its first point the reader wraps around to its last.
+    """
     from scipy.io import savemat
 
     energy = _even_grid(source.energy[-1])
@@ -39,7 +43,7 @@ def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
     buffer = io.BytesIO()
     savemat(buffer, content, do_compression=True)
     write_file(path, buffer.getvalue())
-    flags, verdict = _angle_flags(source, energy, total - elastic, elastic)
+    (scales_yield, shifts_peak), verdict = _angle_flags(source, energy, total - elastic, elastic)
     return [
         *gap_notes(source),
         f"Above {energy[-1]:g} eV PyECLOUD follows a straight line: "
@@ -52,8 +56,8 @@ def write_pyecloud(source: YieldGrid, path: Path) -> list[str]:
         "In secondary_emission_parameters.input:",
         "    switch_model = 'from_file'",
         f"    sey_file = {path.name!r}",
-        f"    flag_costheta_delta_scale = {flags[0]}",
-        f"    flag_costheta_Emax_shift = {flags[1]}",
+        f"    flag_costheta_delta_scale = {scales_yield}",
+        f"    flag_costheta_Emax_shift = {shifts_peak}",
         *_spectrum_lines(source),
         "    secondary_angle_distribution = 'cosine_3D'",
         f"    scrub_en_th = {_SCRUBBING_EV}",
@@ -67,7 +71,7 @@ def _even_grid(highest: float) -> Array:
 
 def _angle_flags(
     source: YieldGrid, energy: Array, true: Array, elastic: Array
-) -> tuple[tuple[bool, ...], list[str]]:
+) -> tuple[tuple[bool, bool], list[str]]:
     """The setting of PyECLOUD's two scalings that comes nearest to the wall, and why."""
     if source.is_diffuse or source.degrees[0] > 0:
         return (False, False), ["Both costheta scalings start from normal incidence, so they must be off."]
@@ -77,10 +81,11 @@ def _angle_flags(
             "To have them judged, trace with --angle 0,30,60,75."
         ]
     gain, stretch = np.transpose([ANGLE_LAWS["ecloud"](angle) for angle in source.degrees])
-    primary, misses = source.energy[:, None], {}
-    for flags in product((False, True), repeat=2):
-        scaled = gain ** flags[0] * np.interp(primary / stretch ** flags[1], energy, true)
-        misses[flags] = scaled + np.interp(primary, energy, elastic) - source.total
+    primary = source.energy[:, None]
+    misses = {}
+    for scales_yield, shifts_peak in product((False, True), repeat=2):
+        scaled = gain**scales_yield * np.interp(primary / stretch**shifts_peak, energy, true)
+        misses[scales_yield, shifts_peak] = scaled + np.interp(primary, energy, elastic) - source.total
     errors = {flags: rms(miss) for flags, miss in misses.items()}
     best = min(errors, key=errors.__getitem__)
     worst = np.abs(misses[best]).max()

@@ -12,16 +12,17 @@ from raysee.export.fits._languages import comment
 from raysee.export.source._grid import YieldGrid
 from raysee.walls._curve import BELOW_RULES, LIKE, filled_below
 
-_GAP_PLACES = np.array(
-    [0, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75]
-)  # of points in a gap that is no straight line
+# Of the lowest known energy: the points in a gap that is no straight line.
+_GAP_FRACTIONS = np.array([0, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75])
 
 
 def curve_from_zero(source: YieldGrid, energy: Array, angle: float | str) -> tuple[Array, Array]:
     """The total yield and its elastic part at one angle, with the gap under the table filled."""
     first = source.table.energy[0]
     channels = source.table.channel_yields(np.maximum(energy, first), angle)
-    total, elastic, gap = channels.sum(axis=-1), channels[:, ELASTIC], energy < first
+    total = channels.sum(axis=-1)
+    elastic = channels[:, ELASTIC]
+    gap = energy < first
     if gap.any():
         filled = filled_below(energy[gap], first, total[0], source.below)
         elastic[gap] *= filled / (total[0] or 1.0)
@@ -30,10 +31,11 @@ def curve_from_zero(source: YieldGrid, energy: Array, angle: float | str) -> tup
 
 
 def gap_notes(source: YieldGrid) -> list[str]:
-    if source.lowest_known == 0:
+    """How the yield was filled in under the lowest known energy, if there is such a gap."""
+    if source.lowest_known_energy == 0:
         return []
     rule = BELOW_RULES[source.below].format(source.table.provenance.get("like", "its source"))
-    return [f"Below {source.lowest_known:g} eV is a gap, where the yield {rule}."]
+    return [f"Below {source.lowest_known_energy:g} eV is a gap, where the yield {rule}."]
 
 
 def incidence_notes(source: YieldGrid) -> list[str]:
@@ -46,6 +48,7 @@ def incidence_notes(source: YieldGrid) -> list[str]:
 
 
 def write_eemilib(source: YieldGrid, path: Path) -> list[str]:
+    """A row of angles, then a row for each energy, as EEmiLib's PandasLoader reads them."""
     diffuse = ["The column of 0° is for a diffuse flux."] if source.is_diffuse else []
     remarks = [
         f"raysee: total electron emission yield of {source.table.name}.",
@@ -62,9 +65,10 @@ def write_eemilib(source: YieldGrid, path: Path) -> list[str]:
 
 
 def write_two_columns(source: YieldGrid, path: Path) -> list[str]:
-    gap = _GAP_PLACES * source.energy[0] if source.below == LIKE else 0.0
+    """The energy from 0 eV and the total yield at the lowest angle, for SPARK3D and CST."""
+    gap = _GAP_FRACTIONS * source.energy[0] if source.below == LIKE else 0.0
     energy = np.union1d(gap, source.energy)
-    total = curve_from_zero(source, energy, source.angle[0])[0]
+    total, _ = curve_from_zero(source, energy, source.angle[0])
     write_file(path, "\n".join([*_lines(np.column_stack([energy, total]), "\t"), ""]))
     return [
         "The columns are the energy in eV and the total yield. It has not been tried in CST or SPARK3D.",
@@ -86,14 +90,14 @@ def write_cst(source: YieldGrid, path: Path) -> list[str]:
 
 def write_csv(source: YieldGrid, path: Path) -> list[str]:
     """One row of names, then a row for each point. The angle runs fastest."""
-    energy, table = source.energy[:, None], source.table
+    energy = source.energy[:, None]
     is_one_flux = source.is_diffuse and len(source.angle) == 1
     columns = {
         "energy_eV": energy,
         "angle_deg": np.array([DIFFUSE], object) if is_one_flux else source.degrees,
         "total_yield": source.total,
-        "secondary_yield": table.secondary_yield(energy, source.angle),
-        "backscatter_yield": table.backscatter_yield(energy, source.angle),
+        "secondary_yield": source.table.secondary_yield(energy, source.angle),
+        "backscatter_yield": source.table.backscatter_yield(energy, source.angle),
         "elastic_yield": source.channels[..., ELASTIC],
         "mean_energy_eV": np.nan_to_num(source.mean_energy),
     }

@@ -1,7 +1,8 @@
 """`YieldGrid`: a wall's table, and the points on it that are to be fitted or written."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -15,7 +16,9 @@ from raysee.emission._spectra import PROBABILITIES, Spectra
 from raysee.emission._table import EmissionTable
 
 _WALL_ANGLES = "0:80"  # the empirical laws of angle are not meant for grazing incidence
+_OBLIQUE = 60.0  # degrees
 _SUBDIVISIONS = 4
+_DIFFUSE_ANGLES = np.degrees(np.arcsin(np.sqrt((np.arange(32) + 0.5) / 32)))  # equal shares of the flux
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,14 @@ class YieldGrid:
 
     @property
     def is_diffuse(self) -> bool:
+        """Whether the yields are for a diffuse flux, and not for beams."""
         return bool(self.angle[0] == DIFFUSE or self.table.provenance.get("incidence") == DIFFUSE)
+
+    @property
+    def lacks_angles(self) -> bool:
+        """Whether this is a result that was traced for too few angles to stand for hits from all sides."""
+        first, last = self.degrees[[0, -1]]
+        return self.case is not None and not self.is_diffuse and bool(first > 0 or last < _OBLIQUE)
 
     @property
     def degrees(self) -> Array:
@@ -43,21 +53,24 @@ class YieldGrid:
         """The energies and angles, in words."""
         first, last = self.degrees[[0, -1]]
         angles = f"{first:g}–{last:g}°" if last > first else f"{first:g}°"
-        return (
-            f"{self.energy[0]:g}–{self.energy[-1]:g} eV and {'a diffuse flux' if self.is_diffuse else angles}"
-        )
+        incidence = "a diffuse flux" if self.is_diffuse else angles
+        return f"{self.energy[0]:g}–{self.energy[-1]:g} eV and {incidence}"
 
     @property
     def total(self) -> Array:
+        """The total yield, by energy and angle."""
         return self.table.total_yield(self.energy[:, None], self.angle)
 
     @property
     def channels(self) -> Array:
+        """The slow, fast and elastic yields, by energy, angle and channel."""
         return self.table.channel_yields(self.energy[:, None], self.angle)
 
     @property
-    def lowest_known(self) -> float:
-        return float(known_points(self.table)[0][0])
+    def lowest_known_energy(self) -> float:
+        """In eV. Under it the table is only filled in."""
+        energy, _ = known_points(self.table)
+        return float(energy[0])
 
     @property
     def noise(self) -> float:
@@ -73,25 +86,29 @@ class YieldGrid:
             nodes = self.case["energy"].values, self.case["angle"].values
             means = np.nan_to_num(self.case["mean_energy"].values)
         else:
-            nodes, means = (self.table.energy, self.table.angle), _node_mean_energies(self.table)
+            nodes = self.table.energy, self.table.angle
+            means = _node_mean_energies(self.table)
         diffuse = self.angle[0] == DIFFUSE
-        angle = np.degrees(np.arcsin(np.sqrt((np.arange(32) + 0.5) / 32))) if diffuse else self.angle
+        angle = _DIFFUSE_ANGLES if diffuse else self.angle
         total = self.table.total_yield(self.energy[:, None], angle)
-        carried = total * on_grid(means, nodes, (self.energy, angle))
+        energy_flux = total * on_grid(means, nodes, (self.energy, angle))
         if diffuse:
-            carried, total = carried.sum(axis=1, keepdims=True), total.sum(axis=1, keepdims=True)
-        return np.asarray(carried / np.where(total > 0, total, np.nan))
+            energy_flux = energy_flux.sum(axis=1, keepdims=True)
+            total = total.sum(axis=1, keepdims=True)
+        return np.asarray(energy_flux / np.where(total > 0, total, np.nan))
 
     @property
     def spectra(self) -> Spectra:
+        """The table's spectra, at its own nodes."""
         return Spectra._make(getattr(self.table, name) for name in Spectra._fields)
 
     @property
     def mirror_share(self) -> float:
-        """Of all the elastic electrons at these points."""
+        """The share of the elastic electrons at these points that are reflected as by a mirror."""
         if self.table.directions is None:
             return 0.0
-        nodes, elastic = (self.table.energy, self.table.angle), self.channels[..., ELASTIC]
+        nodes = self.table.energy, self.table.angle
+        elastic = self.channels[..., ELASTIC]
         shares = on_grid(self.table.directions[..., ELASTIC, MIRROR], nodes, (self.energy, self.degrees))
         return float((shares * elastic).sum() / max(elastic.sum(), 1e-300))
 
@@ -110,6 +127,7 @@ class YieldGrid:
         return part in str(self.table.provenance.get("assumed", ""))
 
     def at_lowest_angle(self) -> Self:
+        """For a form or a format that holds one curve."""
         return replace(self, angle=self.angle[:1])
 
     def refined(self) -> Self:
@@ -123,8 +141,8 @@ class YieldGrid:
         """Energies of the true secondaries where they are most, each as likely as the next."""
         peak = self.energy[self.channels[:, 0, SLOW].argmax()]
         row = max(int(np.abs(self.table.energy - peak).argmin()), 1)
-        places = self.table.quantiles[row, np.abs(self.table.angle - self.degrees[0]).argmin(), SLOW]
-        return np.asarray((places[1:] + places[:-1]) / 2 * min(self.table.energy[row], SPLIT_EV), float)
+        fractions = self.table.quantiles[row, np.abs(self.table.angle - self.degrees[0]).argmin(), SLOW]
+        return np.asarray((fractions[1:] + fractions[:-1]) / 2 * min(self.table.energy[row], SPLIT_EV), float)
 
 
 def known_points(table: EmissionTable) -> tuple[Array, Array]:
@@ -132,10 +150,9 @@ def known_points(table: EmissionTable) -> tuple[Array, Array]:
     nodes = table.energy
     if len(nodes) == 2:  # as for a constant wall: too few to fit
         nodes = np.union1d(nodes, np.geomspace(nodes[0] or nodes[1] * 1e-8, nodes[1], 49)[1:-1])
-    energy = chosen_points(str(table.provenance.get("known_energy", _span(nodes))), nodes, values.energies)
-    return energy, chosen_points(
-        str(table.provenance.get("known_angle", _WALL_ANGLES)), table.angle, values.angles
-    )
+    energy = str(table.provenance.get("known_energy", f"{float(nodes[0])}:{float(nodes[-1])}"))
+    angle = str(table.provenance.get("known_angle", _WALL_ANGLES))
+    return chosen_points(energy, nodes, values.energies), chosen_points(angle, table.angle, values.angles)
 
 
 def _refined(points: Array, nodes: Array, steps: int) -> Array:
@@ -143,11 +160,7 @@ def _refined(points: Array, nodes: Array, steps: int) -> Array:
     return np.union1d(np.linspace(points[:-1], points[1:], steps, endpoint=False), points[-1])
 
 
-def _span(nodes: Array) -> str:
-    return f"{float(nodes[0])}:{float(nodes[-1])}"
-
-
-def chosen_points(wanted: Values, own: Array, parse: Any) -> Array:
+def chosen_points(wanted: Values, own: Array, parse: Callable[[Values], Array]) -> Array:
     """The values given; or for FIRST:LAST, those two and the source's own points between them."""
     if not (isinstance(wanted, str) and wanted.count(":") == 1 and "," not in wanted):
         return np.sort(parse(wanted))
@@ -158,11 +171,13 @@ def chosen_points(wanted: Values, own: Array, parse: Any) -> Array:
 
 
 def _node_mean_energies(table: EmissionTable) -> Array:
-    energy, place = table.energy[:, None], np.trapezoid(table.quantiles, PROBABILITIES)
-    split, total = np.minimum(energy, SPLIT_EV), table.yields.sum(axis=-1)
-    carried = (
-        table.yields[..., SLOW] * split * place[..., SLOW]
-        + table.yields[..., FAST] * (split + (energy - split) * place[..., FAST])
+    energy = table.energy[:, None]
+    split = np.minimum(energy, SPLIT_EV)
+    fraction = np.trapezoid(table.quantiles, PROBABILITIES)  # the mean, within a channel's range of energy
+    total = table.yields.sum(axis=-1)
+    energy_flux = (
+        table.yields[..., SLOW] * split * fraction[..., SLOW]
+        + table.yields[..., FAST] * (split + (energy - split) * fraction[..., FAST])
         + table.yields[..., ELASTIC] * energy
     )
-    return np.asarray(carried / np.where(total > 0, total, 1.0))
+    return np.asarray(energy_flux / np.where(total > 0, total, 1.0))

@@ -17,7 +17,7 @@ from raysee._core.values import DIFFUSE, Values
 from raysee.emission._table import EmissionTable
 from raysee.export.source._coating import coating
 from raysee.export.source._grid import YieldGrid, chosen_points, known_points
-from raysee.export.source._traced import inherited_band, one_case, slow_pattern, traced_spectra
+from raysee.export.source._traced import inherited_band, low_energy_reference, one_case, traced_spectra
 from raysee.walls._curve import BELOW_RULES, LIKE
 from raysee.walls._load import WallLike, load_wall
 
@@ -33,6 +33,7 @@ def load_source(
     below: str | None = None,
     progress: Progress = no_progress,
 ) -> YieldGrid:
+    """The grid that a user asks for. The arguments are those of `export_wall`."""
     if below is not None:
         require_choice("rule for --below", below, BELOW_RULES)
     name, result = _result(origin)
@@ -49,7 +50,7 @@ def load_source(
         energy=source.energy if energy is None else chosen_points(energy, source.energy, values.energies),
         angle=source.angle if angle is None else chosen_points(angle, _all_angles(source), values.angles),
     )
-    _require_known(source, chosen)
+    _require_valid_points(source, chosen)
     return chosen
 
 
@@ -73,7 +74,8 @@ def _selection(select: Selection) -> Mapping[str, Any]:
 
 def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below: str) -> YieldGrid:
     case, notes = one_case(name, result, select)
-    energy, angle = case["energy"].values.astype(float), case["angle"].values.astype(float)
+    energy = case["energy"].values.astype(float)
+    angle = case["angle"].values.astype(float)
     shape = ", ".join(
         [str(result.attrs.get("surface", "a surface")), *(f"{k}={v}" for k, v in select.items())]
     )
@@ -86,7 +88,7 @@ def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below
     }
     gap: str | EmissionTable = below
     if below == LIKE:
-        gap = slow_pattern(case)
+        gap = low_energy_reference(case)
         provenance["like"] = gap.name
     table = coating(title, (energy, angle, case["total_yield"].values), traced_spectra(case), gap, provenance)
     return YieldGrid(table, energy, angle, below, case, tuple(notes))
@@ -108,7 +110,7 @@ def _all_angles(source: YieldGrid) -> Array:
     return source.angle if "known_angle" in source.table.provenance else source.table.angle
 
 
-def _require_known(source: YieldGrid, chosen: YieldGrid) -> None:
+def _require_valid_points(source: YieldGrid, chosen: YieldGrid) -> None:
     """A result answers only within what was traced. A wall's table keeps watch over its own range."""
     if len(chosen.energy) < 2:
         raise RayseeError("One energy is not a curve. Give several, or a span such as --energy 50:1000.")

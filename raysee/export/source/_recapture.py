@@ -10,7 +10,7 @@ _FLUID = {"hallthruster"}
 
 
 def recapture_notes(case: xr.Dataset | None, target: str) -> list[str]:
-    """For one case of a traced result. A mismatch is warned of."""
+    """Say in which magnetic field a result was traced. Warns if `target` counts recapture otherwise."""
 
     def setting(name: str) -> float:
         assert case is not None

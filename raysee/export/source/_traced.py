@@ -30,7 +30,8 @@ def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[
     result = result[[key for key in (*_NEEDED, *_USEFUL) if key in result]]
     result = result.expand_dims([axis for axis in ("energy", "angle") if axis not in result.dims])
     axes = [str(axis) for axis in result["total_yield"].dims if axis not in ("energy", "angle")]
-    result, notes = _selected(name, result, axes, select), []
+    result = _selected(name, result, axes, select)
+    notes = []
     if "azimuth" in result.dims:
         notes.append(f"The yields are the mean over {result.sizes['azimuth']} azimuths.")
         result = result.mean("azimuth", skipna=False, keep_attrs=True)
@@ -46,30 +47,31 @@ def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[
 
 def traced_spectra(case: xr.Dataset) -> Spectra:
     """The channels have the traced yields exactly. The histogram gives only their shapes."""
-    energy, width = case["energy"].values, case["emitted_energy_width"].values
-    edges, amounts = np.concatenate([[0.0], np.cumsum(width)]), case["spectrum"].values * width
+    energy = case["energy"].values
+    width = case["emitted_energy_width"].values
+    edges = np.concatenate([[0.0], np.cumsum(width)])
+    amounts = case["spectrum"].values * width
     slow, fast, elastic = (case[f"{part}_yield"].values for part in ("secondary", "backscatter", "elastic"))
     is_fast = energy[:, None] >= SPLIT_EV
     yields = np.stack([slow - elastic * ~is_fast, fast - elastic * is_fast, elastic], axis=-1)
     quantiles = np.empty((*elastic.shape, 2, QUANTILES))
-    for node in np.ndindex(elastic.shape):
-        parent = energy[node[0]]
-        inelastic = _less_elastic(amounts[node], edges, parent, float(elastic[node]))
-        quantiles[node] = node_from_histogram(parent, edges, inelastic, 0.0)[1]
+    for row, column in np.ndindex(elastic.shape):
+        inelastic = _less_elastic(amounts[row, column], edges, energy[row], float(elastic[row, column]))
+        _, quantiles[row, column] = node_from_histogram(energy[row], edges, inelastic, 0.0)
     return Spectra(energy, case["angle"].values, np.maximum(yields, 0.0), quantiles, _directions(case))
 
 
 def _directions(case: xr.Dataset) -> Array | None:
-    """Results of version 0.1 have none, and make a cosine wall."""
+    """A result without them makes a cosine wall."""
     if "exit_directions" not in case:
         return None
     histograms = case["exit_directions"].transpose(..., "exit_channel", "exit_zone", "exit_sector")
     return fitted_shares(case["angle"].values, histograms.values.astype(float))
 
 
-def _less_elastic(amounts: Array, edges: Array, parent: float, elastic: float) -> Array:
-    """A parent's energy may lie on an edge, and so in the bin on either side of it."""
-    top = max(int(np.searchsorted(edges, parent * (1 - 1e-9))) - 1, 0)
+def _less_elastic(amounts: Array, edges: Array, primary: float, elastic: float) -> Array:
+    """A primary's energy may lie on an edge, and so in the bin on either side of it."""
+    top = max(int(np.searchsorted(edges, primary * (1 - 1e-9))) - 1, 0)
     return np.concatenate([amounts[:top], [max(amounts[top:].sum() - elastic, 0.0)], 0 * amounts[top + 1 :]])
 
 
@@ -105,7 +107,8 @@ def _index(name: str, axis: xr.DataArray, wanted: Any) -> int:
 def _same_size(one: Any, other: Any) -> bool:
     """40nm is 0.04um."""
     try:
-        (a, a_unit), (b, b_unit) = split_length("", one), split_length("", other)
+        a, a_unit = split_length("", one)
+        b, b_unit = split_length("", other)
     except RayseeError:
         return False
     if a_unit and b_unit:
@@ -113,7 +116,7 @@ def _same_size(one: Any, other: Any) -> bool:
     return bool(a_unit) == bool(b_unit) and bool(np.isclose(a, b, rtol=1e-9, atol=0))
 
 
-def slow_pattern(case: xr.Dataset) -> EmissionTable:
+def low_energy_reference(case: xr.Dataset) -> EmissionTable:
     """The wall itself if a name gives it; else the one that completed it, or that it is most like."""
     name = str(case.attrs.get("flat_material", case.attrs.get("material", "")))
     law, colon, _ = name.partition(":")
@@ -126,7 +129,7 @@ def slow_pattern(case: xr.Dataset) -> EmissionTable:
 
 
 def inherited_band(case: xr.Dataset) -> dict[str, float]:
-    """For a provenance: half the result's median band, which a coating carries as a doubt of its level."""
+    """For a provenance: half the result's median band, which a coating carries as its uncertainty."""
     if "yield_low" not in case or not (emits := case["total_yield"].values > 0).any():
         return {}
     low, total, high = (case[name].values[emits] for name in ("yield_low", "total_yield", "yield_high"))

@@ -52,7 +52,7 @@ class _Interval:
     def __pow__(self, power: float) -> _Interval:
         """Of a base that is never negative, or to an even power."""
         ends = np.clip(0, self.low, self.high) ** power, np.maximum(-self.low, self.high) ** power
-        return _rising(np.positive, _Interval(np.minimum(*ends), np.maximum(*ends)))
+        return _increasing(np.positive, _Interval(np.minimum(*ends), np.maximum(*ends)))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -61,13 +61,13 @@ def _interval(value: _Interval | float) -> _Interval:
     return value if isinstance(value, _Interval) else _Interval(np.asarray(value), np.asarray(value))
 
 
-def _rising(function: Callable[[Array], Array], argument: _Interval | float) -> _Interval:
+def _increasing(function: Callable[[Array], Array], argument: _Interval | float) -> _Interval:
     argument = _interval(argument)
     low, high = function(argument.low), function(argument.high)
     return _Interval(np.where(np.isfinite(low), low, np.nan), np.where(np.isfinite(high), high, np.nan))
 
 
-_FUNCTIONS = {name: partial(_rising, getattr(np, name)) for name in ("sqrt", "exp", "log")}
+_FUNCTIONS = {name: partial(_increasing, getattr(np, name)) for name in ("sqrt", "exp", "log")}
 
 
 def is_finite_between(formula: Formula, energy: Array, angle: Array) -> bool:
@@ -77,5 +77,5 @@ def is_finite_between(formula: Formula, energy: Array, angle: Array) -> bool:
         "alpha": _Interval(angle[:-1], angle[1:]) if len(angle) > 1 else _Interval(angle, angle),
     }
     with np.errstate(all="ignore"):
-        bounds = _interval(evaluate(formula.steps[-1][1], boxes, _FUNCTIONS))
+        bounds = _interval(evaluate(formula.answer.tree, boxes, _FUNCTIONS))
     return bool(np.isfinite(bounds.low).all() and np.isfinite(bounds.high).all())

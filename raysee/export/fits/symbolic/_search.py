@@ -19,8 +19,13 @@ from raysee.export.source._grid import YieldGrid
 PAPER_SIZE = 37
 """The size of the paper's γ(E, α)."""
 
-_FEWEST_POINTS, _MOST_FITTED, _UNSEEN_SHARE, _UNSEEN_SIDE = 20, 400, 0.25, 40
-_POPULATION, _GENERATIONS, _VARIATIONS = 300, 40, 400
+_FEWEST_POINTS = 20
+_MOST_FITTED = 400
+_UNSEEN_SHARE = 0.25
+_UNSEEN_SIDE = 40  # energies, and angles, at which a model's table is judged
+_POPULATION = 300
+_GENERATIONS = 40
+_VARIATIONS = 400  # of the local search, in a round
 _ROUNDS_A_START = 3
 _SECONDS_A_ROUND = 7.5  # a round takes about half of that on one recent core
 _STEEP_TERMS = ("alpha ** 8.0", "exp(0.1 * alpha)")  # for the turn of the yield at grazing incidence
@@ -30,6 +35,8 @@ _WORTH_ITS_SIZE = 1.05  # a longer formula must lower the error by this factor
 
 @dataclass(frozen=True)
 class FormulaSearch:
+    """The settings of a search: its seed, its time, and the size of its largest formula."""
+
     seed: int
     seconds: float
     size: int
@@ -65,20 +72,22 @@ def split_points(
 
 def _grid_points(source: YieldGrid, quantity: Callable[[YieldGrid], Array]) -> Array:
     """Energy, angle and value, less the points at which the quantity has no value."""
-    grid = np.reshape(np.broadcast_arrays(source.energy[:, None], source.degrees, quantity(source)), (3, -1))
-    return np.asarray(grid[:, np.isfinite(grid[2])])
+    energy, angle, value = np.broadcast_arrays(source.energy[:, None], source.degrees, quantity(source))
+    return np.array([each[np.isfinite(value)] for each in (energy, angle, value)])
 
 
 def trade_off(
     name: str, points: Points, energy: Array, angle: Array, search: FormulaSearch, progress: Progress
 ) -> list[Candidate]:
-    """From short to long, each sound formula that fits better than all shorter ones.
+    """From short to long, each valid formula that fits better than all shorter ones.
 
     A round is a run of Operon and a local search. Every few rounds start afresh, and the last ones refine
     the best of all. The seconds fix the amount of work, so that a seed fixes the outcome.
     """
-    deadline, random = time.monotonic() + search.seconds, np.random.default_rng(search.seed)
-    rounds, effort = max(int(search.seconds / _SECONDS_A_ROUND), 1), min(search.seconds / _SECONDS_A_ROUND, 1)
+    deadline = time.monotonic() + search.seconds
+    random = np.random.default_rng(search.seed)
+    rounds = max(int(search.seconds / _SECONDS_A_ROUND), 1)
+    effort = min(search.seconds / _SECONDS_A_ROUND, 1)
     features = _features(points)
     terms = ["1.0", *(next(iter(each)) for each in features), *(_STEEP_TERMS if np.ptp(points.angle) else ())]
     found = Archive(points, energy, angle, search.size)
@@ -110,11 +119,8 @@ def best_of(front: list[Candidate]) -> Formula:
 
 def _features(points: Points) -> list[Sum]:
     """Operon's inputs, each of order 1. A yield curve is nearly a parabola in the logarithm of the energy."""
-    lowest, highest, widest = (
-        float(points.energy.min()),
-        float(points.energy.max()),
-        float(points.angle.max()),
-    )
+    lowest, highest = float(points.energy.min()), float(points.energy.max())
+    widest = float(points.angle.max())
     features = [{"E": 1 / highest}, {"E ** 0.5": highest**-0.5}]
     if lowest > 0:
         features.append({"log(E)": 1.0, "": -math.log(lowest * highest) / 2})
@@ -124,7 +130,7 @@ def _features(points: Points) -> list[Sum]:
 
 
 def _evolved(name: str, regressor: Any, points: Points, features: list[Sum]) -> Iterator[Formula]:
-    """A constant, which is always sound, and Operon's own trade of length against error."""
+    """A constant, which is always valid, and Operon's own trade of length against error."""
     yield Formula.parse(f"{name} = {points.value.mean():e}")
     inputs = [formula_from_sum(name, each)(points.energy, points.angle, {}) for each in features]
     with np.errstate(all="ignore"), suppress(ValueError):  # Operon's summary fails on a tree with no value

@@ -29,7 +29,7 @@ def formula_from_nodes(name: str, nodes: Iterable[Any], variables: Mapping[int, 
 
 def simplified(formula: Formula) -> Formula:
     """A one-step formula with like terms and redundant factors merged."""
-    name, tree = formula.steps[0]
+    name, tree = formula.answer
     return formula_from_sum(name, _sum(tree))
 
 
@@ -53,6 +53,7 @@ def _sum(node: ast.expr) -> Sum:
 
 
 def formula_from_sum(name: str, terms: Sum) -> Formula:
+    """A one-step formula, name = the sum."""
     return Formula.parse(f"{name} = {_text(terms)}")
 
 
@@ -66,7 +67,8 @@ def _scaled(terms: Sum, factor: float) -> Sum:
 
 
 def _times(one: Sum, other: Sum) -> Sum:
-    (a, x), (b, y) = _factored(one), _factored(other)
+    a, x = _factored(one)
+    b, y = _factored(other)
     if not (x and y):
         return _scaled(one, b) if x else _scaled(other, a)
     if x.startswith("1 / "):
@@ -75,7 +77,8 @@ def _times(one: Sum, other: Sum) -> Sum:
 
 
 def _over(one: Sum, other: Sum) -> Sum:
-    (a, x), (b, y) = _factored(one), _factored(other)
+    a, x = _factored(one)
+    b, y = _factored(other)
     if not y:
         return _scaled(one, 1 / b)
     return {"" if x == y else f"{x or 1} / ({y})": a / b}
@@ -87,10 +90,11 @@ def _raised(terms: Sum, power: int) -> Sum:
 
 
 def _root(terms: Sum) -> Sum:
-    size = abs(_factored(terms)[0])
-    return (
-        {f"sqrt({_text(_scaled(terms, 1 / size))})": size**0.5} if any(terms) else {"": math.sqrt(terms[""])}
-    )
+    if not any(terms):  # a constant
+        return {"": math.sqrt(terms[""])}
+    coefficient, _ = _factored(terms)
+    size = abs(coefficient)
+    return {f"sqrt({_text(_scaled(terms, 1 / size))})": size**0.5}
 
 
 def _exponential(terms: Sum) -> Sum:
