@@ -18,37 +18,41 @@ _ENDS = {"cannot be built": "*", "not tried further": "+"}
 
 
 def best_records(result: xr.Dataset, average: xr.Dataset | None) -> list[Row]:
-    lead = with_figures(leading_yield(result, average), result)
-    return [points(case)[0] for case in best_cases(lead, _MOST_CASES)]
+    """The first few cases of a study, the best first, for JSON."""
+    ranked = with_figures(leading_yield(result, average), result)
+    return [points(case)[0] for case in best_cases(ranked, _MOST_CASES)]
 
 
 def best_table(result: xr.Dataset, average: xr.Dataset | None) -> Table | None:
-    """None unless there are several cases to choose from."""
-    lead = with_figures(leading_yield(result, average), result)
-    if not any(lead.sizes[axis] > 1 for axis in case_axes(lead)):
+    """The first few cases of a study. None unless there are several to choose from."""
+    ranked = with_figures(leading_yield(result, average), result)
+    if not any(ranked.sizes[axis] > 1 for axis in case_axes(ranked)):
         return None
-    conditions = [axis for axis in CONDITIONS if lead["total_yield"].sizes.get(axis, 1) > 1]
-    axes, figures = case_axes(lead) + conditions, [name for name in _FIGURES if name in lead.data_vars]
+    conditions = [axis for axis in CONDITIONS if ranked["total_yield"].sizes.get(axis, 1) > 1]
+    axes = case_axes(ranked) + conditions
+    figures = [name for name in _FIGURES if name in ranked.data_vars]
     title = "Maxwellian yield" if average is not None else "highest yield"
-    title = "total yield" if "energy" in lead.dims else title
-    header = ["rank", *(heading(lead[axis]) for axis in axes), title, *["band"] * has_band(lead)]
+    title = "total yield" if "energy" in ranked.dims else title
+    header = ["rank", *(heading(ranked[axis]) for axis in axes), title, *["band"] * has_band(ranked)]
     rows = [
         [
             str(rank),
             *(value_text(case[axis].item()) for axis in axes),
             with_error(case["total_yield"].item(), case["stderr"].item()),
-            *([band_text(points(case)[0])] if has_band(lead) else []),
+            *([band_text(points(case)[0])] if has_band(ranked) else []),
             *(f"{case[name].item():.3g}" for name in figures),
         ]
-        for rank, case in enumerate(best_cases(lead, _MOST_CASES), 1)
+        for rank, case in enumerate(best_cases(ranked, _MOST_CASES), 1)
     ]
     notes = [f"Each case counts at its worst {' and '.join(conditions)}."] if conditions else []
     return Table(header + [name.replace("_", " ") for name in figures], rows, notes)
 
 
 def winner_lines(result: xr.Dataset) -> list[str]:
+    """The objective of an optimisation's winner, with its uncertainties."""
     best = json.loads(result.attrs["best"])
-    name, unit = best["objective_name"].replace("_", " "), best["objective_unit"]
+    name = best["objective_name"].replace("_", " ")
+    unit = best["objective_unit"]
     value = with_error(best["objective"], best["stderr"] or None) + (f" {unit}" if unit else "")
     if best["objective_status"] == NOT_REACHED:
         value = "none, as the yield stays below 1"
@@ -71,6 +75,7 @@ def winner_lines(result: xr.Dataset) -> list[str]:
 
 
 def winner_table(result: xr.Dataset) -> Table:
+    """The winner's parameters, each with its importance and its tolerance."""
     best = json.loads(result.attrs["best"])
     rows = [
         [

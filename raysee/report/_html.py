@@ -62,7 +62,8 @@ def _asset(name: str) -> str:
 
 
 def _content(result: xr.Dataset, temperature: Values | None) -> dict[str, Any]:
-    attrs, average = result.attrs, asked_average(result, temperature)
+    attrs = result.attrs
+    average = asked_average(result, temperature)
     panels = Panels(result, average)
     return {
         "version": __version__,
@@ -92,7 +93,7 @@ def _content(result: xr.Dataset, temperature: Values | None) -> dict[str, Any]:
 def _picture(panels: Panels, kind: str) -> str:
     """An image of its own, so that nothing in it can act on the page."""
     svg = io.BytesIO()
-    figure_of(panels.painters(), [kind]).savefig(svg, format="svg", dpi=200, metadata={"Date": None})
+    figure_of(panels.drawers(), [kind]).savefig(svg, format="svg", dpi=200, metadata={"Date": None})
     return base64.b64encode(svg.getvalue()).decode()
 
 
@@ -107,7 +108,8 @@ def _warnings(result: xr.Dataset) -> list[str]:
 
 
 def _parts_table(result: xr.Dataset) -> Table:
-    names, part = result["part_name"].values.tolist(), result["triangle_part"].values
+    names = result["part_name"].values.tolist()
+    part = result["triangle_part"].values
     sums = np.array([np.bincount(part, result[f"triangle_{name}"].values, len(names)) for name in QUANTITIES])
     rows = [[name, *(f"{value:.3g}" for value in values)] for name, values in zip(names, sums.T, strict=True)]
     if result.attrs.get("floor_hits"):

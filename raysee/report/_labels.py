@@ -10,23 +10,27 @@ _NAMED_BY_VALUE = ("energy", "angle")
 
 
 def unit_of(data: xr.DataArray) -> str:
+    """The unit as it is shown, such as "µm". Empty for a pure number."""
     unit = str(data.attrs.get("units", _UNITS.get(str(data.name), "")))
     return _SHOWN_UNITS.get(unit, unit)
 
 
 def heading(data: xr.DataArray) -> str:
     """For a column: "radius/nm"."""
-    name, unit = str(data.name).replace("_", " "), unit_of(data)
+    name = str(data.name).replace("_", " ")
+    unit = unit_of(data)
     return f"{name}/{unit}" if unit and data.dtype.kind in "iuf" else name
 
 
 def axis_title(data: xr.DataArray) -> str:
     """For a plot: "Primary energy (eV)"."""
-    name, unit = str(data.attrs.get("long_name", data.name)).replace("_", " "), unit_of(data)
+    name = str(data.attrs.get("long_name", data.name)).replace("_", " ")
+    unit = unit_of(data)
     return name[:1].upper() + name[1:] + (f" ({unit})" if unit and data.dtype.kind in "iuf" else "")
 
 
 def value_text(value: Any) -> str:
+    """A number without needless digits, or any other value as it is."""
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 

@@ -12,10 +12,12 @@ HOW_TO_GET_MAPS = "Trace it with `raysee yield SURFACE --maps --out result.nc`, 
 
 
 def has_maps(result: xr.Dataset) -> bool:
+    """Whether the result holds the mesh and its tallies."""
     return "triangle_hits" in result
 
 
 def require_maps(result: xr.Dataset) -> None:
+    """Refuse a result without maps, and say how to get them."""
     if not has_maps(result):
         raise RayseeError(f"The result has no maps of where electrons land. {HOW_TO_GET_MAPS}")
 
@@ -28,6 +30,7 @@ def map_beam(result: xr.Dataset) -> str:
 
 
 def triangle_areas(vertices: Array, faces: Array) -> Array:
+    """The area of each face."""
     a, b, c = (vertices[corner] for corner in faces.T)
     return np.asarray(np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2)
 
@@ -41,4 +44,5 @@ def cell_of(result: xr.Dataset) -> Array:
 
 
 def cell_area(result: xr.Dataset) -> float:
+    """The area of the mapped cell, seen from above."""
     return float(np.ptp(cell_of(result), axis=0).prod())

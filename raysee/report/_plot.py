@@ -67,7 +67,7 @@ def plot_result(
     kinds = [word.strip() for word in kind.split(",")] if isinstance(kind, str) else list(kind)
     if kinds in ([], ["auto"]):
         kinds = ["heatmap"] if x or y or variable else panels.suitable()
-    figure = figure_of(panels.painters(), kinds, subject(*results.values()))
+    figure = figure_of(panels.drawers(), kinds, subject(*results.values()))
     if path is not None:
         with replacing(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
             figure.savefig(draft, dpi=_DOTS_PER_INCH)

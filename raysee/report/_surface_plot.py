@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 _COLOURS = "cividis"
 _EYE = np.array([0.45, -0.72, 0.53])
 _LAMP = np.array([-0.35, -0.55, 0.76])
-_OBLIQUE_PIXELS, _TOP_PIXELS = 900, 400
-_LIFT = 1e-4
+_OBLIQUE_PIXELS = 900
+_TOP_PIXELS = 400
+_LIFT = 1e-4  # how far from a surface a ray starts
 _MIDDLE = 0.5013  # of the cell, but off the planes in which a symmetric mesh has its vertices
 
 

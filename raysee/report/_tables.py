@@ -35,6 +35,8 @@ _MOST_POINTS = 10_000
 
 @dataclass(frozen=True)
 class Table:
+    """Cells of text, and the notes that stand under them."""
+
     header: list[str]
     rows: list[list[str]]
     notes: Sequence[str] = ()
@@ -71,6 +73,7 @@ def with_error(value: float | None, *errors: float | None) -> str:
 
 
 def summary_table(summary: xr.Dataset) -> Table:
+    """The peak and the crossovers of each curve."""
     low, high = summary.attrs["energy_range"]
     missing = {
         BELOW: f"< {low:g}",
@@ -110,6 +113,7 @@ def _brief(row: Row, name: str, style: str = ".4f") -> str:
 
 
 def band_text(row: Row) -> str:
+    """The band of a row's yield, as in "0.52–0.61", or a dash if it has none."""
     low, high = row["yield_low"], row["yield_high"]
     if low is None or high is None or low == high:
         return "–"
@@ -130,6 +134,7 @@ def band_notes(result: xr.Dataset) -> list[str]:
 
 
 def points_table(result: xr.Dataset) -> Table:
+    """The yield and its parts at every point of a result."""
     columns: Columns = {"total yield": lambda row: with_error(row["total_yield"], row["stderr"])}
     if has_band(result):
         columns["band"] = band_text
@@ -142,6 +147,7 @@ def points_table(result: xr.Dataset) -> Table:
 
 
 def maxwellian_table(average: xr.Dataset) -> Table:
+    """The yield under a Maxwellian flux, at each temperature."""
     figures = ("total_yield", "stderr", "grid_error", "range_error")
     columns: Columns = {"Maxwellian yield": lambda row: with_error(*(row[name] for name in figures))}
     if has_band(average):

@@ -181,4 +181,4 @@ class _Problem:
             reflection = self.reflection(_CHECKED_ENERGIES[::25, None], _CHECKED_ANGLES[[0, -1]], parameters)
             residuals.append(_EXCESS_WEIGHT * np.maximum(reflection - _MAX_REFLECTION, 0))
         rows = np.hstack([each.reshape(len(trials), -1) for each in residuals])
-        return np.nan_to_num(rows, nan=1e3, posinf=1e3, neginf=-1e3)
+        return np.asarray(np.nan_to_num(rows, nan=1e3, posinf=1e3, neginf=-1e3))

@@ -11,22 +11,24 @@ _LEAST_AREA_KEPT = 0.6
 _GROWTH = 1.15
 
 
-class Painted(NamedTuple):
+class TalliedMesh(NamedTuple):
+    """Triangles, with the tallies that colour them."""
+
     vertices: Array
     faces: Array
     density: Array  # tallies per unit of area, by quantity and triangle
     note: str = ""  # what was done to it
 
 
-def reduced(vertices: Array, faces: Array, tallies: Array, most: int, grain: float = 0.0) -> Painted:
+def reduced(vertices: Array, faces: Array, tallies: Array, most: int, min_area: float = 0.0) -> TalliedMesh:
     """At most `most` triangles: nearby vertices merge, or if fibres would vanish, a piece is cut out.
 
-    A triangle with less area than `grain` has too few hits of its own, and takes those around its corners.
+    A triangle with less area than `min_area` has too few hits of its own, and takes those around its corners.
     """
     area = triangle_areas(vertices, faces)
-    density = np.where(area < grain, _density_around(faces, faces, tallies, area), _per(tallies, area))
+    density = np.where(area < min_area, _density_around(faces, faces, tallies, area), _per(tallies, area))
     if len(faces) <= most:
-        return Painted(vertices, faces, density)
+        return TalliedMesh(vertices, faces, density)
     merged = _merged(vertices, faces, tallies, area, most)
     if triangle_areas(merged.vertices, merged.faces).sum() >= _LEAST_AREA_KEPT * area.sum():
         return merged
@@ -34,7 +36,7 @@ def reduced(vertices: Array, faces: Array, tallies: Array, most: int, grain: flo
     kept = np.argpartition(np.abs(plan - np.median(plan, axis=0)).max(axis=1), most)[:most]
     used, corners = np.unique(faces[kept], return_inverse=True)
     note = f"The view shows the middle of the cell: {most:,} of {len(faces):,} triangles."
-    return Painted(vertices[used], corners.reshape(-1, 3), density[:, kept], note)
+    return TalliedMesh(vertices[used], corners.reshape(-1, 3), density[:, kept], note)
 
 
 def _per(tallies: Array, area: Array) -> Array:
@@ -47,7 +49,7 @@ def _density_around(shown: Array, faces: Array, tallies: Array, area: Array) -> 
     return _per(sums[1:], sums[0])
 
 
-def _merged(vertices: Array, faces: Array, tallies: Array, area: Array, most: int) -> Painted:
+def _merged(vertices: Array, faces: Array, tallies: Array, area: Array, most: int) -> TalliedMesh:
     """Vertex clustering, on the finest grid of boxes that leaves few enough triangles."""
     size = max(np.sqrt(area.sum() / most), np.ptp(vertices, axis=0).max() / 1e5) / 4
     while True:
@@ -59,7 +61,7 @@ def _merged(vertices: Array, faces: Array, tallies: Array, area: Array, most: in
         size *= max(np.sqrt(len(kept) / most), _GROWTH)
     centres = np.column_stack([np.bincount(cluster, axis) / np.bincount(cluster) for axis in vertices.T])
     note = f"The view is simplified, from {len(faces):,} triangles to {len(kept):,}."
-    return Painted(centres, kept, _density_around(kept, corners, tallies, area), note)
+    return TalliedMesh(centres, kept, _density_around(kept, corners, tallies, area), note)
 
 
 def _clusters(vertices: Array, size: float) -> Array:

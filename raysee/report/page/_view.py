@@ -10,34 +10,38 @@ import xarray as xr
 from raysee._core.types import Array
 from raysee.report._labels import unit_of
 from raysee.report._maps import QUANTITIES, cell_area, cell_of, map_beam
-from raysee.report.page._reduction import Painted, reduced
+from raysee.report.page._reduction import TalliedMesh, reduced
 
 _MOST_TRIANGLES = 200_000
 _SAMPLE_CASCADES = 12
 _APPROACH = 0.15  # how far before the top a primary is drawn, as a share of the mesh
 _FEWEST_HITS = 4  # on a triangle that faces the beam, for it to have a colour of its own
-_FEWEST_DECADES, _MOST_DECADES = 1, 3
+_FEWEST_DECADES = 1
+_MOST_DECADES = 3
 
 
 @dataclass(frozen=True)
 class View:
+    """What the page needs to draw the 3-D view."""
+
     data: dict[str, Any]  # numbers alone: no text of the user's reaches the script
     caption: str
 
 
 def view_of(result: xr.Dataset) -> View:
-    grain = _FEWEST_HITS * cell_area(result) / result.attrs["map_primaries"]
-    mesh = reduced(*_with_floor(result), _MOST_TRIANGLES, grain)
+    """The mesh, its tallies and a few tracks, reduced and packed for the page."""
+    min_area = _FEWEST_HITS * cell_area(result) / result.attrs["map_primaries"]
+    mesh = reduced(*_with_floor(result), _MOST_TRIANGLES, min_area)
     low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
 
-    def placed(points: Array) -> Array:
+    def normalised(points: Array) -> Array:
         return np.asarray((points - (low + high) / 2) / (high - low).max())
 
     data = {
-        "vertices": [_packed(axis, "<f4") for axis in placed(mesh.vertices).T],
+        "vertices": [_packed(axis, "<f4") for axis in normalised(mesh.vertices).T],
         "faces": [_packed(corner, "<u4") for corner in mesh.faces.T],
         "colours": dict(zip(QUANTITIES, map(_colours, mesh.density * cell_area(result)), strict=True)),
-        "tracks": {name: _broken_line(placed(ends)) for name, ends in _tracks(result, mesh).items()},
+        "tracks": {name: _broken_line(normalised(ends)) for name, ends in _tracks(result, mesh).items()},
     }
     size = " × ".join(f"{side:.4g}" for side in high - low)
     caption = f"{map_beam(result)}. The piece shown measures {size} {unit_of(result['vertices'])}".rstrip()
@@ -73,15 +77,17 @@ def _colours(flux: Array) -> dict[str, Any]:
     return {"values": _packed(values, "<f4"), "low": bottom, "high": top}
 
 
-def _tracks(result: xr.Dataset, mesh: Painted) -> dict[str, Array]:
+def _tracks(result: xr.Dataset, mesh: TalliedMesh) -> dict[str, Array]:
     """The pieces of a few cascades that start over the mesh shown, by the kind of electron."""
-    ends, primary = _with_approach(result, mesh), result["track_primary"].values
-    plan, starts = mesh.vertices[:, :2], result["track"].values[:, 0, :2]
-    inside = (np.abs(starts - (plan.min(axis=0) + plan.max(axis=0)) / 2) <= 0.52 * np.ptp(plan, axis=0)).all(
-        1
-    )
+    ends = _with_approach(result, mesh)
+    primary = result["track_primary"].values
+    plan = mesh.vertices[:, :2]
+    middle = (plan.min(axis=0) + plan.max(axis=0)) / 2
+    starts = result["track"].values[:, 0, :2]
+    inside = (np.abs(starts - middle) <= 0.52 * np.ptp(plan, axis=0)).all(axis=1)
     shown = inside & np.isin(primary, np.unique(primary[inside])[:_SAMPLE_CASCADES])
-    is_primary, escapes = result["track_generation"].values == 0, result["track_escapes"].values > 0
+    is_primary = result["track_generation"].values == 0
+    escapes = result["track_escapes"].values > 0
     kinds = {"primary": is_primary, "trapped": ~is_primary & ~escapes, "escaping": ~is_primary & escapes}
     in_solid = (
         result["track_in_solid"].values > 0 if "track_in_solid" in result else np.zeros(len(ends), bool)
@@ -90,10 +96,10 @@ def _tracks(result: xr.Dataset, mesh: Painted) -> dict[str, Array]:
     return {name: ends[shown & kind] for name, kind in kinds.items()}
 
 
-def _with_approach(result: xr.Dataset, mesh: Painted) -> Array:
+def _with_approach(result: xr.Dataset, mesh: TalliedMesh) -> Array:
     """Primaries start just above the top. Their first flight is lengthened, so that it can be seen."""
     ends = result["track"].values.copy()
-    first = np.unique(result["track_primary"].values, return_index=True)[1]
+    _, first = np.unique(result["track_primary"].values, return_index=True)
     flight = ends[first, 1] - ends[first, 0]
     length = np.linalg.norm(flight, axis=1, keepdims=True)
     ends[first, 0] -= (

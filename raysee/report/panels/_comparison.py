@@ -9,25 +9,25 @@ from matplotlib.axes import Axes
 from raysee._core.errors import RayseeError
 from raysee.report._labels import quantity
 from raysee.report.panels._emission import draw_spectrum
-from raysee.report.panels._layout import Painter
+from raysee.report.panels._layout import DrawPanel
 from raysee.report.panels._panels import MOST_PANELS, NO_TEMPERATURE, Panels
 from raysee.report.panels._selection import axes_of, is_numeric, varied
 from raysee.report.panels._yield import draw_curves
 
-_TELLING = {"surface": None, "material": None, "magnetic_field": "T", "field_angle": "degree"}
-_LESS_TELLING = ("method", "emission", "boundary", "floor", "seed")
+_MAIN_ATTRIBUTES = {"surface": None, "material": None, "magnetic_field": "T", "field_angle": "degree"}
+_OTHER_ATTRIBUTES = ("method", "emission", "boundary", "floor", "seed")
 
 
 def named(results: Sequence[xr.Dataset]) -> dict[str, xr.Dataset]:
-    """By what tells them apart, or else by their places in the list."""
+    """Name the results by what tells them apart, or else by their numbers in the list."""
 
     def names_by(units: Mapping[str, str | None]) -> list[str]:
         keys = [key for key in units if len({str(each.attrs.get(key)) for each in results}) > 1]
         return [", ".join(filter(None, (_word(each, key, units[key]) for key in keys))) for each in results]
 
-    names = names_by(_TELLING)
+    names = names_by(_MAIN_ATTRIBUTES)
     if len(set(names)) < len(names):
-        names = names_by(_TELLING | dict.fromkeys(_LESS_TELLING))
+        names = names_by(_MAIN_ATTRIBUTES | dict.fromkeys(_OTHER_ATTRIBUTES))
     if len(set(names)) < len(names) or not all(names):
         names = [f"{number}: {name}" if name else f"result {number}" for number, name in enumerate(names, 1)]
     return dict(zip(names, results, strict=True))
@@ -40,23 +40,33 @@ def _word(result: xr.Dataset, key: str, unit: str | None) -> str:
 
 
 class Comparison:
+    """What `Panels` is for one result, for several that share their panels."""
+
     def __init__(self, panels: Mapping[str, Panels]) -> None:
-        self._panels, self._means = panels, {name: each.mean for name, each in panels.items()}
+        self._panels = panels
+        self._means = {name: each.mean for name, each in panels.items()}
 
     def suitable(self) -> list[str]:
-        means, axes = self._means.values(), self._shared_axes()
-        kinds = ["maxwellian"] * all(each.maxwellian is not None for each in self._panels.values())
-        kinds += ["energy"] * any("energy" in varied(each) for each in means)
+        """The kinds that "auto" stands for."""
+        means = self._means.values()
+        axes = self._shared_axes()
+        kinds = []
+        if all(each.maxwellian is not None for each in self._panels.values()):
+            kinds.append("maxwellian")
+        if any("energy" in varied(each) for each in means):
+            kinds.append("energy")
         kinds += [axis for axis in axes if axis != "energy" and all(each.sizes[axis] > 2 for each in means)]
         kinds = kinds or ["energy"]
-        kinds += ["spectrum"] * (len(kinds) < 2 and all("spectrum" in each for each in means))
+        if len(kinds) < 2 and all("spectrum" in each for each in means):
+            kinds.append("spectrum")
         return kinds[:MOST_PANELS]
 
-    def painters(self) -> dict[str, Painter]:
-        painters: dict[str, Painter] = {
+    def drawers(self) -> dict[str, DrawPanel]:
+        """The function that draws each kind of panel."""
+        drawers: dict[str, DrawPanel] = {
             axis: partial(draw_curves, results=self._means, along=axis) for axis in self._shared_axes()
         }
-        return painters | {
+        return drawers | {
             "maxwellian": self._draw_maxwellian,
             "spectrum": partial(draw_spectrum, results=self._means),
         }

@@ -9,9 +9,10 @@ from raysee._core.types import Array
 from raysee.analysis._summary import summarize
 from raysee.report._labels import axis_title
 from raysee.report.panels._selection import axes_of, hold, is_numeric, parameters, varied
-from raysee.report.panels._style import dress, name_ticks, plain
+from raysee.report.panels._style import escaped, label_axes, name_ticks
 
-_MOST_TICKS, _MOST_WRITTEN = 10, 48
+_MOST_TICKS = 10
+_MOST_WRITTEN = 48  # cells that show their value as text
 
 
 def draw_heatmap(axes: Axes, result: xr.Dataset, x: str | None, y: str | None, variable: str | None) -> None:
@@ -28,9 +29,9 @@ def draw_heatmap(axes: Axes, result: xr.Dataset, x: str | None, y: str | None, v
     edges = [_edges(axes, name, data[axis]) for name, axis in (("x", x), ("y", y))]
     mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(data.values), cmap="viridis", rasterized=True)
     bar = axes.figure.colorbar(mesh, ax=axes, pad=0.02)
-    bar.set_label(plain(axis_title(data)), fontsize=10)
+    bar.set_label(escaped(axis_title(data)), fontsize=10)
     bar.ax.tick_params(labelsize=9)
-    dress(axes, data[x], data[y], note)
+    label_axes(axes, data[x], data[y], note)
     axes.grid(False)
     axes.set_facecolor("#e6e6e6")
     if data.size <= _MOST_WRITTEN and max(data.shape) <= _MOST_TICKS:
@@ -41,7 +42,8 @@ def _write_values(axes: Axes, values: Array) -> None:
     known = np.ma.masked_invalid(values)
     is_dark = (known - known.min() <= 0.6 * (known.max() - known.min())).filled(False)
     for (row, column), value in np.ndenumerate(values):
-        text, colour = "–" if np.isnan(value) else f"{value:.3g}", "w" if is_dark[row, column] else "k"
+        text = "–" if np.isnan(value) else f"{value:.3g}"
+        colour = "w" if is_dark[row, column] else "k"
         axes.text(column, row, text, ha="center", va="center", fontsize=7, color=colour)
 
 
@@ -73,5 +75,5 @@ def _edges(axes: Axes, which: str, data: xr.DataArray) -> Array:
     if data.size <= _MOST_TICKS or not is_numeric(data):
         name_ticks(axes, which, data.values.tolist())
         return np.arange(data.size + 1) - 0.5
-    places = data.values
-    return np.concatenate([places[:1], (places[:-1] + places[1:]) / 2, places[-1:]])
+    positions = data.values
+    return np.concatenate([positions[:1], (positions[:-1] + positions[1:]) / 2, positions[-1:]])

@@ -8,30 +8,33 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from raysee._core.errors import require_choice
-from raysee.report.panels._style import plain
+from raysee.report.panels._style import escaped
 
-Painter: TypeAlias = Callable[[Axes], None]
+DrawPanel: TypeAlias = Callable[[Axes], None]
 
-_PANEL_INCHES = (4.8, 3.5)
+_PANEL_WIDTH = 4.8  # inches
+_PANEL_HEIGHT = 3.5
 _TITLE_LETTERS = 45  # to a panel's width
 
 
-def figure_of(painters: Mapping[str, Painter], kinds: Sequence[str], title: str = "") -> Figure:
+def figure_of(drawers: Mapping[str, DrawPanel], kinds: Sequence[str], title: str = "") -> Figure:
+    """A figure with one panel for each of `kinds`."""
     for kind in kinds:
-        require_choice("kind of plot", kind, painters)
+        require_choice("kind of plot", kind, drawers)
     columns = 2 if len(kinds) == 4 else min(len(kinds), 3)
     rows = -(-len(kinds) // columns)
-    figure = Figure((columns * _PANEL_INCHES[0], rows * _PANEL_INCHES[1]), layout="constrained")
-    grid, below = figure.add_gridspec(rows, columns), [0.0] * rows
+    figure = Figure((columns * _PANEL_WIDTH, rows * _PANEL_HEIGHT), layout="constrained")
+    grid = figure.add_gridspec(rows, columns)
+    below = [0.0] * rows  # the inches that each row's legends need
     for index, kind in enumerate(kinds):
         axes = figure.add_subplot(grid[index], projection="polar" if kind == "exit" else None)
-        painters[kind](axes)
+        drawers[kind](axes)
         if legend := axes.get_legend():
             depth = (axes.bbox.y0 - legend.get_window_extent().y0) / figure.dpi
             below[index // columns] = max(below[index // columns], depth - 0.5)
     figure.set_figheight(figure.get_figheight() + sum(below))
     if title:
-        heading = figure.suptitle(plain(title, _TITLE_LETTERS * columns), fontsize=11, fontweight="bold")
+        heading = figure.suptitle(escaped(title, _TITLE_LETTERS * columns), fontsize=11, fontweight="bold")
         _shrink(heading, 0.97 * figure.bbox.width)
     _fit_labels(figure)
     return figure

@@ -13,7 +13,7 @@ from raysee.analysis._ranking import case_axes, leading_yield, with_figures
 from raysee.report._maps import has_maps
 from raysee.report.panels._emission import draw_depth_profile, draw_exit_angles, draw_spectrum
 from raysee.report.panels._heatmap import draw_heatmap
-from raysee.report.panels._layout import Painter
+from raysee.report.panels._layout import DrawPanel
 from raysee.report.panels._selection import axes_of, is_numeric, parameters, varied
 from raysee.report.panels._trials import draw_trials, parameters_by_importance
 from raysee.report.panels._yield import draw_curves
@@ -24,7 +24,7 @@ NO_TEMPERATURE = "A Maxwellian plot needs temperatures, such as --temperature 5:
 
 @dataclass(frozen=True)
 class Panels:
-    """`x`, `y` and `variable` are those of the heat map."""
+    """The panels of one result. `x`, `y` and `variable` are those of the heat map."""
 
     result: xr.Dataset
     maxwellian: xr.Dataset | None
@@ -34,41 +34,46 @@ class Panels:
 
     @cached_property
     def mean(self) -> xr.Dataset:
+        """The result, averaged over its geometry seeds."""
         return mean_over_seeds(self.result)
 
     @cached_property
-    def lead(self) -> xr.Dataset:
+    def ranked_yield(self) -> xr.Dataset:
+        """The yield by which a study's cases are ranked."""
         return with_figures(leading_yield(self.result, self.maxwellian), self.result)
 
     def suitable(self) -> list[str]:
         """The kinds that "auto" stands for. Of a study, those that compare its cases."""
-        answers = self._answers()
-        if len(answers) < 2 or not (parameters(self.mean) or "trial" in self.result.dims):
-            answers += [kind for kind in ("spectrum", "exit") if kind in self._details()]
-        return answers[:MOST_PANELS]
+        kinds = self._main_kinds()
+        if len(kinds) < 2 or not (parameters(self.mean) or "trial" in self.result.dims):
+            kinds += [kind for kind in ("spectrum", "exit") if kind in self._detail_kinds()]
+        return kinds[:MOST_PANELS]
 
     def others(self) -> list[str]:
         """The rest of what suits the result."""
         return [
-            kind for kind in dict.fromkeys(self._answers() + self._details()) if kind not in self.suitable()
+            kind
+            for kind in dict.fromkeys(self._main_kinds() + self._detail_kinds())
+            if kind not in self.suitable()
         ]
 
-    def _answers(self) -> list[str]:
-        """The most telling first."""
-        result, own = self.mean, parameters(self.mean)
+    def _main_kinds(self) -> list[str]:
+        """The most informative first."""
+        result = self.mean
+        wall_axes = parameters(result)
         beams = [axis for axis in ("energy", "angle", "azimuth") if axis in varied(result)]
         if len(beams) > 1:  # two angles are two curves, and need no panel of their own
             beams = [axis for axis in beams if result.sizes[axis] > 2] or beams[:1]
         if searched := parameters_by_importance(result):
             return ["trials", *searched[:2], *beams[:1]]
         temperatures = 0 if self.maxwellian is None else self.maxwellian.sizes["temperature"]
-        plasma = ["maxwellian"] if temperatures > bool(own) else []
-        cases = ["heatmap"] * (len(own) > 1) + own[:1]
-        if not temperatures and not any(is_numeric(result[axis]) for axis in own):
+        plasma = ["maxwellian"] if temperatures > bool(wall_axes) else []
+        cases = ["heatmap", *wall_axes[:1]] if len(wall_axes) > 1 else wall_axes
+        if not temperatures and not any(is_numeric(result[axis]) for axis in wall_axes):
             return beams[:1] + cases + beams[1:] or ["energy"]
         return cases + plasma + beams
 
-    def _details(self) -> list[str]:
+    def _detail_kinds(self) -> list[str]:
         result = self.mean
         broad = sum(result.sizes[axis] > 2 for axis in varied(result)) > 1
         wanted = {
@@ -80,15 +85,16 @@ class Panels:
         }
         return parameters(result)[:2] + [kind for kind, suits in wanted.items() if suits]
 
-    def painters(self) -> dict[str, Painter]:
+    def drawers(self) -> dict[str, DrawPanel]:
+        """The function that draws each kind of panel."""
         result = self.mean
-        painters: dict[str, Painter] = {
+        drawers: dict[str, DrawPanel] = {
             axis: partial(self._draw_along, along=axis) for axis in axes_of(result)
         }
         if searched := parameters_by_importance(result):
-            painters |= {name: partial(draw_trials, result=result, along=name) for name in searched}
-            painters["trials"] = partial(draw_trials, result=result)
-        return painters | {
+            drawers |= {name: partial(draw_trials, result=result, along=name) for name in searched}
+            drawers["trials"] = partial(draw_trials, result=result)
+        return drawers | {
             "maxwellian": self._draw_maxwellian,
             "heatmap": self._draw_heatmap,
             "mean-energy": lambda axes: draw_heatmap(axes, result, None, None, "mean_energy"),
@@ -98,8 +104,8 @@ class Panels:
         }
 
     def _draw_along(self, axes: Axes, along: str) -> None:
-        is_lead = along in case_axes(self.mean) or (along != "energy" and self.maxwellian is not None)
-        draw_curves(axes, {"": self.lead if is_lead else self.mean}, along)
+        is_ranked = along in case_axes(self.mean) or (along != "energy" and self.maxwellian is not None)
+        draw_curves(axes, {"": self.ranked_yield if is_ranked else self.mean}, along)
 
     def _draw_maxwellian(self, axes: Axes) -> None:
         if self.maxwellian is None:
@@ -108,14 +114,17 @@ class Panels:
 
     def _draw_heatmap(self, axes: Axes) -> None:
         """With a temperature, of the Maxwellian yield, unless the variable or an axis says otherwise."""
-        variable, chosen = self.variable or "", (self.x, self.y)
+        variable = self.variable or ""
+        chosen = self.x, self.y
         is_default = not variable and "energy" not in chosen and self.maxwellian is not None
-        if not (variable.startswith("maxwellian") or (is_default and len(varied(self.lead)) > 1)):
+        if not (variable.startswith("maxwellian") or (is_default and len(varied(self.ranked_yield)) > 1)):
             draw_heatmap(axes, self.mean, *chosen, self.variable)
         elif self.maxwellian is None:
             raise RayseeError(NO_TEMPERATURE)
-        elif len(varied(self.lead)) < 2 and self.y is None and variable == "maxwellian_yield":
-            draw_curves(axes, {"": self.lead}, self.x or next(iter(varied(self.lead)), "temperature"))
+        elif len(varied(self.ranked_yield)) < 2 and self.y is None and variable == "maxwellian_yield":
+            draw_curves(
+                axes, {"": self.ranked_yield}, self.x or next(iter(varied(self.ranked_yield)), "temperature")
+            )
         else:
-            figures = with_averages(self.lead, self.maxwellian)
+            figures = with_averages(self.ranked_yield, self.maxwellian)
             draw_heatmap(axes, figures, *chosen, variable or "maxwellian_yield")

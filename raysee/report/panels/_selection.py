@@ -11,19 +11,22 @@ from matplotlib.typing import ColorType
 
 from raysee.analysis._ranking import CONDITIONS, worst_of_each_case
 from raysee.report._labels import point_text
-from raysee.report.panels._style import LABEL_SIZE, MOST_CURVES, colours, plain
+from raysee.report.panels._style import LABEL_SIZE, MOST_CURVES, colours, escaped
 
 _ROUND_ENERGIES = (100.0, 300.0, 1000.0)
 
 
 @dataclass(frozen=True)
-class Series:
+class Curve:
+    """One line of a panel, with its entry in the legend."""
+
     data: xr.Dataset
     label: str
     colour: ColorType
 
 
 def axes_of(result: xr.Dataset) -> list[str]:
+    """The axes along which the total yield is given."""
     return [str(axis) for axis in result["total_yield"].dims]
 
 
@@ -39,6 +42,7 @@ def parameters(result: xr.Dataset) -> list[str]:
 
 
 def is_numeric(data: xr.DataArray) -> bool:
+    """Whether it holds numbers, and not words."""
     return data.dtype.kind in "iuf"
 
 
@@ -51,7 +55,7 @@ def hold(result: xr.Dataset, axes: list[str]) -> tuple[xr.Dataset, str]:
     worst = worst_of_each_case(result)
     at_highest = CONDITIONS if worst.size > 1 else ["energy"]
     best = np.unravel_index(worst.fillna(np.inf).values.argmin(), worst.shape)
-    result = result.isel({axis: place for axis, place in zip(worst.dims, best, strict=True) if axis in axes})
+    result = result.isel({axis: index for axis, index in zip(worst.dims, best, strict=True) if axis in axes})
     for axis in (axis for axis in axes if axis in CONDITIONS):
         total = result["total_yield"]
         others = [other for other in total.dims if other != axis]
@@ -69,7 +73,7 @@ def few_energies(result: xr.Dataset) -> xr.Dataset:
     return result.isel(energy=nearest if len(nearest) > 1 else [0, len(energy) // 2, -1])
 
 
-def lines(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tuple[list[Series], str]:
+def curves_of(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tuple[list[Curve], str]:
     """At most `most` curves that run `along` an axis, and words for what they have in common.
 
     Where there are more, one axis is sampled evenly and the others are held.
@@ -86,23 +90,23 @@ def lines(result: xr.Dataset, along: str | None, most: int = MOST_CURVES) -> tup
         note = ", ".join(filter(None, [note, f"{most} of {held.sizes[free[0]]} curves"]))
     palette = colours(len(points), ordered=len(free) == 1 and is_numeric(held[free[0]]))
     return [
-        Series(point, plain(point_text(point, free), *LABEL_SIZE), colour)
+        Curve(point, escaped(point_text(point, free), *LABEL_SIZE), colour)
         for point, colour in zip(points, palette, strict=True)
     ], note
 
 
-def lines_of_all(
+def curves_of_all(
     results: Mapping[str, xr.Dataset], along: str | None, most: int = MOST_CURVES
-) -> tuple[list[Series], str]:
-    """The `lines` of one result, or of several by name. What they hold differently is in the labels."""
+) -> tuple[list[Curve], str]:
+    """The curves of one result, or of several by name. What they hold differently is in the labels."""
     if len(results) == 1:
-        return lines(next(iter(results.values())), along, most)
-    each = {name: lines(result, along, max(most // len(results), 1)) for name, result in results.items()}
+        return curves_of(next(iter(results.values())), along, most)
+    each = {name: curves_of(result, along, max(most // len(results), 1)) for name, result in results.items()}
     notes = [note.split(", ") for _, note in each.values()]
     shared = [word for word in notes[0] if all(word in note for note in notes)]
     curves = []
     for (name, (its_curves, _)), note in zip(each.items(), notes, strict=True):
-        title = plain(", ".join(filter(None, [name, *(w for w in note if w not in shared)])), *LABEL_SIZE)
+        title = escaped(", ".join(filter(None, [name, *(w for w in note if w not in shared)])), *LABEL_SIZE)
         curves += [replace(one, label=", ".join(filter(None, [title, one.label]))) for one in its_curves]
     palette = colours(len(curves), ordered=False)
     return [replace(one, colour=c) for one, c in zip(curves, palette, strict=True)], ", ".join(shared)

@@ -12,7 +12,7 @@ from matplotlib.typing import ColorType
 
 from raysee.report._labels import axis_title, value_text
 
-BAND = 2
+BAND_STANDARD_ERRORS = 2
 """How many standard errors a band reaches on each side."""
 GREY = "#555555"
 DASHED: dict[str, Any] = {"linestyle": (0, (4, 2)), "linewidth": 1.0}
@@ -21,11 +21,14 @@ _DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "
 MOST_CURVES = len(_DISTINCT)
 LABEL_SIZE = (100, 50)
 """The letters of a name in a legend, and of each of its lines."""
-_LONGEST_NAME, _NOTE_WIDTH = 70, 54
-_MOST_COLUMNS, _MOST_NAMES, _LEGEND_INCHES = 4, 20, 4.0
+_LONGEST_NAME = 70
+_NOTE_WIDTH = 54
+_MOST_NAMES = 20  # along an axis
+_MOST_COLUMNS = 4  # of a legend
+_LEGEND_INCHES = 4.0
 
 
-def plain(text: str, longest: int = _LONGEST_NAME, width: int | None = None) -> str:
+def escaped(text: str, longest: int = _LONGEST_NAME, width: int | None = None) -> str:
     """A user's text, made so that matplotlib neither reads it as mathtext nor hides it from a legend."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     if len(text) > longest:
@@ -41,34 +44,41 @@ def colours(count: int, *, ordered: bool) -> list[ColorType]:
     return list(_DISTINCT[:count])
 
 
-def dress(axes: Axes, x: xr.DataArray | str, y: xr.DataArray | str, note: str = "") -> None:
+def label_axes(axes: Axes, x: xr.DataArray | str, y: xr.DataArray | str, note: str = "") -> None:
     """Label the axes, and say in `note` what is held fixed."""
     for label, data in ((axes.set_xlabel, x), (axes.set_ylabel, y)):
-        label(plain(data if isinstance(data, str) else axis_title(data)), fontsize=10)
+        label(escaped(data if isinstance(data, str) else axis_title(data)), fontsize=10)
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=9)
     axes.grid(color="#e6e6e6", linewidth=0.6)
     axes.set_axisbelow(True)
-    annotate(axes, note)
+    set_note(axes, note)
 
 
-def annotate(axes: Axes, note: str) -> None:
-    axes.set_title(plain(note, 2 * _NOTE_WIDTH, _NOTE_WIDTH), loc="left", fontsize=9, color=GREY)
+def set_note(axes: Axes, note: str) -> None:
+    """A grey line of text above the panel."""
+    axes.set_title(escaped(note, 2 * _NOTE_WIDTH, _NOTE_WIDTH), loc="left", fontsize=9, color=GREY)
 
 
 def legend(axes: Axes, top: float | None = None) -> None:
     """Below the panel, where it covers nothing: under its labels, or from `top` in the panel's units."""
     if not (labels := axes.get_legend_handles_labels()[1]):
         return
-    place = axes.transAxes
+    transform = axes.transAxes
     if top is None and (labelled := axes.xaxis.get_tightbbox()):
         inches = (labelled.y0 - axes.bbox.y0) / axes.figure.dpi
-        place = place + ScaledTranslation(0, inches, axes.figure.dpi_scale_trans)
+        transform = transform + ScaledTranslation(0, inches, axes.figure.dpi_scale_trans)
     for columns in range(min(len(labels), _MOST_COLUMNS), 0, -1):
         box = axes.legend(
-            fontsize=8, frameon=False, ncols=columns, columnspacing=1.2, borderaxespad=0.3,
-            loc="upper center", bbox_to_anchor=(0.5, top or 0), bbox_transform=place,
-        )  # fmt: skip
+            fontsize=8,
+            frameon=False,
+            ncols=columns,
+            columnspacing=1.2,
+            borderaxespad=0.3,
+            loc="upper center",
+            bbox_to_anchor=(0.5, top or 0),
+            bbox_transform=transform,
+        )
         if (inches := box.get_window_extent().width / axes.figure.dpi) <= _LEGEND_INCHES:
             return
     for text in box.get_texts():
@@ -76,11 +86,11 @@ def legend(axes: Axes, top: float | None = None) -> None:
 
 
 def name_ticks(axes: Axes, which: str, values: list[Any]) -> None:
-    """A folder that all the names share is left out."""
+    """Label the "x" or "y" axis with names. A folder that they all share is left out."""
     names = [value_text(value) for value in values]
     if len({name.rpartition("/")[0] for name in names}) == 1:
         names = [name.rpartition("/")[2] for name in names]
-    names = [plain(name, 40, 21) for name in names]
+    names = [escaped(name, 40, 21) for name in names]
     step = -(-len(names) // _MOST_NAMES)
     crowded = which == "x" and sum(max(map(len, name.split("\n"))) for name in names[::step]) > 42
     slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
