@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint installs
+.PHONY: demo test pins lint installs
 
 demo: .venv/has-test
 	$(BIN)/raysee yield meshes/nanowires.stl
 
 test: .venv/has-test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+pins: .venv/has-test
+	$(BIN)/python tests/pinned/test_pinned.py
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
