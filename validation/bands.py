@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import raysee
-from raysee.walls.measured._references import patterns
+from raysee.walls.measured._references import reference_materials
 
 ENERGY = [100, 300, 1000]
 CUT_ENERGIES = np.array(
@@ -77,7 +77,7 @@ def line(label, cases):
 
 def cut_walls(surfaces, folder):
     """Each wall is barred from completing its own curve."""
-    walls = [(each.kind, each.name, each.table(), f"unlike={each.name}") for each in patterns()]
+    walls = [(each.kind, each.name, each.table(), f"unlike={each.name}") for each in reference_materials()]
     walls += [("other Vaughan laws", name, raysee.load_wall(name), "") for name in OTHER_LAWS]
     print("| curves | cases | mean error | worst | in the band | median width |\n|---|--:|--:|--:|--:|--:|")
     groups, rich, details = {}, {}, []

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 class RayseeError(ValueError):
-    """Input that raysee cannot use. The message names the cause and the mend."""
+    """Input that raysee cannot use. The message names the cause and the fix."""
 
 
 class RayseeWarning(UserWarning):

@@ -19,11 +19,11 @@ class Rule(NamedTuple):
     points: int
     logarithmic: bool
 
-    def place(self, energy: Array) -> Array:
+    def position(self, energy: Array) -> Array:
         return np.log1p(energy) if self.logarithmic else energy
 
-    def energy(self, place: Array) -> Array:
-        return np.expm1(place) if self.logarithmic else place
+    def energy(self, position: Array) -> Array:
+        return np.expm1(position) if self.logarithmic else position
 
 
 BEST = Rule(4, logarithmic=True)
@@ -52,12 +52,12 @@ def _count_from_end(marks: Array) -> Array:
 def _peak(energy: Array, yields: Array, rule: Rule) -> tuple[Array, Array]:
     if len(energy) < 3:
         return np.full(yields.shape[:-1], np.nan), np.full(yields.shape[:-1], np.nan)
-    top, place = yields.argmax(axis=-1), rule.place(energy)
+    top, position = yields.argmax(axis=-1), rule.position(energy)
     middle = np.clip(top, 1, len(energy) - 2)
     left, right = np.moveaxis(np.take_along_axis(yields, middle[..., None] + [-1, 1], -1), -1, 0)
     first = middle - 1 - ((left > right) & (rule.points > 3))
-    origin, width = place[middle], place[middle + 1] - place[middle - 1]
-    cubic = _polynomial(place, yields, first, rule.points, origin, width)
+    origin, width = position[middle], position[middle + 1] - position[middle - 1]
+    cubic = _polynomial(position, yields, first, rule.points, origin, width)
     _, b, c, d = cubic
     with np.errstate(invalid="ignore", divide="ignore"):
         summit = np.where(top == middle, b / (np.sqrt(c**2 - 3 * b * d) - c), np.nan)
@@ -68,9 +68,9 @@ def _crossover(energy: Array, yields: Array, rule: Rule, crosses: Array) -> Arra
     """Where the yield is 1, within the first interval that `crosses` marks."""
     if len(energy) < 2:
         return np.full(yields.shape[:-1], np.nan)
-    start, place = crosses.argmax(axis=-1), rule.place(energy)
-    origin, width = place[start], place[start + 1] - place[start]
-    excess = _polynomial(place, yields - 1, start - 1, rule.points, origin, width)
+    start, position = crosses.argmax(axis=-1), rule.position(energy)
+    origin, width = position[start], position[start + 1] - position[start]
+    excess = _polynomial(position, yields - 1, start - 1, rule.points, origin, width)
     rising = np.take_along_axis(yields, start[..., None], -1)[..., 0] <= 1
     part = np.full(np.shape(start), 0.5)
     for halving in range(2, _HALVINGS):
@@ -78,11 +78,13 @@ def _crossover(energy: Array, yields: Array, rule: Rule, crosses: Array) -> Arra
     return np.where(crosses.any(axis=-1), rule.energy(origin + part * width), np.nan)
 
 
-def _polynomial(place: Array, values: Array, first: Array, points: int, origin: Array, width: Array) -> Array:
+def _polynomial(
+    position: Array, values: Array, first: Array, points: int, origin: Array, width: Array
+) -> Array:
     """Four coefficients in (place − origin) / width, through `points` points from `first` on if they fit."""
-    points = min(points, len(place))
-    stencil = np.clip(first, 0, len(place) - points)[..., None] + np.arange(points)
-    powers = ((place[stencil] - origin[..., None]) / width[..., None])[..., None] ** np.arange(points)
+    points = min(points, len(position))
+    stencil = np.clip(first, 0, len(position) - points)[..., None] + np.arange(points)
+    powers = ((position[stencil] - origin[..., None]) / width[..., None])[..., None] ** np.arange(points)
     coefficients = np.zeros((4, *np.shape(first)))
     solved = np.linalg.solve(powers, np.take_along_axis(values, stencil, -1)[..., None])
     coefficients[:points] = np.moveaxis(solved[..., 0], -1, 0)

@@ -29,7 +29,7 @@ def covered(low: float, high: float, temperature: Array) -> Array:
     return np.asarray(np.add(*flux_outside(low, high, temperature)) <= _MOST_OUTSIDE)
 
 
-def require_covered(low: float, high: float, temperature: Array, what: str, mend: str) -> None:
+def require_covered(low: float, high: float, temperature: Array, what: str, fix: str) -> None:
     """Refuse a temperature that has much of its flux outside the energies of `what`."""
     if covered(low, high, temperature).all():
         return
@@ -40,7 +40,7 @@ def require_covered(low: float, high: float, temperature: Array, what: str, mend
         span = f"Te {f'from {served[0]:g} ' if low else ''}up to {served[-1]:g} eV"
     raise RayseeError(
         f"At Te = {temperature[outside.argmax()]:g} eV, {outside.max():.1%} of the flux lies outside "
-        f"{what}, {low:g}–{high:g} eV, which serves {span}. {mend}"
+        f"{what}, {low:g}–{high:g} eV, which serves {span}. {fix}"
     )
 
 

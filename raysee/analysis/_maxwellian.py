@@ -65,8 +65,8 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
     result = require_result(result).drop_vars("temperature", errors="ignore")
     kept = flux.temperatures(temperature)
     energy = result["energy"].values
-    mend = "Trace the energies that `raysee yield --temperature` or `maxwellian_energies` chooses."
-    flux.require_covered(energy[0], energy[-1], kept, "the result's range", mend)
+    fix = "Trace the energies that `raysee yield --temperature` or `maxwellian_energies` chooses."
+    flux.require_covered(energy[0], energy[-1], kept, "the result's range", fix)
     average = _average_curves(curves_of(mean_over_seeds(result)), kept)
     if result.sizes.get(SEED_AXIS, 1) > 1:
         each = _average_curves(curves_of(result), kept)

@@ -6,7 +6,16 @@ import numpy as np
 
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
-from raysee.emission._lookup import ELASTIC, FAST, SLOW, Walls, channel_span, coarse_interval, locate, on_grid
+from raysee.emission._lookup import (
+    ELASTIC,
+    FAST,
+    SLOW,
+    PackedTables,
+    channel_span,
+    coarse_interval,
+    locate,
+    on_grid,
+)
 
 
 class BinnedSpectra(NamedTuple):
@@ -17,7 +26,7 @@ class BinnedSpectra(NamedTuple):
     moment: Array  # that number times their mean energy
 
 
-def binned_spectra(walls: Walls, wall: int, parents: Array, edges: Array) -> BinnedSpectra:
+def binned_spectra(walls: PackedTables, wall: int, parents: Array, edges: Array) -> BinnedSpectra:
     """The edges must run from zero to the fastest parent or beyond. Energy is interpolated linearly."""
     shape = (walls.yields.shape[2], len(parents), len(edges) - 1)
     spectra = BinnedSpectra(np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
@@ -25,7 +34,7 @@ def binned_spectra(walls: Walls, wall: int, parents: Array, edges: Array) -> Bin
     return spectra
 
 
-def yields_by_law(walls: Walls, wall: int, parents: Array) -> Array:
+def yields_by_law(walls: PackedTables, wall: int, parents: Array) -> Array:
     """By the table's own angle, parent energy, channel and law. Energy is interpolated linearly."""
     nodes = walls.energy.nodes[wall, : walls.energy.intervals[wall] + 1 : walls.energy.steps[wall]]
     columns = np.arange(walls.yields.shape[2])
@@ -38,28 +47,28 @@ def _spread(
     quantiles: Array, span: tuple[float, float], count: float, edges: Array, mass: Array, moment: Array
 ) -> None:
     """Add a channel that holds `count` daughters, spread evenly between each two quantiles."""
-    each, place, last = count / (len(quantiles) - 1), 0, len(mass) - 1
+    each, index, last = count / (len(quantiles) - 1), 0, len(mass) - 1
     for step in range(len(quantiles) - 1):
         low = span[0] + quantiles[step] * (span[1] - span[0])
         high = span[0] + quantiles[step + 1] * (span[1] - span[0])
-        while place < last and edges[place + 1] <= low:
-            place += 1
+        while index < last and edges[index + 1] <= low:
+            index += 1
         start = low
         while True:
-            end = min(high, edges[place + 1]) if place < last else high
+            end = min(high, edges[index + 1]) if index < last else high
             amount = each * (end - start) / (high - low) if high > low else each
-            mass[place] += amount
-            moment[place] += amount * (start + end) / 2
+            mass[index] += amount
+            moment[index] += amount * (start + end) / 2
             if end == high:
                 break
-            start, place = end, place + 1
+            start, index = end, index + 1
 
 
 @kernel
-def _fill(walls: Walls, wall: int, parents: Array, edges: Array, spectra: BinnedSpectra) -> None:
+def _fill(walls: PackedTables, wall: int, parents: Array, edges: Array, spectra: BinnedSpectra) -> None:
     for parent in range(len(parents)):
-        site = locate(walls, wall, parents[parent], 1.0)
-        lower, part = coarse_interval(walls.energy, wall, site.row, site.row_part)
+        table_index = locate(walls, wall, parents[parent], 1.0)
+        lower, part = coarse_interval(walls.energy, wall, table_index.row, table_index.row_part)
         for column in range(len(spectra.elastic)):
             mass, moment = spectra.mass[column, parent], spectra.moment[column, parent]
             for row in range(lower, lower + 2):
@@ -71,7 +80,7 @@ def _fill(walls: Walls, wall: int, parents: Array, edges: Array, spectra: Binned
                     if amount > 0:
                         _spread(
                             quantiles[channel],
-                            channel_span(site.energy, channel),
+                            channel_span(table_index.energy, channel),
                             amount,
                             edges,
                             mass,

@@ -102,16 +102,16 @@ def lobe_density(law: int, incidence: float, cosine: float, onward: float) -> fl
 
 
 @inlined_kernel
-def fill_likelihoods(odds: Array, left: Departure, likelihoods: Array) -> None:
-    """Each law's density at a departure, over that of the mixture `odds` which it was drawn from."""
+def fill_likelihoods(law_probability: Array, left: Departure, likelihoods: Array) -> None:
+    """Each law's density at a departure, over that of the mixture which it was drawn from."""
     if left.mirrored:
         likelihoods[:] = 0.0
-        likelihoods[MIRROR] = 1 / odds[MIRROR]
+        likelihoods[MIRROR] = 1 / law_probability[MIRROR]
         return
     mixture = 0.0
     for law in range(MIRROR):
         likelihoods[law] = lobe_density(law, left.incidence, left.cosine, left.onward)
-        mixture += odds[law] * likelihoods[law]
+        mixture += law_probability[law] * likelihoods[law]
     for law in range(MIRROR):
         likelihoods[law] *= 1 / mixture
     likelihoods[MIRROR] = 0.0

@@ -34,7 +34,7 @@ class Axes(NamedTuple):
     guide: Array  # the interval in which to start the search, over even steps of a key from 0 to 1
 
 
-class Walls(NamedTuple):
+class PackedTables(NamedTuple):
     """Several tables. The first index of every array is the wall."""
 
     energy: Axes
@@ -47,7 +47,7 @@ class Walls(NamedTuple):
     directions: Array
 
 
-class Site(NamedTuple):
+class TableIndex(NamedTuple):
     """Where an electron falls in a table: its fine intervals, and the fraction of each that lies below it."""
 
     wall: int
@@ -58,14 +58,14 @@ class Site(NamedTuple):
     column_part: float
 
 
-def pack(tables: Sequence[Tabulated]) -> Walls:
+def pack(tables: Sequence[Tabulated]) -> PackedTables:
     tables = list(map(with_midpoints, tables))
     energies = [_subdivide(table.energy, _FINE_ENERGIES) for table in tables]
     angles = [_subdivide(table.angle, _FINE_ANGLES) for table in tables]
     totals = list(map(_fine_total, tables, energies, angles))
     keys = np.arange(_GUIDE + 1) / _GUIDE
     cosines = [-np.cos(np.radians(angle)) for angle in angles]
-    return Walls(
+    return PackedTables(
         energy=_axes(energies, [t.energy for t in tables], [keys**2 * energy[-1] for energy in energies]),
         angle=_axes(cosines, [t.angle for t in tables], [keys - 1] * len(tables)),
         absorb_below=np.array([table.energy[0] * (table.below == "absorb") for table in tables]),
@@ -91,8 +91,8 @@ def _subdivide(nodes: Array, wanted: int) -> Array:
 def _fine_total(table: Tabulated, energy: Array, angle: Array) -> Array:
     total = table.yields.sum(axis=-1)
     cubic = _smooth(table.angle, _smooth(table.energy, total, energy).T, angle).T
-    place = np.trapezoid(table.quantiles, dx=1 / (QUANTILES - 1)) * table.yields[..., :ELASTIC]
-    mixed = on_grid(np.dstack([table.yields, place]), (table.energy, table.angle), (energy, angle))
+    position = np.trapezoid(table.quantiles, dx=1 / (QUANTILES - 1)) * table.yields[..., :ELASTIC]
+    mixed = on_grid(np.dstack([table.yields, position]), (table.energy, table.angle), (energy, angle))
     slow, fast, elastic, slow_place, fast_place = np.moveaxis(mixed, -1, 0)
     split = SPLIT_EV / np.maximum(energy, SPLIT_EV)[:, None]
     returned = split * (slow_place + fast) + (1 - split) * fast_place + elastic  # share of the energy
@@ -111,9 +111,9 @@ def _smooth(nodes: Array, values: Array, fine: Array) -> Array:
 def on_grid(values: Array, nodes: tuple[Array, Array], wanted: tuple[Array, Array]) -> Array:
     """Linear interpolation along the first two axes, which holds the values at the ends."""
     for axis, (old, new) in enumerate(zip(nodes, wanted, strict=True)):
-        place = np.interp(new, old, np.arange(len(old)))
-        lower = place.astype(int)
-        part = (place - lower).reshape(-1, *[1] * (values.ndim - axis - 1))
+        position = np.interp(new, old, np.arange(len(old)))
+        lower = position.astype(int)
+        part = (position - lower).reshape(-1, *[1] * (values.ndim - axis - 1))
         upper = np.minimum(lower + 1, len(old) - 1)
         values = (1 - part) * values.take(lower, axis) + part * values.take(upper, axis)
     return values
@@ -143,23 +143,25 @@ def _interval(axes: Axes, wall: int, value: float, key: float) -> tuple[int, flo
 
 
 @inlined_kernel
-def angle_interval(walls: Walls, wall: int, cosine: float) -> tuple[int, float]:
+def angle_interval(walls: PackedTables, wall: int, cosine: float) -> tuple[int, float]:
     """The fine interval of angle that holds `cosine`, and how far into it that lies."""
     return _interval(walls.angle, wall, -cosine, 1.0 - cosine)
 
 
 @inlined_kernel
-def locate(walls: Walls, wall: int, energy: float, cosine: float) -> Site:
+def locate(walls: PackedTables, wall: int, energy: float, cosine: float) -> TableIndex:
     column, column_part = angle_interval(walls, wall, cosine)
-    return at_energy(walls, Site(np.int64(wall), 0.0, 0, 0.0, column, column_part), energy)  # type: ignore[arg-type]
+    return at_energy(walls, TableIndex(np.int64(wall), 0.0, 0, 0.0, column, column_part), energy)  # type: ignore[arg-type]
 
 
 @inlined_kernel
-def at_energy(walls: Walls, site: Site, energy: float) -> Site:
+def at_energy(walls: PackedTables, table_index: TableIndex, energy: float) -> TableIndex:
     """The site of another electron at the same angle."""
-    highest = walls.energy.nodes[site.wall, walls.energy.intervals[site.wall]]
-    row, row_part = _interval(walls.energy, site.wall, energy, np.sqrt(energy / highest))
-    return Site(site.wall, np.float64(energy), row, row_part, site.column, site.column_part)
+    highest = walls.energy.nodes[table_index.wall, walls.energy.intervals[table_index.wall]]
+    row, row_part = _interval(walls.energy, table_index.wall, energy, np.sqrt(energy / highest))
+    return TableIndex(
+        table_index.wall, np.float64(energy), row, row_part, table_index.column, table_index.column_part
+    )
 
 
 @inlined_kernel
@@ -170,14 +172,20 @@ def _bilinear(grid: Array, row: int, row_part: float, column: int, column_part: 
 
 
 @inlined_kernel
-def mean_daughters(walls: Walls, site: Site) -> float:
-    if site.energy < walls.absorb_below[site.wall]:
+def mean_daughters(walls: PackedTables, table_index: TableIndex) -> float:
+    if table_index.energy < walls.absorb_below[table_index.wall]:
         return 0.0
-    return _bilinear(walls.total[site.wall], site.row, site.row_part, site.column, site.column_part)
+    return _bilinear(
+        walls.total[table_index.wall],
+        table_index.row,
+        table_index.row_part,
+        table_index.column,
+        table_index.column_part,
+    )
 
 
 @inlined_kernel
-def node_total(walls: Walls, wall: int, row: int, column: int) -> float:
+def node_total(walls: PackedTables, wall: int, row: int, column: int) -> float:
     yields = walls.yields[wall, row, column]
     return float(yields[SLOW] + yields[FAST] + yields[ELASTIC])
 
@@ -191,7 +199,7 @@ def coarse_interval(axes: Axes, wall: int, index: int, part: float) -> tuple[int
 
 
 @inlined_kernel
-def own_angle_interval(walls: Walls, wall: int, cosine: float) -> int:
+def own_angle_interval(walls: PackedTables, wall: int, cosine: float) -> int:
     """The table's own interval of angle that holds `cosine`."""
     index, part = angle_interval(walls, wall, cosine)
     return coarse_interval(walls.angle, wall, index, part)[0]
@@ -205,11 +213,11 @@ def channel_span(energy: float, channel: int) -> tuple[float, float]:
 
 
 @kernel
-def _fill_channel_yields(walls: Walls, wall: int, energy: Array, cosine: Array, out: Array) -> None:
+def _fill_channel_yields(walls: PackedTables, wall: int, energy: Array, cosine: Array, out: Array) -> None:
     for point in range(len(energy)):
-        site = locate(walls, wall, energy[point], cosine[point])
-        row, row_part = coarse_interval(walls.energy, wall, site.row, site.row_part)
-        column, column_part = coarse_interval(walls.angle, wall, site.column, site.column_part)
+        table_index = locate(walls, wall, energy[point], cosine[point])
+        row, row_part = coarse_interval(walls.energy, wall, table_index.row, table_index.row_part)
+        column, column_part = coarse_interval(walls.angle, wall, table_index.column, table_index.column_part)
         mixed = 1e-300
         for channel in range(3):
             out[point, channel] = _bilinear(
@@ -217,10 +225,10 @@ def _fill_channel_yields(walls: Walls, wall: int, energy: Array, cosine: Array, 
             )
             mixed += out[point, channel]
         for channel in range(3):
-            out[point, channel] = out[point, channel] / mixed * mean_daughters(walls, site)
+            out[point, channel] = out[point, channel] / mixed * mean_daughters(walls, table_index)
 
 
-def channel_yields(walls: Walls, wall: int, energy: ArrayLike, cosine: ArrayLike) -> Array:
+def channel_yields(walls: PackedTables, wall: int, energy: ArrayLike, cosine: ArrayLike) -> Array:
     """The yield in each channel, along a last axis. The arguments broadcast."""
     energy, cosine = np.broadcast_arrays(np.asarray(energy, float), np.asarray(cosine, float))
     channels = np.empty((energy.size, 3))

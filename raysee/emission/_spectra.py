@@ -46,10 +46,10 @@ def node_from_histogram(parent: float, edges: Array, amounts: Array, elastic: fl
     return yields, quantiles
 
 
-def _invert(probability: Array, place: Array) -> Array:
+def _invert(probability: Array, energy_fraction: Array) -> Array:
     """Quantiles whose even spread in between keeps the mean, which a long thin tail would otherwise raise."""
-    quantiles = np.interp(np.clip(PROBABILITIES, 1e-9, 1 - 1e-9), probability, place)
-    mean = np.trapezoid(place, probability)
+    quantiles = np.interp(np.clip(PROBABILITIES, 1e-9, 1 - 1e-9), probability, energy_fraction)
+    mean = np.trapezoid(energy_fraction, probability)
     excess = (np.trapezoid(quantiles, PROBABILITIES) - mean) * 2 * (QUANTILES - 1)
     end = -1 if excess > 0 else 0
     quantiles[end] = np.clip(quantiles[end] - excess, *sorted(quantiles[[-2, -1] if end else [0, 1]]))

@@ -105,14 +105,14 @@ class EmissionTable:
     def _require_inside(self, what: str, values: Array, nodes: Array, unit: str) -> None:
         for value in values[~((values >= nodes[0]) & (values <= nodes[-1]))]:
             ends = what == "energy" and value > nodes[-1] and self.provenance.get("above") == "refuse"
-            mend = "give the curve above=like or above=decay" if ends else "choose another wall"
+            fix = "give the curve above=like or above=decay" if ends else "choose another wall"
             raise RayseeError(
                 f"An {what} of {value:g}{unit} is outside the range of {self.name}, "
-                f"{nodes[0]:g}–{nodes[-1]:g}{unit}. Stay within it, or {mend}."
+                f"{nodes[0]:g}–{nodes[-1]:g}{unit}. Stay within it, or {fix}."
             )
 
     @cached_property
-    def _packed(self) -> _lookup.Walls:
+    def _packed(self) -> _lookup.PackedTables:
         return _lookup.pack([self])
 
     @cached_property

@@ -8,11 +8,11 @@ from raysee._core.types import Array
 class Variant(NamedTuple):
     yields: Array  # by energy, angle and channel
     tilt: float = 0.0  # the spectrum of slow daughters is the table's, times this power of their energy
-    rough: bool = False  # all daughters leave by the cosine law
+    cosine_emission: bool = False  # all daughters leave by the cosine law
 
 
-class Unknown(NamedTuple):
+class UncertaintySource(NamedTuple):
     """One thing that is not known of a wall."""
 
-    remedy: str  # the measurement that would settle it
+    measurement: str  # the measurement that would settle it
     variants: tuple[Variant, ...]  # the extremes that it allows

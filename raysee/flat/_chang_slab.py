@@ -6,7 +6,7 @@ from raysee._core.types import Array
 from raysee.emission._tally import REPLICATES
 from raysee.flat._tally import Incidence, SlabTally, count_exit, primary
 from raysee.scattering._chang import ELASTIC, PLASMON, ChangTables, binary_collision
-from raysee.scattering._electron import PLACE, Electron, electron_in, push
+from raysee.scattering._electron import POSITION, Electron, electron_in, push
 from raysee.scattering._sampling import (
     deflected,
     draw_azimuth,
@@ -40,18 +40,18 @@ def _fly(tables: ChangTables, electron: Electron, thickness: float, state: Array
 def chang_slab(tables: ChangTables, beam: Incidence, tally: SlabTally, stack: Array, state: Array) -> None:
     threshold = tables.fermi + tables.work_function
     for number in range(beam.primaries):
-        energy, direction, weight, place = primary(beam, state)
-        size = push(stack, 0, Electron(energy - threshold, direction, weight, place))
+        energy, direction, weight, position = primary(beam, state)
+        size = push(stack, 0, Electron(energy - threshold, direction, weight, position))
         while size:
             size -= 1
             electron, process = _fly(
-                tables, electron_in(stack[size], (stack[size, PLACE],)), beam.thickness, state
+                tables, electron_in(stack[size], (stack[size, POSITION],)), beam.thickness, state
             )
-            energy, direction, weight, place = electron
-            if not 0 <= place[0] <= beam.thickness:
+            energy, direction, weight, position = electron
+            if not 0 <= position[0] <= beam.thickness:
                 count_exit(tally, number % REPLICATES, beam, electron, False)
             elif process == PLASMON:
-                size = push(stack, size, Electron(energy - tables.plasmon, direction, weight, place))
+                size = push(stack, size, Electron(energy - tables.plasmon, direction, weight, position))
             else:
                 slowed, secondary = binary_collision(tables, electron, process, state)
                 size = push(stack, push(stack, size, slowed), secondary)

@@ -82,7 +82,7 @@ def _result(tallies: Sequence[SlabTally], primaries: int, beams: dict[str, Array
     sums["exit_distribution"] = gathered([tally.exits for tally in tallies])
     sums["exit_directions"] = gathered([tally.coarse_directions()[None] for tally in tallies])
     sums["spectrum"] = gathered([tally.spectrum for tally in tallies])
-    for row, place in enumerate(np.searchsorted(tallies[0].edges, beams["energy"], side="right") - 1):
-        sums["spectrum"][:, row, :, place] += sums["elastic_yield"][:, row]
+    for row, index in enumerate(np.searchsorted(tallies[0].edges, beams["energy"], side="right") - 1):
+        sums["spectrum"][:, row, :, index] += sums["elastic_yield"][:, row]
     counts = _run.primaries_by_replicate(primaries)[:, None, None] * np.ones(shape)
     return result_from_sums(sums, counts, beams)

@@ -19,7 +19,7 @@ from raysee.scattering._collision import (
     scatter_elastically,
     step_length,
 )
-from raysee.scattering._electron import PLACE, Electron, electron_in, push
+from raysee.scattering._electron import POSITION, Electron, electron_in, push
 from raysee.scattering._roulette import russian_roulette
 from raysee.scattering._sampling import draw_row
 from raysee.scattering._surface import INSIDE, MIRRORED, meet_surface
@@ -41,9 +41,9 @@ def layered(layers: Sequence[DielectricTables], thicknesses: Sequence[float]) ->
     cover = [
         sum(
             thickness * min((layer.roulette.safe / above.roulette.safe).min(), 1)
-            for above, thickness in zip(layers, thicknesses[:place], strict=False)
+            for above, thickness in zip(layers, thicknesses[:position], strict=False)
         )
-        for place, layer in enumerate(layers)
+        for position, layer in enumerate(layers)
     ]
     return Slab(tuple(layers), np.cumsum([0, *thicknesses, np.inf]), np.array(cover, float))
 
@@ -118,17 +118,17 @@ def _follow_beam(slab: Slab, beam: Incidence, tally: SlabTally, stack: Array, st
         while size:
             size -= 1
             waiting = stack[np.uint64(size)]
-            energy, direction, weight, place = electron_in(waiting, (waiting[PLACE],))
-            span = _span(slab, place[0], beam.thickness)
+            energy, direction, weight, position = electron_in(waiting, (waiting[POSITION],))
+            span = _span(slab, position[0], beam.thickness)
             tables = slab.layers[span.layer]
             weight = russian_roulette(
-                tables.roulette, energy, weight, _clearance(slab, span, place[0]), state
+                tables.roulette, energy, weight, _clearance(slab, span, position[0]), state
             )
             if weight == 0:
                 continue
             row = draw_row(energy, state)
-            electron = _fly(tables, row, Electron(energy, direction, weight, place), span, state)
-            (depth,), direction = electron.place, electron.direction
+            electron = _fly(tables, row, Electron(energy, direction, weight, position), span, state)
+            (depth,), direction = electron.position, electron.direction
             if span.top <= depth <= span.bottom:
                 size = collide(tables, row, electron, _clearance(slab, span, depth), stack, size, state)
             elif (span.top > 0) if direction[2] > 0 else (span.bottom < beam.thickness):

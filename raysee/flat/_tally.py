@@ -52,7 +52,7 @@ def added(one: SlabTally, other: SlabTally) -> SlabTally:
 
 @inlined_kernel
 def primary(beam: Incidence, state: Array) -> Electron:
-    """It travels down and towards +x. An electron's place is its depth, in nm."""
+    """It travels down and towards +x. An electron's position is its depth, in nm."""
     cosine = math.sqrt(uniform(state)) if beam.cosine == DIFFUSE_COSINE else beam.cosine
     return Electron(beam.energy, (math.sqrt(1 - cosine * cosine), 0.0, -cosine), 1.0, (0.0,))
 
@@ -73,7 +73,7 @@ def count_exit(tally: SlabTally, replicate: int, beam: Incidence, electron: Elec
     if channel == ELASTIC:
         scores[_ELASTIC] += weight
         return
-    place = 0
-    while place < len(tally.edges) - 2 and tally.edges[place + 1] <= energy:
-        place += 1
-    tally.spectrum[replicate, place] += weight
+    index = 0
+    while index < len(tally.edges) - 2 and tally.edges[index + 1] <= energy:
+        index += 1
+    tally.spectrum[replicate, index] += weight

@@ -46,13 +46,15 @@ def read_loss_function(path: Path) -> tuple[tuple[float, float], ...]:
 def _numeric_rows(path: Path) -> list[list[float]]:
     """Words may stand above the numbers, and after a #."""
     rows: list[list[float]] = []
-    for place, line in enumerate(read_text(path).split("\n"), 1):
+    for line_number, line in enumerate(read_text(path).split("\n"), 1):
         cells = _cells(line)
         if not cells or not (rows or re.fullmatch(_NUMBER, cells[0])):
             continue
         count = len(rows[0] if rows else cells)
         if len(cells) != count or not all(re.fullmatch(_NUMBER, cell) for cell in cells):
-            raise RayseeError(f"{path}, line {place}: {line.strip()!r:.60} is not a row of {count} numbers.")
+            raise RayseeError(
+                f"{path}, line {line_number}: {line.strip()!r:.60} is not a row of {count} numbers."
+            )
         rows.append([float(cell) for cell in cells])
     return rows
 

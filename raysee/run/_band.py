@@ -18,7 +18,7 @@ class Scores(NamedTuple):
     """What the variants of the walls yield, for one direction and some energies."""
 
     yields: Array  # by variant and energy; the first variant is the walls as they are
-    remedies: Mapping[str, Sequence[int]]  # the variants of each unknown
+    variants_by_source: Mapping[str, Sequence[int]]  # the variants of each unknown
 
 
 class Band:
@@ -34,18 +34,22 @@ class Band:
 
     def put(self, points: tuple[Array, int, int], scores: Scores) -> None:
         """The shifts are taken relative to the yield, where there is one."""
-        if not scores.remedies:
+        if not scores.variants_by_source:
             return
         total, own = self._total[points], scores.yields[0]
         scale = np.divide(total, own, out=np.ones_like(own), where=(own > 0) & (total > 0))
         shifts = (scores.yields - own) * scale
         shifts[np.abs(shifts) < _ROUNDING * total] = 0.0
-        down = np.array([shifts[list(each)].min(axis=0, initial=0) for each in scores.remedies.values()])
-        up = np.array([shifts[list(each)].max(axis=0, initial=0) for each in scores.remedies.values()])
+        down = np.array(
+            [shifts[list(each)].min(axis=0, initial=0) for each in scores.variants_by_source.values()]
+        )
+        up = np.array(
+            [shifts[list(each)].max(axis=0, initial=0) for each in scores.variants_by_source.values()]
+        )
         falls = np.log(np.maximum(1 + down / np.where(total > 0, total, 1.0), 1e-30))
         self._low[points] = low = total * np.exp(-np.linalg.norm(falls, axis=0))
         self._high[points] = high = total + np.linalg.norm(up, axis=0)
-        widest = np.array(list(scores.remedies))[(up - down).argmax(axis=0)]
+        widest = np.array(list(scores.variants_by_source))[(up - down).argmax(axis=0)]
         self._advice[points] = np.where(high - low > WIDE * total, widest, "")
 
     def variables(self) -> dict[str, tuple[object, Array]]:

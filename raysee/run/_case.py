@@ -67,7 +67,7 @@ def plan_job(
         raise RayseeError(
             "Transport follows electrons out of the solid, so it has no law of emission to choose."
         )
-    if method == "walk" and field.bends:
+    if method == "walk" and field.has_curved_paths:
         raise RayseeError("In a magnetic field, paths depend on energy. Give --method cascade or transport.")
     angles, azimuths = values.angles(angle), values.numbers("azimuth in degrees", azimuth)
     count, error = _effort(primaries, precision)

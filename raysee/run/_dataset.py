@@ -24,7 +24,7 @@ from raysee.trace._sources import GRAZING, Beam
 from raysee.trace.methods.walk._tally import match_spectra_to_yields
 from raysee.trace.scene._scene import Scene
 from raysee.trace.tallies import _columns as columns
-from raysee.walls._uncertainty import has_unknowns, overreach, unknowns
+from raysee.walls._uncertainty import extrapolation_warning, has_uncertainty, uncertainty_sources
 
 _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less
 # The slowest electrons are mirrored down a steep wall, and hardly any return. Their yield to a relative
@@ -59,7 +59,7 @@ def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_prog
     for beam, each in scores:
         band.put(_places(job, beam), each)
     result = result.assign(band.variables())
-    for warning in filter(None, (overreach(table, job.energy.max()) for table in parts.tables)):
+    for warning in filter(None, (extrapolation_warning(table, job.energy.max()) for table in parts.tables)):
         warn(warning)
     lost, primaries = sum(run.lost for run in runs), sum(int(run.primaries.sum()) for run in runs)
     result.attrs |= _provenance(scene, job) | {"flat_material": flat.name}
@@ -78,7 +78,7 @@ def method_named(name: str, scene: Scene, parts: PartWalls, energy: Array) -> Me
     if name == "walk":
         from raysee.trace.methods.walk._walk import Walk
 
-        return Walk(scene, parts, energy, unknowns)
+        return Walk(scene, parts, energy, uncertainty_sources)
     if name == "cascade":
         from raysee.trace.methods._cascade import Cascade
 
@@ -106,7 +106,7 @@ def _runs(scene: Scene, job: Job, parts: PartWalls) -> tuple[list[BeamSums], lis
             beam = Beam((float(job.energy[index]),), angle, azimuth, job.field)
             own = method(names[index], (job.energy.max(),))
             runs.append(BeamSums(own, beam, (*key, *beam.energy), emits[[index]], least[[index]]))
-        if not walked.all() and any(map(has_unknowns, parts.tables)):
+        if not walked.all() and any(map(has_uncertainty, parts.tables)):
             beam = Beam(tuple(job.energy[~walked].tolist()), angle, azimuth)
             extra.append(
                 BeamSums(method("walk", beam.energy), beam, (*key, "band"), emits[~walked], least[~walked])

@@ -18,12 +18,12 @@ from raysee.trace.scene._probes import Landings, chords, first_hits, from_all_ro
 from raysee.trace.scene._scene import Scene
 
 MOST_TABLE_ERROR = 0.02
-"""As `table_error` estimates it. The true error is alike, but up to four times that at sharp edges."""
+"""As `thin_feature_error` estimates it. The true error is alike, but up to four times that at sharp edges."""
 
 _CHORD_IN_SPREADS = 2.0
 _SCATTERED = 50.0  # degrees: a beam from all round at this angle stands for the daughters
-_ROUNDABOUT = 0.02  # the chance to escape from where no sky is in sight
-_STAND_IN = "Cu"  # for a law or a measured curve, which says nothing of its solid
+_MIN_ESCAPE_PROBABILITY = 0.02  # the chance to escape from where no sky is in sight
+_DEFAULT_SOLID = "Cu"  # for a law or a measured curve, which says nothing of its solid
 
 
 class Thinness(NamedTuple):
@@ -37,12 +37,16 @@ def methods_for(scene: Scene, job: Job, parts: PartWalls, angle: float | str, az
     """The method for each energy."""
     if job.method != "auto":
         return np.full(len(job.energy), job.method)
-    by_table = "cascade" if job.field.bends else "walk"
-    is_thin = table_error(scene, job.energy, parts, angle, azimuth).error > MOST_TABLE_ERROR
-    return np.where(is_thin & (is_thin.any() and obstacle(scene, job, parts) is None), "transport", by_table)
+    by_table = "cascade" if job.field.has_curved_paths else "walk"
+    is_thin = thin_feature_error(scene, job.energy, parts, angle, azimuth).error > MOST_TABLE_ERROR
+    return np.where(
+        is_thin & (is_thin.any() and why_transport_unavailable(scene, job, parts) is None),
+        "transport",
+        by_table,
+    )
 
 
-def obstacle(scene: Scene, job: Job, parts: PartWalls) -> str | None:
+def why_transport_unavailable(scene: Scene, job: Job, parts: PartWalls) -> str | None:
     """Why `auto` cannot take transport, if it cannot."""
     from raysee.trace.methods.transport._transport import scene_interior, solid_of
 
@@ -57,7 +61,7 @@ def obstacle(scene: Scene, job: Job, parts: PartWalls) -> str | None:
     return None
 
 
-def table_error(
+def thin_feature_error(
     scene: Scene, energy: Array, parts: PartWalls, angle: float | str, azimuth: float
 ) -> Thinness:
     """About how far a table is off: the share of the ways into the solid that soon lead out of it again."""
@@ -89,7 +93,7 @@ class _Probe:
     @cached_property
     def weights(self) -> Array:
         """A hit matters as much as its daughters can escape."""
-        weights = open_sky(self._scene, self.landings) + _ROUNDABOUT
+        weights = open_sky(self._scene, self.landings) + _MIN_ESCAPE_PROBABILITY
         return np.asarray(weights / weights.sum())
 
 
@@ -108,5 +112,5 @@ def _spread_nm(table: EmissionTable, energy: Array) -> Array:
     try:
         solid = solid_of(table)
     except RayseeError:
-        solid = load_material(_STAND_IN)
+        solid = load_material(_DEFAULT_SOLID)
     return np.asarray(np.interp(energy, ROW_ENERGIES, spread_nm(solid)))

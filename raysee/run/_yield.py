@@ -82,7 +82,7 @@ def effective_yield(
     )  # fmt: skip
     surface = load_surface(surface)
     require_parts(surface, job.parts)
-    scene = build_scene(surface, boundary, floor, widen=not job.field.bends)
+    scene = build_scene(surface, boundary, floor, widen=not job.field.has_curved_paths)
     warn_of_mistakes(scene, job)
     result = trace_job(scene, job, threads, progress)
     if maps:

@@ -92,10 +92,10 @@ def mean_rates(material: Material, energies: Array) -> list[Array]:
 
 
 def _shell_losses(energy: Array, shell: Shell) -> Array:
-    place = np.linspace(0, 1, 1000) ** 3
+    position = np.linspace(0, 1, 1000) ** 3
     energy = np.maximum(energy, 1.001 * shell.binding)[:, None]
-    tail = formulas.gryzinski_tail(energy, shell, shell.binding + place * (energy - shell.binding))
-    return tail_quantiles(place, tail[:, :1] - tail, _QUANTILES)
+    tail = formulas.gryzinski_tail(energy, shell, shell.binding + position * (energy - shell.binding))
+    return tail_quantiles(position, tail[:, :1] - tail, _QUANTILES)
 
 
 @inlined_kernel
@@ -111,9 +111,9 @@ def binary_collision(
         binding = min(tables.bindings[process - _FIRST_SHELL], energy)
         places = tables.shell_losses[process - _FIRST_SHELL, draw_row(electron.energy, state)]
         loss = binding + draw(places, uniform(state)) * (energy - binding)
-    share, azimuth, (_, axis, weight, place) = min(loss / energy, 1.0), draw_azimuth(state), electron
+    share, azimuth, (_, axis, weight, position) = min(loss / energy, 1.0), draw_azimuth(state), electron
     opposite = azimuth ^ np.uint64(1 << (AZIMUTH_BITS - 1))
     return (
-        Electron(electron.energy - loss, deflected(axis, math.sqrt(1 - share), azimuth), weight, place),
-        Electron(loss - binding - threshold, deflected(axis, math.sqrt(share), opposite), weight, place),
+        Electron(electron.energy - loss, deflected(axis, math.sqrt(1 - share), azimuth), weight, position),
+        Electron(loss - binding - threshold, deflected(axis, math.sqrt(share), opposite), weight, position),
     )

@@ -87,7 +87,7 @@ def collide(
     loss_bin = np.uint64(np.int64(position))
     cosine = draw_cosine(tables.inelastic_half_sines[row, loss_bin], fraction(bits, AZIMUTH_BITS, 24))
     direction = deflected(electron.direction, cosine, field(bits, 0, AZIMUTH_BITS))
-    size = push(stack, size, Electron(electron.energy - loss, direction, electron.weight, electron.place))
+    size = push(stack, size, Electron(electron.energy - loss, direction, electron.weight, electron.position))
     if loss <= bands.work_function:
         return size
     weight = russian_roulette(tables.roulette, loss - bands.work_function, electron.weight, clearance, state)
@@ -95,7 +95,7 @@ def collide(
         return size
     kinetic = electron.energy + bands.work_function + bands.fermi
     momentum = moved(scaled(electron.direction, math.sqrt(kinetic)), direction, -math.sqrt(kinetic - loss))
-    transfer, binding = Transfer(loss, momentum, weight, electron.place), bands.bindings[loss_bin]
+    transfer, binding = Transfer(loss, momentum, weight, electron.position), bands.bindings[loss_bin]
     if not 0 < binding < loss or uniform(state) < bands.valence_share:
         return push(stack, size, valence_secondary(bands, transfer, state))
     size = push(stack, size, shell_secondary(bands, binding, transfer, state))

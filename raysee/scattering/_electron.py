@@ -18,11 +18,11 @@ class Electron(NamedTuple):
     energy: float  # in eV above the vacuum level
     direction: Vector
     weight: float  # how many electrons it stands for
-    place: Any  # a tuple of numbers that means nothing to a collision; its products inherit it
+    position: Any  # a tuple of numbers that means nothing to a collision; its products inherit it
 
 
-PLACE = 5
-"""The first of the stack's columns that hold the place."""
+POSITION = 5
+"""The first of the stack's columns that hold the position."""
 
 
 def require_in_range(energies: Array) -> None:
@@ -33,8 +33,8 @@ def require_in_range(energies: Array) -> None:
         )
 
 
-def empty_stack(place_size: int) -> Array:
-    return np.empty((MOST_ELECTRONS, PLACE + place_size))
+def empty_stack(position_size: int) -> Array:
+    return np.empty((MOST_ELECTRONS, POSITION + position_size))
 
 
 @inlined_kernel
@@ -43,12 +43,12 @@ def push(stack: Array, size: int, electron: Electron) -> int:
     row = stack[np.uint64(size)]
     row[0], row[4] = electron.energy, electron.weight
     row[1], row[2], row[3] = electron.direction
-    for index in range(len(electron.place)):
-        row[PLACE + index] = electron.place[index]
+    for index in range(len(electron.position)):
+        row[POSITION + index] = electron.position[index]
     return size + (electron.energy > 0)
 
 
 @inlined_kernel
-def electron_in(row: Array, place: Any) -> Electron:
-    """The electron in a row of the stack, whose place the caller has read."""
-    return Electron(row[0], (row[1], row[2], row[3]), row[4], place)
+def electron_in(row: Array, position: Any) -> Electron:
+    """The electron in a row of the stack, whose position the caller has read."""
+    return Electron(row[0], (row[1], row[2], row[3]), row[4], position)

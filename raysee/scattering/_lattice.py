@@ -51,4 +51,4 @@ def emit_phonon(lattice: Lattice, electron: Electron, state: Array) -> Electron:
     momentum = least * ((before + after) / least) ** fraction(bits, 32, 32)
     cosine = 1 - (momentum * momentum - least * least) / (2 * before * after)
     direction = deflected(electron.direction, cosine, field(bits, 0, AZIMUTH_BITS))
-    return Electron(energy, direction, electron.weight, electron.place)
+    return Electron(energy, direction, electron.weight, electron.position)

@@ -45,14 +45,14 @@ def penn_collisions(material: Material, energies: Array) -> Penn:
     before, speed_squared = np.sqrt(2 * kinetic), LIGHT_SPEED**2 * (1 - (1 + kinetic / LIGHT_SPEED**2) ** -2)
     rates = np.zeros((len(energies), len(_LOSSES)))
     half_sines = np.zeros((len(energies), len(_LOSSES), _ANGLE_QUANTILES), np.float32)
-    for place, loss in enumerate(_LOSSES):
+    for index, loss in enumerate(_LOSSES):
         after = np.sqrt(2 * np.maximum(kinetic - loss, 1e-6))
-        least, most = np.interp(np.log([before - after, before + after]), _LOG_MOMENTA, below[place])
-        rates[:, place] = (most - least) * open_part[:, place] * 2 / (np.pi * speed_squared * BOHR_NM)
+        least, most = np.interp(np.log([before - after, before + after]), _LOG_MOMENTA, below[index])
+        rates[:, index] = (most - least) * open_part[:, index] * 2 / (np.pi * speed_squared * BOHR_NM)
         ranks = most[:, None] - np.outer(most - least, _tail_ranks())
-        momenta = np.exp(np.interp(ranks, below[place], _LOG_MOMENTA))
+        momenta = np.exp(np.interp(ranks, below[index], _LOG_MOMENTA))
         squares = (momenta**2 - (before - after)[:, None] ** 2) / (4 * before * after)[:, None]
-        half_sines[:, place] = np.sqrt(np.clip(squares, 0, 1))
+        half_sines[:, index] = np.sqrt(np.clip(squares, 0, 1))
     return Penn(rates, half_sines)
 
 
@@ -84,9 +84,9 @@ def _gas_spectrum(momentum: float) -> Array:
     """What single electrons leave of the f-sum is the plasmon's. It lies at the root mean square loss."""
     plasmons = _LOSSES
     fermi_momenta = np.cbrt(3 * np.pi * plasmons**2 / 4)
-    gas, place = np.nonzero(np.abs(_LOSSES - momentum**2 / 2) < momentum * fermi_momenta[:, None])
+    gas, index = np.nonzero(np.abs(_LOSSES - momentum**2 / 2) < momentum * fermi_momenta[:, None])
     single = np.zeros((len(plasmons), len(_LOSSES)))
-    single[gas, place] = lindhard_loss(momentum, _LOSSES[place], fermi_momenta[gas])
+    single[gas, index] = lindhard_loss(momentum, _LOSSES[index], fermi_momenta[gas])
     single *= _LOSSES * np.diff(_EDGES) / (np.pi / 2 * plasmons[:, None] ** 2)
     total = single.sum(axis=1, keepdims=True)
     dispersed = np.sqrt(plasmons**2 + 0.6 * (fermi_momenta * momentum) ** 2 + momentum**4 / 4)

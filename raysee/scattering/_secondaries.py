@@ -26,12 +26,12 @@ class Bands(NamedTuple):
 
 
 class Transfer(NamedTuple):
-    """What a collision hands over. The weight and the place are those that its products get."""
+    """What a collision hands over. The weight and the position are those that its products get."""
 
     loss: float
     momentum: Vector
     weight: float
-    place: Any
+    position: Any
 
 
 @inlined_kernel
@@ -49,7 +49,7 @@ def joint_density_energy(fermi: float, loss: float, state: Array) -> float:
 def plasmon_decay(bands: Bands, loss: float, transfer: Transfer, state: Array) -> Electron:
     """One valence electron takes all the energy. The lattice takes momentum, so it goes anywhere."""
     energy = joint_density_energy(bands.fermi, loss, state) + loss - bands.fermi - bands.work_function
-    return Electron(energy, isotropic(state), transfer.weight, transfer.place)
+    return Electron(energy, isotropic(state), transfer.weight, transfer.position)
 
 
 @inlined_kernel
@@ -64,7 +64,9 @@ def valence_secondary(bands: Bands, transfer: Transfer, state: Array) -> Electro
     kinetic = lowest + (bands.fermi - lowest) * fraction(bits, 32, 32) + loss
     cosine = (along + squared * inverse) / math.sqrt(kinetic)
     direction = deflected(scaled(transfer.momentum, inverse), cosine, field(bits, 0, AZIMUTH_BITS))
-    return Electron(kinetic - bands.fermi - bands.work_function, direction, transfer.weight, transfer.place)
+    return Electron(
+        kinetic - bands.fermi - bands.work_function, direction, transfer.weight, transfer.position
+    )
 
 
 @inlined_kernel
@@ -72,7 +74,9 @@ def shell_secondary(bands: Bands, binding: float, transfer: Transfer, state: Arr
     """A close collision sends it along the momentum, and a distant one anywhere."""
     is_close = dot(transfer.momentum, transfer.momentum) > binding
     direction = unit(transfer.momentum) if is_close else isotropic(state)
-    return Electron(transfer.loss - binding - bands.work_function, direction, transfer.weight, transfer.place)
+    return Electron(
+        transfer.loss - binding - bands.work_function, direction, transfer.weight, transfer.position
+    )
 
 
 @inlined_kernel

@@ -32,14 +32,14 @@ def meet_surface(
 ) -> tuple[int, Electron, int]:
     """The side on which an electron ends up, the electron, and the stack's size.
 
-    Its place must be just inside, where the electron of a surface plasmon starts. `normal` points either way.
+    Its position must be just inside, where the electron of a surface plasmon starts. `normal` points either way.
     """
-    (energy, direction, weight, place), (height, softness) = electron, tables.barrier
+    (energy, direction, weight, position), (height, softness) = electron, tables.barrier
     inward = scaled(normal, math.copysign(1.0, dot(direction, normal)) * (1.0 if from_vacuum else -1.0))
     if from_vacuum:
         entered, direction = cross_barrier(energy, direction, inward, height, softness, state)
         if not entered:
-            return MIRRORED, Electron(energy, direction, weight, place), size
+            return MIRRORED, Electron(energy, direction, weight, position), size
         most = energy + tables.bands.work_function - tables.bands.gap
         energy, size = excite_surface(
             tables.surface, tables.bands, electron, inward, most, stack, size, state
@@ -55,10 +55,10 @@ def meet_surface(
             continue
         left, direction = cross_barrier(energy + height, direction, inward, -height, softness, state)
         if left:
-            leaving = Electron(energy, direction, weight, place)
+            leaving = Electron(energy, direction, weight, position)
             energy, size = excite_surface(
                 tables.surface, tables.bands, leaving, inward, energy, stack, size, state
             )
-            return OUTSIDE, Electron(energy, direction, weight, place), size
+            return OUTSIDE, Electron(energy, direction, weight, position), size
         depth = 0.0
-    return INSIDE, Electron(energy, direction, weight, place), size
+    return INSIDE, Electron(energy, direction, weight, position), size

@@ -8,13 +8,13 @@ import xarray as xr
 
 from raysee._core.errors import RayseeError, warn
 from raysee.study._spread import with_spread
-from raysee.study.execution._run import Run
+from raysee.study.execution._run import StudyRun
 from raysee.study.storage._grid import axis_coords
 
 _MOST_TOLD = 8
 
 
-def result_of(run: Run) -> xr.Dataset:
+def result_of(run: StudyRun) -> xr.Dataset:
     """Failed cases are NaN. With nothing but those, there is no result."""
     failed = _failures(run)
     if not run.grid.known.any():
@@ -27,7 +27,7 @@ def result_of(run: Run) -> xr.Dataset:
     return result.assign_attrs(effort | _account(run))
 
 
-def outline_of(run: Run, seconds: float) -> xr.Dataset:
+def outline_of(run: StudyRun, seconds: float) -> xr.Dataset:
     """The answer to a dry run: the axes, without data."""
     if failed := _failures(run):
         warn(f"{len(failed):,} of {_case_count(run):,} cases will fail.\n{_listed(failed)}")
@@ -35,7 +35,7 @@ def outline_of(run: Run, seconds: float) -> xr.Dataset:
     return xr.Dataset(coords=coords, attrs=_account(run) | {"estimated_seconds": seconds})
 
 
-def _account(run: Run) -> dict[str, str | int]:
+def _account(run: StudyRun) -> dict[str, str | int]:
     return {
         "study": run.study.text,
         "cases": _case_count(run),
@@ -44,11 +44,11 @@ def _account(run: Run) -> dict[str, str | int]:
     }
 
 
-def _case_count(run: Run) -> int:
+def _case_count(run: StudyRun) -> int:
     return len(run.study.cases) + len(run.study.impossible)
 
 
-def _failures(run: Run) -> dict[str, str]:
+def _failures(run: StudyRun) -> dict[str, str]:
     failed = {case.name: run.failures[case] for case in run.study.cases if case in run.failures}
     return run.study.impossible | failed
 
@@ -68,7 +68,7 @@ def _first_few(lines: list[str]) -> list[str]:
     )
 
 
-def _pass_on_warnings(run: Run) -> None:
+def _pass_on_warnings(run: StudyRun) -> None:
     """Each once, with the first case that gave it. Saved cases repeat theirs."""
     sources = {
         message: sorted(set(cases), key=lambda case: case.index)
@@ -82,7 +82,7 @@ def _pass_on_warnings(run: Run) -> None:
         warn(f"The cases gave {len(messages) - _MOST_TOLD:,} more warnings.")
 
 
-def _with_maps(result: xr.Dataset, run: Run) -> xr.Dataset:
+def _with_maps(result: xr.Dataset, run: StudyRun) -> xr.Dataset:
     """Where a study has an axis named like one of the maps', as `depth` can be, theirs becomes map_depth."""
     case = next(iter(run.finished_cases), None)
     if case not in run.maps:

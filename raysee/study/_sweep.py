@@ -19,7 +19,7 @@ from raysee.study._result import outline_of, result_of
 from raysee.study.definition._geometry import protect
 from raysee.study.definition._study import load_study
 from raysee.study.execution._estimate import estimate_seconds
-from raysee.study.execution._run import Run, runner_for
+from raysee.study.execution._run import StudyRun, runner_for
 from raysee.study.storage._store import Store, points_of, unsaved
 
 
@@ -67,7 +67,7 @@ def sweep(
     store = None if out is None else Store(out, study, checked.text, points_of(checked), overwrite)
     if store and not store.is_netcdf and checked.temperature is not None:
         store.claim(_averages_path(store))
-    run = Run(checked, store, progress)
+    run = StudyRun(checked, store, progress)
     if dry_run:
         return outline_of(run, estimate_seconds(run.tasks(), checked.walls, cores, progress))
     if maps is None:

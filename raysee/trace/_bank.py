@@ -20,7 +20,7 @@ MOST_FLIGHTS = 200_000
 _MOST_DAUGHTERS = 1 << 18  # of one wave
 
 
-class Families(NamedTuple):
+class Histories(NamedTuple):
     """What the batch keeps about each primary and its descendants."""
 
     replicate: Array
@@ -31,7 +31,7 @@ class Families(NamedTuple):
 
 
 class Bank:
-    """The newest rays fly first, so few wait, and a family that multiplies without end soon stands out."""
+    """The newest rays fly first, so few wait, and a history that multiplies without end soon stands out."""
 
     def __init__(self, cell: Cell, source: Source, widest: int, most_daughters: int) -> None:
         self._cell, self._source, self._multiplies = cell, source, most_daughters > 1
@@ -39,7 +39,7 @@ class Bank:
         self._stack, self._waiting = np.empty(2 * self.width, RAY), 0
         self.born = np.empty(self.width * most_daughters + MOST_ELECTRONS, RAY)
         zeros = np.zeros_like(source.replicate)
-        self.families = Families(source.replicate, zeros, zeros.copy(), zeros.astype(bool), MOST_FLIGHTS)
+        self.histories = Histories(source.replicate, zeros, zeros.copy(), zeros.astype(bool), MOST_FLIGHTS)
         self.flights = 0
 
     def waves(self) -> Iterator[tuple[Array, Array]]:
@@ -52,7 +52,7 @@ class Bank:
                 launch(self._cell, self._source, launched - fresh, self._stack[self._waiting : top])
             self._waiting = max(top - self.width, 0)
             rays = self._stack[self._waiting : top]
-            if _count_flights(self._cell, rays, self.families, distances) and self._multiplies:
+            if _count_flights(self._cell, rays, self.histories, distances) and self._multiplies:
                 self._refuse_runaway()
             self.flights += len(rays)
             yield rays, distances[: len(rays)]
@@ -66,12 +66,12 @@ class Bank:
 
     @property
     def lost(self) -> int:
-        return int(((self.families.flights > MOST_FLIGHTS) | self.families.lost).sum())
+        return int(((self.histories.flights > MOST_FLIGHTS) | self.histories.lost).sum())
 
     def _refuse_runaway(self) -> None:
         """A rare electron that slipped into a closed solid is merely lost: nothing of it escapes."""
-        overdue = self.families.flights > MOST_FLIGHTS
-        if overdue.sum() > min(3, len(overdue) // 1000) or self.families.escapes[overdue].max() > 30:
+        overdue = self.histories.flights > MOST_FLIGHTS
+        if overdue.sum() > min(3, len(overdue) // 1000) or self.histories.escapes[overdue].max() > 30:
             raise RayseeError(
                 f"The cascade multiplies without end (a runaway): one primary's descendants made "
                 f"{MOST_FLIGHTS:,} flights, so there is no finite yield. Use a lower yield, a wall whose "
@@ -80,17 +80,17 @@ class Bank:
 
 
 @kernel
-def _count_flights(cell: Cell, rays: Array, families: Families, distances: Array) -> bool:
-    """Set each ray's reach and count its flight. Say whether a family has used up its flights."""
+def _count_flights(cell: Cell, rays: Array, histories: Histories, distances: Array) -> bool:
+    """Set each ray's reach and count its flight. Say whether a history has used up its flights."""
     overdue = False
     for index in range(len(rays)):
         ray = rays[index]
         distances[index] = to_side(cell, load(ray["origin"]), load(ray["direction"]), RIM)
-        families.flights[ray["family"]] += 1
-        overdue |= families.flights[ray["family"]] > families.most_flights
+        histories.flights[ray["history"]] += 1
+        overdue |= histories.flights[ray["history"]] > histories.most_flights
     return overdue
 
 
 @inlined_kernel
-def given_up(families: Families, ray: Ray) -> bool:
-    return bool(families.flights[ray["family"]] > families.most_flights)
+def is_abandoned(histories: Histories, ray: Ray) -> bool:
+    return bool(histories.flights[ray["history"]] > histories.most_flights)

@@ -28,7 +28,7 @@ class Field(NamedTuple):
     recapture: bool = True
 
     @property
-    def bends(self) -> bool:
+    def has_curved_paths(self) -> bool:
         """A sheath alone only speeds up what has left already."""
         return self.magnetic_field > 0
 
@@ -55,7 +55,7 @@ def field_of(
         tesla(magnetic_field), tilt(field_angle), number("field's azimuth in degrees", field_azimuth),
         volts_a_metre(sheath_field), bool(recapture),
     )  # fmt: skip
-    if field.bends and field.recapture and field.field_angle == 90:
+    if field.has_curved_paths and field.recapture and field.field_angle == 90:
         raise RayseeError(
             "A magnetic field parallel to the wall returns every electron, so the yield is zero, and no beam "
             "could arrive. Tilt it a little, as in --field-angle 89, or give --no-recapture."

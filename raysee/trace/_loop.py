@@ -8,7 +8,7 @@ import numpy as np
 from raysee._core.jit import inlined_kernel
 from raysee._core.random import stream
 from raysee._core.types import Array
-from raysee.trace._bank import Bank, Families, given_up
+from raysee.trace._bank import Bank, Histories, is_abandoned
 from raysee.trace._field import Field
 from raysee.trace._ray import Ray
 from raysee.trace._sources import Batch, source_of
@@ -25,7 +25,7 @@ class Wave(NamedTuple):
     rays: Array
     hits: Hits
     born: Array
-    families: Families
+    histories: Histories
     random: Array
 
 
@@ -62,13 +62,13 @@ def trace_batch(method: Method, batch: Batch, note_arcs: Any = None) -> BatchSum
     bank = Bank(scene.cell, source, scene.widest_wave, method.most_daughters)
     scorer, random = method.scorer(batch, len(source.size)), stream(*batch.key, batch.start)
     for rays, hits in _flights(scene, batch.beam.field, bank, note_arcs):
-        born = scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.families, random))
+        born = scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.histories, random))
         bank.keep(bank.born[:born])
     return BatchSums(span, np.bincount(source.replicate), scorer.sums(), bank.flights, bank.lost)
 
 
 def _flights(scene: Scene, field: Field, bank: Bank, note_arcs: Any) -> Iterator[tuple[Array, Hits]]:
-    if not field.bends:
+    if not field.has_curved_paths:
         return ((rays, scene.cast(rays["origin"], rays["direction"], reach)) for rays, reach in bank.waves())
     from raysee.trace.flight.helix._orbits import Orbits
 
@@ -97,7 +97,7 @@ def event_loop(
         for index in range(len(wave.rays)):
             ray = wave.rays[index]
             landing = land(wave.cell, ray, wave.hits, index)
-            if given_up(wave.families, ray):
+            if is_abandoned(wave.histories, ray):
                 abandon(state, ray)
             elif landing.fate == STRUCK:
                 born = emit(state, wave, ray, landing, born)
@@ -106,7 +106,7 @@ def event_loop(
                 cross_side(wave.cell, wave.born[born])
                 born += 1
             elif landing.fate == ESCAPED:
-                wave.families.escapes[ray["family"]] += 1
+                wave.histories.escapes[ray["history"]] += 1
                 score_escape(state, wave, ray)
             else:
                 score_transmission(state, wave, ray)

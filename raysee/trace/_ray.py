@@ -11,7 +11,7 @@ RAY = np.dtype(
     [
         ("origin", np.float32, 3),
         ("direction", np.float32, 3),
-        ("family", np.int32),  # the primary that it descends from, counted within the batch
+        ("history", np.int32),  # the primary that it descends from, counted within the batch
         ("generation", np.int32),
         ("energy", np.float64),  # in eV; a walk has none
         ("weight", np.float32),  # how many electrons it stands for
@@ -30,5 +30,5 @@ NO_STEP = -1
 def create_secondary(daughter: Ray, parent: Ray, origin: Vector, direction: Vector) -> None:
     store(daughter["origin"], origin)
     store(daughter["direction"], direction)
-    daughter["family"], daughter["generation"] = parent["family"], parent["generation"] + 1
+    daughter["history"], daughter["generation"] = parent["history"], parent["generation"] + 1
     daughter["weight"], daughter["flips"] = parent["weight"], parent["flips"]

@@ -98,9 +98,9 @@ def launch(cell: Cell, source: Source, first: int, rays: Array) -> None:
     over the cell, together they cover it evenly, and neighbours in the batch meet the same triangles.
     """
     for index in range(len(rays)):
-        ray, family = rays[index], first + index
-        rank, size = source.rank[family], source.size[source.replicate[family]]
-        shift = source.shifts[source.replicate[family]]
+        ray, history = rays[index], first + index
+        rank, size = source.rank[history], source.size[source.replicate[history]]
+        shift = source.shifts[source.replicate[history]]
         strips = np.floor(np.sqrt(size / 16)) + 1
         along = (rank + shift[0]) / size * strips
         x = _wrap((np.floor(along) + _wrap(rank * _GOLDEN + shift[1])) / strips + shift[2])
@@ -111,5 +111,5 @@ def launch(cell: Cell, source: Source, first: int, rays: Array) -> None:
             u, v = _wrap(rank * _ROOT_2 + shift[3]), _wrap(rank * _ROOT_3 + shift[4])
             direction = cosine_direction((0.0, 0.0, -1.0), u, v)
         store(ray["direction"], direction)
-        ray["family"], ray["generation"], ray["step"] = family, 0, NO_STEP
+        ray["history"], ray["generation"], ray["step"] = history, 0, NO_STEP
         ray["energy"], ray["weight"], ray["flips"] = source.energy, 1.0, 0

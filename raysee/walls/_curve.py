@@ -10,7 +10,7 @@ from raysee._core.errors import warn
 from raysee._core.types import Array
 from raysee.emission._table import EmissionTable
 from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, Daughters, oblique_gain
-from raysee.walls._options import Settings
+from raysee.walls._options import WallOptions
 
 LIKE = "like"
 """The rule by which a gap is filled from another wall."""
@@ -61,14 +61,14 @@ class Filling:
     above: str = "refuse"
 
     @classmethod
-    def from_settings(cls, settings: Settings, like: str | None) -> Self:
+    def from_options(cls, options: WallOptions, like: str | None) -> Self:
         """Only a curve that is given a `like` goes on above its last point unasked."""
         usual = cls() if like == "none" else cls(LIKE, LIKE, cls.above if like is None else LIKE)
         more = [] if like == "none" else [LIKE]
         return cls(
-            settings.choice("angle_law", usual.angle_law, [*more, *ANGLE_LAWS]),
-            settings.choice("below", usual.below, [*more, *(rule for rule in BELOW_RULES if rule != LIKE)]),
-            settings.choice("above", usual.above, [*more, *ABOVE_POWERS]),
+            options.choice("angle_law", usual.angle_law, [*more, *ANGLE_LAWS]),
+            options.choice("below", usual.below, [*more, *(rule for rule in BELOW_RULES if rule != LIKE)]),
+            options.choice("above", usual.above, [*more, *ABOVE_POWERS]),
         )
 
 

@@ -9,7 +9,7 @@ from raysee._core.types import Array
 from raysee.emission._lookup import SPLIT_EV
 from raysee.emission._spectra import PROBABILITIES
 from raysee.emission._table import EmissionTable
-from raysee.walls._options import Settings
+from raysee.walls._options import WallOptions
 
 LAW_ENERGIES = np.union1d([0.0, SPLIT_EV], np.geomspace(1e-2, 1e4, 145).round(9))
 LAW_ANGLES = np.union1d(np.linspace(0.0, 90.0, 19), [87.5, 89.0])
@@ -45,11 +45,11 @@ class Daughters:
     work_function: float = WORK_FUNCTION
 
     @classmethod
-    def from_settings(cls, settings: Settings) -> Self:
+    def from_options(cls, options: WallOptions) -> Self:
         return cls(
-            settings.number("backscatter", cls.backscatter, 0, 1),
-            settings.number("elastic_energy", cls.elastic_energy, 0.01, 1000),
-            settings.number("work_function", cls.work_function, 0.1, 50),
+            options.number("backscatter", cls.backscatter, 0, 1),
+            options.number("elastic_energy", cls.elastic_energy, 0.01, 1000),
+            options.number("work_function", cls.work_function, 0.1, 50),
         )
 
     def elastic_share(self, energy: Array) -> Array:

@@ -13,7 +13,7 @@ from raysee._core.netcdf import read_netcdf
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee.emission._table import EmissionTable, load_table
 from raysee.materials._names import COMMON_NAMES, shipped_name, split_coating
-from raysee.walls._options import Settings
+from raysee.walls._options import WallOptions
 from raysee.walls._shipped import shipped_models, shipped_wall
 from raysee.walls.laws._constant import constant_wall
 from raysee.walls.laws._furman_pivi import METALS, furman_pivi_wall
@@ -75,10 +75,10 @@ def load_wall(
         return _simulated_wall(spelling, threads, progress)
     if (symbol := shipped_name(head)) and not _looks_like_a_path(tail):  # C:\curve.csv is not carbon
         return shipped_wall(symbol, tail)
-    path, settings = split_path(spelling)
+    path, options = split_path(spelling)
     if not (_is_file(path) or _looks_like_a_path(str(path))):
         raise RayseeError(_unknown(spelling))
-    return _wall_from_file(existing_file(path), settings, threads, progress)
+    return _wall_from_file(existing_file(path), options, threads, progress)
 
 
 def wall_names() -> list[str]:
@@ -99,13 +99,13 @@ def with_thickness(spelling: str, thickness: float | str) -> str:
 
 def split_path(spelling: str) -> tuple[Path, str]:
     """The file, and the settings that follow its name after a colon."""
-    name, _, settings = spelling.rpartition(":")
+    name, _, options = spelling.rpartition(":")
     while "=" in name and ":" in name and not _is_file(name):  # as in curve.csv:like=furman-pivi:copper
         name, _, earlier = name.rpartition(":")
-        settings = f"{earlier}:{settings}"
-    if len(name) < 2 or _is_file(spelling) or not ("=" in settings or _is_file(name)):
-        name, settings = spelling, ""
-    return Path(os.path.expanduser(name)), settings  # noqa: PTH111 (Path.expanduser raises for ~nobody)
+        options = f"{earlier}:{options}"
+    if len(name) < 2 or _is_file(spelling) or not ("=" in options or _is_file(name)):
+        name, options = spelling, ""
+    return Path(os.path.expanduser(name)), options  # noqa: PTH111 (Path.expanduser raises for ~nobody)
 
 
 def _is_file(path: PathLike) -> bool:
@@ -122,12 +122,12 @@ def _simulated_wall(material: PathLike, threads: int | None, progress: Progress)
     return material_table(material, threads=threads, progress=progress)
 
 
-def _wall_from_file(path: Path, settings: str, threads: int | None, progress: Progress) -> EmissionTable:
-    name = f"{path.name}:{settings}" if settings else path.name
+def _wall_from_file(path: Path, options: str, threads: int | None, progress: Progress) -> EmissionTable:
+    name = f"{path.name}:{options}" if options else path.name
     if path.suffix.lower() not in (".nc", ".toml"):
-        settings, mirror = take_mirror(name, settings)
-        return with_mirror(measured_wall(name, path, settings), mirror)
-    Settings(name, settings).finish()
+        options, mirror = take_mirror(name, options)
+        return with_mirror(measured_wall(name, path, options), mirror)
+    WallOptions(name, options).finish()
     if path.suffix.lower() == ".toml":
         return _simulated_wall(path, threads, progress)
     try:

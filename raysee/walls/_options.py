@@ -8,7 +8,7 @@ from raysee._core.errors import RayseeError, require_choice, suggestion
 from raysee._core.values import number
 
 
-class Settings:
+class WallOptions:
     """Hands out each setting or its default, and remembers what it gave for the table's provenance."""
 
     def __init__(self, wall: str, text: str = "") -> None:
@@ -70,8 +70,8 @@ class Settings:
         if self._preset is not None:
             raise RayseeError(f"{self.wall}: write {self._preset!r} as NAME=VALUE.")
         for name in sorted(self._given.keys() - self._asked):
-            mend = suggestion(name, self._asked) if self._asked else "This wall takes none."
-            raise RayseeError(f"{self.wall}: unknown setting {name!r}. {mend}")
+            fix = suggestion(name, self._asked) if self._asked else "This wall takes none."
+            raise RayseeError(f"{self.wall}: unknown setting {name!r}. {fix}")
 
 
 def _plain(name: str) -> str:

@@ -10,14 +10,14 @@ import numpy as np
 from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC, FAST, SLOW
 from raysee.emission._table import EmissionTable
-from raysee.emission._variant import Unknown, Variant
+from raysee.emission._variant import UncertaintySource, Variant
 from raysee.walls._daughters import MOST_RETURNED, most_daughters
 
 _SIMULATED_WITHIN, _INSULATOR_WITHIN, _NO_CLOSER = 0.15, 0.4, 0.05
 _CALIBRATED_FROM_EV = 100.0  # the flat model's, to measured yields
 _SLOW_OFFSET, _SLOW_POWER = 5.0, 0.53  # from 50 eV, a factor of two at 10 eV
 _SLOW_SPREAD = 0.22  # between the measurements of copper at 10 eV
-_ANGLE_DOUBT = 0.3  # in the logarithm of the yield, for a unit of cos θ
+_ANGLE_UNCERTAINTY = 0.3  # in the logarithm of the yield, for a unit of cos θ
 _ABOVE_POWER, _FASTEST_RISE = 0.2, 0.3
 _RETURNED_FACTOR, _TILT = 1.5, 0.3
 _LEAST_ENERGY_TO_MEASURE = 5.0
@@ -33,11 +33,13 @@ class _Evidence(NamedTuple):
     within: float
 
 
-def has_unknowns(table: EmissionTable) -> bool:
+def has_uncertainty(table: EmissionTable) -> bool:
     return _evidence(table) is not None
 
 
-def unknowns(table: EmissionTable, energy: Array, angle: Array, yields: Array) -> dict[str, Unknown]:
+def uncertainty_sources(
+    table: EmissionTable, energy: Array, angle: Array, yields: Array
+) -> dict[str, UncertaintySource]:
     """`yields` are the table's own, by `energy`, `angle` and channel."""
     evidence = _evidence(table)
     if evidence is None:
@@ -63,7 +65,7 @@ def distance_from_measurement(table: EmissionTable) -> float:
     return _INSULATOR_WITHIN if facts.get("insulator") else _SIMULATED_WITHIN
 
 
-def overreach(table: EmissionTable, energy: float) -> str | None:
+def extrapolation_warning(table: EmissionTable, energy: float) -> str | None:
     """A warning, if a law is asked for the yield far above the energies that it describes."""
     limit = float(table.provenance.get("holds_to_eV", np.inf))
     if energy <= _FAR_OUTSIDE * limit:
@@ -112,7 +114,7 @@ def _scaled(energy: Array, yields: Array, factor: Array | float) -> tuple[Varian
 
 def _slow(
     table: EmissionTable, evidence: _Evidence, energy: Array, angle: Array, yields: Array
-) -> Unknown | None:
+) -> UncertaintySource | None:
     """The pair lies around the wall's own yield and, but for a law, around a typical wall's too."""
     first = min(evidence.lowest, table.energy[-1])
     if first == 0:
@@ -127,43 +129,47 @@ def _slow(
     room = np.minimum(higher, spread) * (1 - 1 / factor) * 2
     pair = lower / factor, higher + room
     start = _LEAST_ENERGY_TO_MEASURE
-    remedy = (
+    measurement = (
         f"measure from {start:g} to {first:g} eV" if first >= 2 * start else f"measure below {first:g} eV"
     )
-    return Unknown(remedy, tuple(_with_total(energy, yields, each) for each in pair))
+    return UncertaintySource(measurement, tuple(_with_total(energy, yields, each) for each in pair))
 
 
 def _fast(
     table: EmissionTable, evidence: _Evidence, energy: Array, angle: Array, yields: Array
-) -> Unknown | None:
+) -> UncertaintySource | None:
     last = evidence.highest
     if last >= table.energy[-1]:
         return None
     beyond, total = np.maximum(energy[:, None] / last, 1.0), yields.sum(axis=-1)
     levelled = np.where(beyond > 1, table.total_yield(last, angle) * beyond**_FASTEST_RISE, total)
     pair = np.minimum(total, levelled) / beyond**_ABOVE_POWER, total * beyond**_ABOVE_POWER
-    return Unknown(f"measure above {last:g} eV", tuple(_with_total(energy, yields, each) for each in pair))
+    return UncertaintySource(
+        f"measure above {last:g} eV", tuple(_with_total(energy, yields, each) for each in pair)
+    )
 
 
 def _angle(
     table: EmissionTable, evidence: _Evidence, energy: Array, angle: Array, yields: Array
-) -> Unknown | None:
+) -> UncertaintySource | None:
     if evidence.angles is None:
         return None
     cosine, known = np.cos(np.radians(angle)), np.cos(np.radians(evidence.angles))
     distance = np.abs(cosine[:, None] - known).min(axis=1)
     apart = {each: np.abs(evidence.angles - each).min() for each in (60, 0, 80, 40)}
     wanted = next((each for each, gap in apart.items() if gap > 15), max(apart, key=apart.__getitem__))
-    return Unknown(f"measure at {wanted}°", _scaled(energy, yields, np.exp(_ANGLE_DOUBT * distance)))
+    return UncertaintySource(
+        f"measure at {wanted}°", _scaled(energy, yields, np.exp(_ANGLE_UNCERTAINTY * distance))
+    )
 
 
-def _spectrum(table: EmissionTable, energy: Array, yields: Array) -> Unknown | None:
+def _spectrum(table: EmissionTable, energy: Array, yields: Array) -> UncertaintySource | None:
     """Slower daughters and fewer that return, and the opposite."""
     assumed = str(table.provenance.get("assumed", ""))
     if "spectrum" not in assumed:
         return None
     power = np.array([0, "backscatter" in assumed, "elastic" in assumed])
-    return Unknown(
+    return UncertaintySource(
         "measure the energies of the emitted electrons",
         tuple(
             Variant(
@@ -175,15 +181,19 @@ def _spectrum(table: EmissionTable, energy: Array, yields: Array) -> Unknown | N
     )
 
 
-def _level(evidence: _Evidence, energy: Array, yields: Array) -> Unknown | None:
+def _level(evidence: _Evidence, energy: Array, yields: Array) -> UncertaintySource | None:
     if not evidence.within:
         return None
-    return Unknown("measure a flat sample, from 5 eV up", _scaled(energy, yields, 1 + evidence.within))
+    return UncertaintySource(
+        "measure a flat sample, from 5 eV up", _scaled(energy, yields, 1 + evidence.within)
+    )
 
 
-def _facets(table: EmissionTable, yields: Array) -> Unknown | None:
+def _facets(table: EmissionTable, yields: Array) -> UncertaintySource | None:
     """Unless the user has said how much is mirrored, or the directions were traced on a structure."""
     facts = table.provenance
     if table.directions is None or "mirror" in facts or "incidence" in facts:
         return None
-    return Unknown("measure how much is mirrored at 80°, below 100 eV", (Variant(yields, rough=True),))
+    return UncertaintySource(
+        "measure how much is mirrored at 80°, below 100 eV", (Variant(yields, cosine_emission=True),)
+    )

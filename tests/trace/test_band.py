@@ -9,7 +9,7 @@ from shapes import sheet
 
 import raysee
 from raysee import RayseeWarning, effective_yield, load_wall
-from raysee.walls._uncertainty import distance_from_measurement, unknowns
+from raysee.walls._uncertainty import distance_from_measurement, uncertainty_sources
 
 COPPER = Path(__file__).parents[2] / "examples" / "copper.csv"
 RUN = {"energy": [100, 600], "primaries": 16384, "threads": 1}
@@ -33,10 +33,12 @@ def test_the_band_is_that_of_the_varied_walls_traced_one_by_one(groove):
     assert plain.yield_high.equals(plain.total_yield)
     ratios = np.ones((3, 3, 2))
     for row, unknown in zip(
-        ratios, unknowns(wall, wall.energy, wall.angle, wall.yields).values(), strict=True
+        ratios, uncertainty_sources(wall, wall.energy, wall.angle, wall.yields).values(), strict=True
     ):
         for side, variant in enumerate(unknown.variants):
-            varied = bare(wall, yields=variant.yields, directions=None if variant.rough else wall.directions)
+            varied = bare(
+                wall, yields=variant.yields, directions=None if variant.cosine_emission else wall.directions
+            )
             row[side] = (effective_yield(groove, varied, **RUN).total_yield / result.total_yield).values[:, 0]
     high = 1 + np.linalg.norm(ratios.max(axis=1) - 1, axis=0)
     low = np.exp(-np.linalg.norm(np.log(ratios.min(axis=1)), axis=0))

@@ -11,7 +11,7 @@ from shapes import sheet
 from raysee import RayseeError, effective_yield, export_wall, fit_yield, load_wall
 from raysee.emission._directions import MIRROR
 from raysee.emission._lookup import ELASTIC
-from raysee.walls.measured._references import most_alike, patterns
+from raysee.walls.measured._references import nearest_reference, reference_materials
 
 COPPER = Path(__file__).parents[2] / "examples" / "copper.csv"
 ENERGY = np.array([50, 70, 100, 150, 200, 300, 500, 700, 1000.0])
@@ -44,11 +44,11 @@ def test_a_wall_completes_its_own_curve(curve, scale):
 
 
 def test_every_pattern_is_the_nearest_to_its_own_curve_unless_barred():
-    for pattern in patterns():
+    for pattern in reference_materials():
         kept = pattern.energy >= 50
         own = pattern.energy[kept], pattern.total[kept]
-        assert most_alike(*own).name == pattern.name
-        assert most_alike(*own, unlike=[pattern.name]).name != pattern.name
+        assert nearest_reference(*own).name == pattern.name
+        assert nearest_reference(*own, unlike=[pattern.name]).name != pattern.name
 
 
 def test_a_curve_between_two_patterns_takes_their_mean(curve):

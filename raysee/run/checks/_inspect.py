@@ -9,7 +9,7 @@ from raysee._core.values import Values
 from raysee.geometry._cell import cropped, opposite_faces_match
 from raysee.geometry._load import load_surface
 from raysee.run._case import plan_job
-from raysee.run.checks._setup import mistakes
+from raysee.run.checks._setup import setup_warnings
 from raysee.trace.scene._probes import LEVEL, depths, extent
 from raysee.trace.scene._scene import Scene, build_scene
 
@@ -40,7 +40,7 @@ def inspect_surface(
     job = plan_job(material, energy=energy, angle=angle)
     surface = load_surface(surface)
     scene = build_scene(surface, boundary, widen=False)
-    for mistake in (found := mistakes(scene, job)):
+    for mistake in (found := setup_warnings(scene, job)):
         warn(mistake)
     low, high = surface.bounds
     counts = (

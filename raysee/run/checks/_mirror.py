@@ -20,7 +20,7 @@ from raysee.trace.scene._cell import PERIODIC, RIM
 from raysee.trace.scene._scene import Scene
 
 _PRIMARIES, _SCOUTS = 32_768, 8192
-_LEAST_DOUBT, _SIGNIFICANT = 0.015, 2.5  # relative; in standard errors
+_LEAST_BIAS, _SIGNIFICANT = 0.015, 2.5  # relative; in standard errors
 _SIDES = ((0, -1), (0, 1), (1, -1), (1, 1))
 _STEEPEST = 80.0  # degrees. A flatter beam crosses the cell so often that the trial would take long
 _STRAGGLERS, _MOST_FLIGHTS_EACH = 8, 100
@@ -28,7 +28,7 @@ _ON_SIDE = 1e-7
 _NEIGHBOURS = 4  # to choose among, or a level flight would come in at the same point for ever
 
 
-def mirror_doubt(scene: Scene, job: Job) -> str | None:
+def mirror_bias_warning(scene: Scene, job: Job) -> str | None:
     """A sentence on the directions that are in doubt, judged at the middle energy."""
     if scene.boundary != "mirror" or job.angle[0] == DIFFUSE or not job.angle.any():
         return None
@@ -47,11 +47,11 @@ def mirror_doubt(scene: Scene, job: Job) -> str | None:
         return None
     gap = mirrored["total_yield"] - endless["total_yield"]
     is_real = abs(gap) > _SIGNIFICANT * np.hypot(mirrored["stderr"], endless["stderr"])
-    doubts = (gap / endless["total_yield"]).where(is_real).fillna(0).values[0]
+    bias = (gap / endless["total_yield"]).where(is_real).fillna(0).values[0]
     cases = [
-        f"{doubts[worst, column]:+.0%} at {angle[worst]:g}° and azimuth {job.azimuth[column]:g}°"
-        for column, worst in enumerate(np.abs(doubts).argmax(axis=0))
-        if abs(doubts[worst, column]) > _LEAST_DOUBT
+        f"{bias[worst, column]:+.0%} at {angle[worst]:g}° and azimuth {job.azimuth[column]:g}°"
+        for column, worst in enumerate(np.abs(bias).argmax(axis=0))
+        if abs(bias[worst, column]) > _LEAST_BIAS
     ]
     if not cases:
         return None

@@ -10,9 +10,9 @@ from raysee._core.values import DIFFUSE
 from raysee.geometry._cell import opposite_faces_match
 from raysee.geometry.readers._frames import axis_before_turn
 from raysee.run._case import Job
-from raysee.run._thin_features import obstacle, table_error
-from raysee.run.checks._fields import field_doubts
-from raysee.run.checks._mirror import mirror_doubt
+from raysee.run._thin_features import thin_feature_error, why_transport_unavailable
+from raysee.run.checks._fields import field_warnings
+from raysee.run.checks._mirror import mirror_bias_warning
 from raysee.run.checks._orientation import better_up
 from raysee.trace._parts import part_walls
 from raysee.trace._sources import GRAZING
@@ -26,21 +26,21 @@ _MEDIAN_DIFFUSE_ANGLE = 45.0
 
 def warn_of_mistakes(scene: Scene, job: Job) -> None:
     """Warn where the surface, as it is placed, is unlikely to be the wall that the user means."""
-    for mistake in mistakes(scene, job):
+    for mistake in setup_warnings(scene, job):
         warn(mistake)
 
 
-def mistakes(scene: Scene, job: Job) -> list[str]:
+def setup_warnings(scene: Scene, job: Job) -> list[str]:
     angles = [_MEDIAN_DIFFUSE_ANGLE if a == DIFFUSE else min(a, GRAZING) for a in job.angle.tolist()]
     azimuth = float(job.azimuth[0])
     faces_away = _faces_away(scene)
     found = [
         faces_away or _sees_the_floor(scene, min(angles), azimuth),
         _sees_the_edge(scene, max(angles), azimuth),
-        mirror_doubt(scene, job),
+        mirror_bias_warning(scene, job),
         _has_a_seam(scene),
         None if faces_away else _is_too_thin(scene, job),
-        *field_doubts(scene, job),
+        *field_warnings(scene, job),
     ]
     return [f"{scene.surface.name}: {mistake}" for mistake in found if mistake] + _charges(job)
 
@@ -61,8 +61,8 @@ def _faces_away(scene: Scene) -> str | None:
     if (axis := better_up(scene)) is None:
         return None
     way, sight = ("down", "back") if axis == "-z" else (f"along {axis}", "side")
-    mend = axis_before_turn(axis, scene.surface.provenance.get("up", "z"))
-    return f"the structure seems to face {way}, so the beam sees its {sight}. If so, give --up {mend}."
+    fix = axis_before_turn(axis, scene.surface.provenance.get("up", "z"))
+    return f"the structure seems to face {way}, so the beam sees its {sight}. If so, give --up {fix}."
 
 
 def _sees_the_floor(scene: Scene, angle: float, azimuth: float) -> str | None:
@@ -104,19 +104,21 @@ def _is_too_thin(scene: Scene, job: Job) -> str | None:
         return None
     parts = part_walls(scene, job.table, job.parts)
     by_direction = [
-        table_error(scene, job.energy, parts, *each)
+        thin_feature_error(scene, job.energy, parts, *each)
         for each in product(job.angle.tolist(), job.azimuth.tolist())
     ]
     error, typical = max(by_direction, key=lambda each: each.error.max())
     if error.max() <= _WORTH_A_WARNING:
         return None
-    reason = obstacle(scene, replace(job, emission="auto") if job.method != "auto" else job, parts)
+    reason = why_transport_unavailable(
+        scene, replace(job, emission="auto") if job.method != "auto" else job, parts
+    )
     if reason is None and job.method == "auto":
         return None
     lowest = min(job.energy[each.error > _WORTH_A_WARNING].min(initial=np.inf) for each in by_direction)
-    mend = "Check --unit, or give --method transport." if reason is None else f"Check --unit. {reason}"
+    fix = "Check --unit, or give --method transport." if reason is None else f"Check --unit. {reason}"
     return (
         f"from {lowest:g} eV up, electrons pass through its thinner features and edges (typically "
         f"{typical:.3g} nm across). A flat wall's table may then be off by "
-        f"some {min(error.max(), 1):.0%}. {mend}"
+        f"some {min(error.max(), 1):.0%}. {fix}"
     )

@@ -24,7 +24,7 @@ def arc_tracks(field: Gyration, rays: Array, phases: Array) -> Array:
         points = np.array([folded(field.cell, tuple(point), (0.0, 0.0, 0.0))[0] for point in path])
         pieces = np.zeros(steps, FLIGHT)
         pieces["start"], pieces["end"], pieces["fate"] = points[:-1], points[1:], CROSSED
-        for name in ("family", "generation", "energy"):
+        for name in ("history", "generation", "energy"):
             pieces[name] = ray[name]
         is_whole = np.isclose(*(np.linalg.norm(np.diff(each, axis=0), axis=1) for each in (path, points)))
         tracks.append(pieces[is_whole & (points[1:, 2] < field.cell.half[2] + _HIGHEST)])

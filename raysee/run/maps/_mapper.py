@@ -84,13 +84,13 @@ class _Mapper:
         flights = np.zeros(len(wave.rays), FLIGHT)
         _note_flights(wave, self.tally, flights)
         if sum(map(len, self._tracks)) < _MOST_SEGMENTS:
-            self._tracks.append(flights[self.followed[flights["family"]]])
+            self._tracks.append(flights[self.followed[flights["history"]]])
 
     def note_arcs(self, field: Any, rays: Array, phases: Array) -> None:
         from raysee.run.maps._arcs import arc_tracks
 
         if sum(map(len, self._tracks)) < _MOST_SEGMENTS:
-            self._tracks.append(arc_tracks(field, rays, phases * self.followed[rays["family"]]))
+            self._tracks.append(arc_tracks(field, rays, phases * self.followed[rays["history"]]))
 
     def tracks(self) -> list[Array]:
         return self._tracks
@@ -138,7 +138,7 @@ def _note_flights(wave: Wave, tally: MapTally, flights: Array) -> None:
         )
         store(flight["start"], load(ray["origin"]))
         store(flight["end"], moved(load(ray["origin"]), load(ray["direction"]), length))
-        flight["family"], flight["generation"] = ray["family"], ray["generation"]
+        flight["history"], flight["generation"] = ray["history"], ray["generation"]
         flight["energy"], flight["fate"] = ray["energy"], landing.fate
         if landing.fate == STRUCK:
             add_at(tally, HITS, landing.triangle, flight["end"][2], ray["weight"])
@@ -156,7 +156,7 @@ def _advance_one_by_one(state: CascadeState, wave: Wave, tally: MapTally) -> int
         )
         hits = Hits(wave.hits.triangle[one], wave.hits.distance[one], wave.hits.normal[one])
         new = advance(
-            state, Wave(wave.cell, wave.rays[one], hits, wave.born[born:], wave.families, wave.random)
+            state, Wave(wave.cell, wave.rays[one], hits, wave.born[born:], wave.histories, wave.random)
         )
         if landing.fate == STRUCK:
             height, deposited = ray["origin"][2] + landing.distance * ray["direction"][2], ray["energy"]
@@ -176,7 +176,7 @@ def _dataset(scene: Scene, tally: MapTally, tracks: Array) -> xr.Dataset:
             "vertices": (("vertex", "xyz"), surface.vertices, unit),
             "faces": (("triangle", "corner"), surface.faces),
             "track": (("segment", "end", "xyz"), ends, unit),
-            "track_primary": ("segment", np.unique(tracks["family"], return_inverse=True)[1]),
+            "track_primary": ("segment", np.unique(tracks["history"], return_inverse=True)[1]),
             "track_generation": ("segment", tracks["generation"]),
             "track_energy": ("segment", tracks["energy"], {"units": "eV"}),
             "track_escapes": ("segment", (tracks["fate"] == ESCAPED).astype(np.int8)),

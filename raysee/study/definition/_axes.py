@@ -22,10 +22,10 @@ class Axis:
     is_dim: bool  # a lone value is not
     unit: str | None = None
 
-    def ends_at(self, place: int) -> bool:
+    def ends_at(self, index: int) -> bool:
         """Words have no order, so each of them is an end."""
         labels = self.labels
-        return labels.dtype.kind == "U" or labels[place] in (labels.min(), labels.max())
+        return labels.dtype.kind == "U" or labels[index] in (labels.min(), labels.max())
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,13 @@ class GridPoint:
 
 
 def choices(axes: Sequence[Axis]) -> Iterator[GridPoint]:
-    for places in product(*(range(len(axis.values)) for axis in axes)):
-        dims = [(axis, place) for axis, place in zip(axes, places, strict=True) if axis.is_dim]
+    for indices in product(*(range(len(axis.values)) for axis in axes)):
+        dims = [(axis, index) for axis, index in zip(axes, indices, strict=True) if axis.is_dim]
         yield GridPoint(
-            tuple(place for _, place in dims),
-            tuple(f"{axis.name}={axis.values[place]}" for axis, place in dims),
-            {axis.key: axis.values[place] for axis, place in zip(axes, places, strict=True)},
-            all(axis.ends_at(place) for axis, place in dims),
+            tuple(index for _, index in dims),
+            tuple(f"{axis.name}={axis.values[index]}" for axis, index in dims),
+            {axis.key: axis.values[index] for axis, index in zip(axes, indices, strict=True)},
+            all(axis.ends_at(index) for axis, index in dims),
         )
 
 

@@ -34,7 +34,7 @@ _LAYERS_THAT_TRACE = ("_core", "emission", "geometry", "materials", "run", "scat
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class StudyCase:
     """One geometry with one choice of settings, at all the study's beams."""
 
     index: tuple[int, ...]
@@ -54,7 +54,7 @@ class Study:
     beams: Beams
     temperature: Array | None
     walls: WallsByName
-    cases: list[Case]  # those of one geometry are neighbours
+    cases: list[StudyCase]  # those of one geometry are neighbours
     impossible: dict[str, str]  # the other cases by name, each with the reason
 
     @property
@@ -102,8 +102,8 @@ def _dims(axes: list[Axis]) -> list[Axis]:
 def check_keys(content: Mapping[str, Any]) -> None:
     if (version := content.get("version", VERSION)) not in range(1, VERSION + 1):
         is_newer = isinstance(version, int) and version > VERSION
-        mend = "Upgrade raysee." if is_newer else f"Write version = {VERSION}, without quotes."
-        raise RayseeError(f"version: This raysee reads version {VERSION}, not {version!r}. {mend}")
+        fix = "Upgrade raysee." if is_newer else f"Write version = {VERSION}, without quotes."
+        raise RayseeError(f"version: This raysee reads version {VERSION}, not {version!r}. {fix}")
     for key in content:
         if key == "geometry_seed":
             raise RayseeError("Unknown key 'geometry_seed'. Write it as seed, below [surface].")
@@ -130,26 +130,26 @@ def _check_axes(axes: list[Axis], beams: Beams) -> None:
 
 def _cases(
     of_surface: list[Axis], of_settings: list[Axis], folder: Path, walls: WallsByName, beams: Beams
-) -> tuple[list[Case], dict[str, str]]:
+) -> tuple[list[StudyCase], dict[str, str]]:
     """Every mesh is inspected. What is amiss with a generated surface is worst at the grid's corners."""
     settings = [(choice, CaseSettings.of(choice.values, walls, beams)) for choice in choices(of_settings)]
-    geometry_at, cases, impossible = geometry_maker(folder), list[Case](), dict[str, str]()
-    for place in choices(of_surface):
+    geometry_at, cases, impossible = geometry_maker(folder), list[StudyCase](), dict[str, str]()
+    for grid_point in choices(of_surface):
         try:
-            geometry = geometry_at(place.values)
+            geometry = geometry_at(grid_point.values)
         except RayseeError as error:
-            impossible |= {_name(place, choice): str(error) for choice, _ in settings}
+            impossible |= {_name(grid_point, choice): str(error) for choice, _ in settings}
             continue
-        is_inspected = place.is_corner or "file" in place.values
+        is_inspected = grid_point.is_corner or "file" in grid_point.values
         for choice, shared in settings:
-            own, index = _with_own_seed(shared, geometry), place.index + choice.index
+            own, index = _with_own_seed(shared, geometry), grid_point.index + choice.index
             key = key_of(geometry.identity, own.identity(walls))
-            cases.append(Case(index, _name(place, choice), geometry, own, beams, key, is_inspected))
+            cases.append(StudyCase(index, _name(grid_point, choice), geometry, own, beams, key, is_inspected))
     return cases, impossible
 
 
-def _name(place: GridPoint, choice: GridPoint) -> str:
-    return ", ".join(place.words + choice.words) or "the only case"
+def _name(grid_point: GridPoint, choice: GridPoint) -> str:
+    return ", ".join(grid_point.words + choice.words) or "the only case"
 
 
 def _with_own_seed(settings: CaseSettings, geometry: Geometry) -> CaseSettings:

@@ -14,7 +14,7 @@ from raysee._core.files import read_text
 from raysee._core.types import PathLike
 
 VERSION = 1
-_MENDS = {
+_FIXES = {
     r"[^\S \t]": "It holds a no-break space, as pasted text can. Type its spaces again.",
     r"[“”‘’„]": 'Use straight quotes (") in place of curly ones.',
     r'"[^"]*\\': "Write a path with / in place of \\, or put it in single quotes.",
@@ -29,7 +29,7 @@ def read_study(path: PathLike) -> tuple[dict[str, Any], str]:
     try:
         return tomllib.loads(text), text
     except tomllib.TOMLDecodeError as error:
-        raise RayseeError(f"{path}: not valid TOML: {error}.{_mend(text, str(error))}") from None
+        raise RayseeError(f"{path}: not valid TOML: {error}.{_fix(text, str(error))}") from None
 
 
 @contextmanager
@@ -42,14 +42,14 @@ def study_folder(source: PathLike | Mapping[str, Any]) -> Iterator[Path]:
         yield Path(source).parent
 
 
-def _mend(text: str, complaint: str) -> str:
+def _fix(text: str, complaint: str) -> str:
     """The line that tomllib complains of, and the usual cause."""
     place = re.search(r"at line (\d+)", complaint)
     line = (text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]).strip(" \t")
-    mend = next((mend for sign, mend in _MENDS.items() if re.search(sign, line)), "")
+    fix = next((fix for sign, fix in _FIXES.items() if re.search(sign, line)), "")
     if "overwrite" in complaint:
-        mend = "Give each key once; several values go in one list."
-    return f" The line is: {line[:100]}  {mend}".rstrip()
+        fix = "Give each key once; several values go in one list."
+    return f" The line is: {line[:100]}  {fix}".rstrip()
 
 
 def adopt_study(study: Mapping[str, Any]) -> tuple[dict[str, Any], str]:

@@ -11,7 +11,7 @@ from raysee._core.threads import thread_count
 from raysee._core.types import Progress
 from raysee._core.warnings import collected_warnings
 from raysee.study.definition._setting_axes import WallsByName
-from raysee.study.definition._study import Case, Study
+from raysee.study.definition._study import Study, StudyCase
 from raysee.study.execution._cluster import connected, run_on_cluster
 from raysee.study.execution._local import run_locally
 from raysee.study.execution._tasks import record_key, tasks_for
@@ -41,7 +41,7 @@ class Effort:
     wall_seconds: float = 0.0
     task_seconds: float = 0.0  # summed over tasks that ran at once
     tracing_seconds: float = 0.0  # likewise
-    cases: set[Case] = field(default_factory=set)
+    cases: set[StudyCase] = field(default_factory=set)
 
     @property
     def trace_seconds(self) -> float:
@@ -49,19 +49,19 @@ class Effort:
         return self.tracing_seconds * min(1.0, self.wall_seconds / (self.task_seconds or 1.0))
 
 
-class Run:
+class StudyRun:
     def __init__(self, study: Study, store: Store | None, progress: Progress) -> None:
         self.study, self._store, self._progress = study, store, progress
         self.grid, self.effort = Grid(study), Effort()
-        self.failures: dict[Case, str] = {}
-        self.maps: dict[Case, Record | str] = {}  # or why there are none
+        self.failures: dict[StudyCase, str] = {}
+        self.maps: dict[StudyCase, Record | str] = {}  # or why there are none
         for number, case in enumerate(study.cases, 1):
             for record in store.records(case.key) if store else ():
                 self.grid.put(case, record)
                 progress("Reading saved cases", number / len(study.cases))
 
     @property
-    def finished_cases(self) -> list[Case]:
+    def finished_cases(self) -> list[StudyCase]:
         return [case for case in self.study.cases if self.grid.known[case.index].all()]
 
     def tasks(self) -> list[Task]:
@@ -72,7 +72,7 @@ class Run:
         self._perform(runner, self._map_tasks(self.study.cases[:1] if maps else []) + self.tasks())
         self._perform(runner, self._map_tasks(self.finished_cases[:1] if maps else []))
 
-    def _map_tasks(self, cases: list[Case]) -> list[Task]:
+    def _map_tasks(self, cases: list[StudyCase]) -> list[Task]:
         tasks = [Task(case, case.beams, maps=True) for case in cases]
         for task in tasks:
             for record in self._store.records(record_key(task)) if self._store else ():
@@ -110,7 +110,7 @@ class Run:
             self.failures.setdefault(case, outcome.failure)
 
 
-def complete_together(runs: Sequence[Run], runner: Runner) -> None:
+def complete_together(runs: Sequence[StudyRun], runner: Runner) -> None:
     """Small studies, whose tasks fill the cores or the cluster only side by side."""
     owners = {task: run for run in runs for task in run.tasks()}
     walls = {name: wall for run in runs for name, wall in run.study.walls.items()}

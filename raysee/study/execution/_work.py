@@ -18,7 +18,7 @@ from raysee.run.checks._setup import mistakes
 from raysee.run.maps._mapper import trace_maps
 from raysee.study.definition._geometry import Geometry
 from raysee.study.definition._setting_axes import CaseSettings, WallsByName
-from raysee.study.definition._study import Case
+from raysee.study.definition._study import StudyCase
 from raysee.study.storage._record import Record
 from raysee.trace._parts import require_parts
 from raysee.trace.scene._scene import Scene, build_scene
@@ -30,7 +30,7 @@ Built = TypeVar("Built")
 class Task:
     """Some of the beams of one case, or its maps."""
 
-    case: Case
+    case: StudyCase
     beams: Beams
     maps: bool = False
 
@@ -61,7 +61,7 @@ class Scenes:
         )
         return self._once((*sides, widen), lambda: build_scene(surface, *sides, widen=widen))
 
-    def look_for_mistakes(self, case: Case, walls: WallsByName) -> None:
+    def look_for_mistakes(self, case: StudyCase, walls: WallsByName) -> None:
         """The warnings are about the whole case, however it is cut into tasks."""
         settings, scene = case.settings, self.scene(case.settings)
         topic = repr(replace(settings, seed=0, primaries=None, precision=None))

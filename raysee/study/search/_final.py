@@ -9,27 +9,29 @@ from raysee.study.definition._setting_axes import CaseSettings
 from raysee.study.execution._run import Runner
 from raysee.study.search._search import no_winner
 from raysee.study.search._space import Point
-from raysee.study.search._trials import TRACED, Bench, Trial
+from raysee.study.search._trials import TRACED, Trial, TrialEvaluator
 
 _FINALISTS, _EFFORT = 4, 4  # the latter in trials
 _SEED_STEP = 1_000_003
 _NOTABLE_GAP = 0.05
 
 
-def winner_of(bench: Bench, trials: Sequence[Trial], runner: Runner, progress: Progress) -> Trial:
+def winner_of(
+    evaluator: TrialEvaluator, trials: Sequence[Trial], runner: Runner, progress: Progress
+) -> Trial:
     """A finalist that fails, or breaks a limit when it is traced again, gives way to the next."""
     ranked = sorted((trial for trial in trials if trial.status == TRACED), key=lambda trial: trial.rank)
     losers: list[Trial] = []
     for first in range(0, len(ranked), _FINALISTS):
         points = [trial.point for trial in ranked[first : first + _FINALISTS]]
         progress("Tracing the best again", 0.0)
-        is_random = not bench.space.geometry_seeds and any(map(bench.shapes.is_random, points))
-        finalists = bench.trace(points, runner, _fresh(bench, points[0], 1, is_random))
+        is_random = not evaluator.space.geometry_seeds and any(map(evaluator.shapes.is_random, points))
+        finalists = evaluator.trace(points, runner, _fresh(evaluator, points[0], 1, is_random))
         progress("Tracing the best again", 0.8)
         for finalist in sorted(finalists, key=lambda trial: trial.rank):
             if finalist.status == TRACED:
-                changes = _fresh(bench, finalist.point, 2, is_random)
-                (finalist,) = bench.trace([finalist.point], runner, changes, in_full=True)
+                changes = _fresh(evaluator, finalist.point, 2, is_random)
+                (finalist,) = evaluator.trace([finalist.point], runner, changes, in_full=True)
             if finalist.status == TRACED:
                 progress("Tracing the best again", 1.0)
                 _compare_methods(next(each for each in ranked if each.point == finalist.point), finalist)
@@ -38,16 +40,16 @@ def winner_of(bench: Bench, trials: Sequence[Trial], runner: Runner, progress: P
     raise no_winner(losers or trials)
 
 
-def last_word(settings: CaseSettings) -> str:
+def confirmation_method(settings: CaseSettings) -> str:
     """Whatever the search took, `auto` takes transport where features are thin."""
     return "transport" if settings.method == "transport" else "auto"
 
 
-def _fresh(bench: Bench, point: Point, stage: int, is_random: bool) -> dict[str, Any]:
+def _fresh(evaluator: TrialEvaluator, point: Point, stage: int, is_random: bool) -> dict[str, Any]:
     """Four times a trial's effort: on as many new realisations of a random geometry, or else on the one."""
-    settings = bench.study(point, {}).cases[0].settings
+    settings = evaluator.study(point, {}).cases[0].settings
     changes: dict[str, Any] = {"seed": settings.seed % 2**31 + stage * _SEED_STEP}
-    changes["method"] = last_word(settings)
+    changes["method"] = confirmation_method(settings)
     if is_random:
         return changes | {"geometry_seed": [(stage - 1) * _EFFORT + n + 1 for n in range(_EFFORT)]}
     if settings.precision is not None:

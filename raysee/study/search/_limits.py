@@ -67,14 +67,14 @@ class Limits:
 
     def _boundary(self, excess: Callable[[Point], float], point: Point, index: int, end: float) -> Point:
         along, allowed = self._ranges[index], [end]
-        start = along.place_of(point[index])
+        start = along.position_of(point[index])
 
-        def miss(place: float) -> float:
-            beyond = excess(moved(point, index, along.at(place)))
+        def miss(position: float) -> float:
+            beyond = excess(moved(point, index, along.at(position)))
             if beyond <= 0:
-                allowed.append(place)
+                allowed.append(position)
             return 0.0 if -_NEAR_ENOUGH <= beyond <= 0 else beyond + _NEAR_ENOUGH / 2
 
         with suppress(ValueError):  # rounding has put both ends on one side
             brentq(miss, start, end, xtol=_FINEST_STEP, disp=False)
-        return moved(point, index, along.at(min(allowed, key=lambda place: abs(place - start))))
+        return moved(point, index, along.at(min(allowed, key=lambda position: abs(position - start))))

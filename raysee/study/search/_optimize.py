@@ -25,7 +25,7 @@ from raysee.study.search._outcome import best_of, outcome_of
 from raysee.study.search._search import Search, importances, quiet_optuna
 from raysee.study.search._space import Choice, Range, Space, moved
 from raysee.study.search._tolerance import tolerances
-from raysee.study.search._trials import Bench
+from raysee.study.search._trials import TrialEvaluator
 from raysee.study.storage._store import Store, unsaved
 
 _CASE_NAME = re.compile(r"^(the only case|geometry_seed=\d+(, and \d+ more)?): ")
@@ -66,34 +66,36 @@ def optimize(
     with study_folder(study) as folder:
         goal, space = Goal.of(content.get("optimize")), Space.of(content, folder)
     store = None if out is None else Store(out, study, text, {"cases": [key_of(text)]}, overwrite)
-    bench = Bench(space, goal, folder, store, thread_count(threads), progress)
+    evaluator = TrialEvaluator(space, goal, folder, store, thread_count(threads), progress)
     with study_folder(study):
-        seed = _check_every_choice(bench)
+        seed = _check_every_choice(evaluator)
     mesh = _mesh_path(mesh, store)
     with (
         quiet_optuna() as optuna,
         runner_for(scheduler, threads, progress) as runner,
         store.resumable() if store else unsaved(),
     ):
-        trials = Search(optuna, bench, seed).run(runner, progress)
-        winner = winner_of(bench, trials, runner, progress)
+        trials = Search(optuna, evaluator, seed).run(runner, progress)
+        winner = winner_of(evaluator, trials, runner, progress)
         importance = importances(optuna, space, trials, seed)
-        best = best_of(bench, winner, importance, tolerances(bench, winner, runner, progress))
+        best = best_of(evaluator, winner, importance, tolerances(evaluator, winner, runner, progress))
     for message in winner.warnings:
         warn(_CASE_NAME.sub("The winner: ", message))
-    result = outcome_of(bench, winner, trials, best | {"mesh": mesh and str(mesh)}).assign_attrs(study=text)
+    result = outcome_of(evaluator, winner, trials, best | {"mesh": mesh and str(mesh)}).assign_attrs(
+        study=text
+    )
     if store:
         write = partial(save_result, result) if store.is_netcdf else partial(save_rows, trial_rows(result))
         store.write_output(store.out, write)
     if mesh:
-        write = partial(save_surface, bench.shapes.surface(winner.point))
+        write = partial(save_surface, evaluator.shapes.surface(winner.point))
         store.write_output(mesh, write) if store else write(mesh)
     return result
 
 
-def _check_every_choice(bench: Bench) -> int:
+def _check_every_choice(evaluator: TrialEvaluator) -> int:
     """Refuse a mistake in the study before any work, and protect its inputs. Returns its seed."""
-    variables, limits = bench.space.variables, Limits(bench.space, bench.shapes, (), 0)
+    variables, limits = evaluator.space.variables, Limits(evaluator.space, evaluator.shapes, (), 0)
     options = [each.options if isinstance(each, Choice) else [each.at(0.5), *each.ends] for each in variables]
     point = next((point for point in product(*options) if not limits.fault(point)), None)
     if point is None:
@@ -101,8 +103,8 @@ def _check_every_choice(bench: Bench) -> int:
     for index, variable in enumerate(variables):
         for option in () if isinstance(variable, Range) else variable.options:
             if not limits.fault(other := moved(point, index, option)):
-                bench.study(other, {})
-    return bench.study(point, {}).cases[0].settings.seed % 2**32
+                evaluator.study(other, {})
+    return evaluator.study(point, {}).cases[0].settings.seed % 2**32
 
 
 def _mesh_path(mesh: PathLike | None, store: Store | None) -> Path | None:

@@ -11,17 +11,20 @@ import xarray as xr
 from raysee.study.search._readings import Readings
 from raysee.study.search._space import Space
 from raysee.study.search._tolerance import Tolerance, watched_by
-from raysee.study.search._trials import Bench, Trial
+from raysee.study.search._trials import Trial, TrialEvaluator
 
 _FIGURES = ("aspect_ratio", "solid_fraction", "achieved_solid_fraction", "area_ratio")
 
 
 def best_of(
-    bench: Bench, winner: Trial, importance: Mapping[str, float], tolerance: Mapping[str, Tolerance]
+    evaluator: TrialEvaluator,
+    winner: Trial,
+    importance: Mapping[str, float],
+    tolerance: Mapping[str, Tolerance],
 ) -> dict[str, Any]:
     """The key `best` of --json. Parameters and figures stand beside the objective, as in a sweep's points."""
     assert winner.result is not None
-    space, objective, figures = bench.space, winner.objective, bench.shapes.figures(winner.point)
+    space, objective, figures = evaluator.space, winner.objective, evaluator.shapes.figures(winner.point)
     leading = "maxwellian_yield" if "maxwellian_yield" in winner.result else "total_yield"
     band = Readings(winner.result).worst(leading, 1)
     assert band is not None
@@ -45,14 +48,14 @@ def best_of(
         | {name: figure.value for name, figure in figures.items()}
         | {f"{name}_unit": unit for name, unit in units.items() if unit}
         | {
-            "objective_name": bench.goal.name,
+            "objective_name": evaluator.goal.name,
             "objective_unit": objective.unit,
             "objective_status": objective.status,
             "traced_by": winner.result.attrs["method"],
             "parameters": written,
             "surface": space.study_at(winner.point)["surface"],
             "importance": {name: _finite(share) for name, share in importance.items()},
-            "tolerance_of": watched_by(bench.goal, winner),
+            "tolerance_of": watched_by(evaluator.goal, winner),
             "tolerance": {name: each._asdict() for name, each in tolerance.items()},
         }
     )
@@ -81,10 +84,14 @@ def trial_table(space: Space, trials: Sequence[Trial]) -> xr.Dataset:
     return xr.Dataset(variables, {"trial": np.arange(1, len(trials) + 1)})
 
 
-def outcome_of(bench: Bench, winner: Trial, trials: Sequence[Trial], best: Mapping[str, Any]) -> xr.Dataset:
+def outcome_of(
+    evaluator: TrialEvaluator, winner: Trial, trials: Sequence[Trial], best: Mapping[str, Any]
+) -> xr.Dataset:
     assert winner.result is not None
-    attrs = {"best": json.dumps(best, ensure_ascii=False), "goal": bench.goal.verb}
-    return winner.result.merge(trial_table(bench.space, trials)).assign_attrs(attrs | vars(bench.account))
+    attrs = {"best": json.dumps(best, ensure_ascii=False), "goal": evaluator.goal.verb}
+    return winner.result.merge(trial_table(evaluator.space, trials)).assign_attrs(
+        attrs | vars(evaluator.counts)
+    )
 
 
 def _figure(trial: Trial, name: str) -> float:

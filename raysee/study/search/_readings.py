@@ -53,31 +53,31 @@ class Readings:
             return self._read(self._mean, name, int(np.argmax(sign * self._mean[name].values)))
         if not _is_scalar(self._summary, name):
             return None
-        readings = [self._of_summary(name, place) for place in range(self._summary[name].size)]
+        readings = [self._of_summary(name, index) for index in range(self._summary[name].size)]
         return max(readings, key=lambda reading: sign * reading.value)
 
-    def _of_summary(self, name: str, place: int) -> Reading:
+    def _of_summary(self, name: str, index: int) -> Reading:
         """A peak or crossover that the energies do not bracket still has to be ranked."""
         summary = self._summary
-        status = str(summary[f"{name}_status"].values.flat[place]) if f"{name}_status" in summary else FOUND
+        status = str(summary[f"{name}_status"].values.flat[index]) if f"{name}_status" in summary else FOUND
         if status in _UNBRACKETED.get(name, ()):
             return Reading(_UNBRACKETED[name][status], math.nan, unit="eV", status=status)
         if status != FOUND:
-            return self._read(summary, _STAND_INS.get(name, "highest_energy"), place)._replace(status=status)
-        reading = self._read(summary, name, place)
+            return self._read(summary, _STAND_INS.get(name, "highest_energy"), index)._replace(status=status)
+        reading = self._read(summary, name, index)
         if name == "peak_yield":
-            highest = self._read(summary, "highest_yield", place)
+            highest = self._read(summary, "highest_yield", index)
             scale = reading.value / highest.value
             return reading._replace(low=highest.low * scale, high=highest.high * scale)
         return reading
 
-    def _read(self, source: xr.Dataset, name: str, place: int) -> Reading:
+    def _read(self, source: xr.Dataset, name: str, index: int) -> Reading:
         prefix = _PREFIXES.get(name)
         others = [f"{name}_{each}" for each in ("stderr", "low", "high", "spread")]
         if prefix is not None:
             others = [prefix + each for each in ("stderr", "yield_low", "yield_high", "geometry_spread")]
         value, error, low, high, spread = (
-            float(source[each].values.flat[place]) if each in source else math.nan for each in (name, *others)
+            float(source[each].values.flat[index]) if each in source else math.nan for each in (name, *others)
         )
         if spread > 0:
             error = math.sqrt(error**2 + spread**2 / self._seeds)

@@ -14,7 +14,7 @@ from raysee._core.types import Progress
 from raysee.study.execution._run import Runner
 from raysee.study.search._limits import Limits
 from raysee.study.search._space import Choice, Point, Range, Space
-from raysee.study.search._trials import EXCLUDED, FAILED, Bench, Trial
+from raysee.study.search._trials import EXCLUDED, FAILED, Trial, TrialEvaluator
 
 _OVERHANG = 0.25  # of a range: proposals this far beyond an end are taken at that end
 _MOST_IDLE = 200  # proposals in a row that bring nothing new to trace
@@ -37,9 +37,12 @@ def quiet_optuna() -> Iterator[Any]:
 class Search:
     """The same seed and results give the same proposals, so a second run finds its trials already saved."""
 
-    def __init__(self, optuna: Any, bench: Bench, seed: int) -> None:
-        self._bench, self._limits = bench, Limits(bench.space, bench.shapes, bench.goal.constraints, seed)
-        self._distributions = _distributions(optuna, bench.space, _OVERHANG)
+    def __init__(self, optuna: Any, evaluator: TrialEvaluator, seed: int) -> None:
+        self._evaluator, self._limits = (
+            evaluator,
+            Limits(evaluator.space, evaluator.shapes, evaluator.goal.constraints, seed),
+        )
+        self._distributions = _distributions(optuna, evaluator.space, _OVERHANG)
         self._guided = optuna.samplers.TPESampler(seed=seed % 2**32, multivariate=True, constant_liar=True)
         self._blind = optuna.samplers.RandomSampler(seed=(seed + 1) % 2**32)
         self._study = optuna.create_study(sampler=self._guided)
@@ -48,11 +51,11 @@ class Search:
 
     def run(self, runner: Runner, progress: Progress) -> list[Trial]:
         """Every distinct point that was tried, in order. Only those that reach the tracer use the budget."""
-        goal, spent = self._bench.goal, 0
+        goal, spent = self._evaluator.goal, 0
         while spent < goal.budget and self._idle < _MOST_IDLE:
             progress("Trials", spent / goal.budget)
             batch = self._propose(min(goal.batch, goal.budget - spent))
-            for trial in self._bench.trace(list(batch), runner, {}):
+            for trial in self._evaluator.trace(list(batch), runner, {}):
                 self._trials[trial.point] = trial
                 self._study.tell(batch[trial.point], trial.rank)
             spent += len(batch)
@@ -65,7 +68,7 @@ class Search:
         while len(batch) < count and self._idle < _MOST_IDLE:
             self._study.sampler = self._guided if self._idle < 4 else self._blind
             asked = self._study.ask(self._distributions)
-            proposed = _point(self._bench.space, asked.params)
+            proposed = _point(self._evaluator.space, asked.params)
             point = self._limits.nearest_allowed(proposed)
             if point is None or self._limits.fault(proposed):
                 self._trials.setdefault(proposed, self._refused(proposed))
@@ -78,7 +81,7 @@ class Search:
 
     def _refused(self, point: Point) -> Trial:
         try:
-            self._bench.shapes.figures(point)
+            self._evaluator.shapes.figures(point)
         except RayseeError as error:
             return Trial(point, FAILED, str(error))
         broken = self._limits.broken(point)
@@ -100,7 +103,7 @@ def importances(optuna: Any, space: Space, trials: Sequence[Trial], seed: int) -
     distributions, study = _distributions(optuna, space, 0.0), optuna.create_study()
     for trial in known:
         params = {
-            each.axis.name: each.place_of(value) if isinstance(each, Range) else each.options.index(value)
+            each.axis.name: each.position_of(value) if isinstance(each, Range) else each.options.index(value)
             for each, value in zip(space.variables, trial.point, strict=True)
         }
         study.add_trial(

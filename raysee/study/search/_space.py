@@ -25,7 +25,7 @@ _THICKNESSES_A_DECADE = 10  # each costs a table
 
 @dataclass(frozen=True)
 class Range:
-    """Places run from 0 to 1: evenly in the logarithm, unless the range reaches 0."""
+    """Positions run from 0 to 1: evenly in the logarithm, unless the range reaches 0."""
 
     axis: Axis  # with the two ends
     table: str | None  # of the study, or None for a key above the tables
@@ -43,14 +43,16 @@ class Range:
     def ends(self) -> list[float]:
         return list(self.axis.labels.tolist())
 
-    def at(self, place: float) -> float:
+    def at(self, position: float) -> float:
         low, high = self.ends
-        if not 0 < place < 1:
-            return high if place > 0 else low
-        value = self.rounded(low * (high / low) ** place if self.is_geometric else low + (high - low) * place)
+        if not 0 < position < 1:
+            return high if position > 0 else low
+        value = self.rounded(
+            low * (high / low) ** position if self.is_geometric else low + (high - low) * position
+        )
         return min(max(value, low), high)
 
-    def place_of(self, value: float) -> float:
+    def position_of(self, value: float) -> float:
         ends, at = self.axis.labels, value
         if self.is_geometric:
             ends, at = np.log(ends), np.log(at)

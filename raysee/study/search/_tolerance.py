@@ -8,10 +8,10 @@ import numpy as np
 
 from raysee._core.types import Progress
 from raysee.study.execution._run import Runner
-from raysee.study.search._final import last_word
+from raysee.study.search._final import confirmation_method
 from raysee.study.search._goal import Goal
 from raysee.study.search._space import Point, Range, moved
-from raysee.study.search._trials import Bench, Trial
+from raysee.study.search._trials import Trial, TrialEvaluator
 
 ALLOWED_CHANGE = 0.05
 CHANGES, UNBUILDABLE, FURTHEST = "the objective changes", "cannot be built", "not tried further"
@@ -85,21 +85,26 @@ def watched_by(goal: Goal, winner: Trial) -> str:
     return goal.name if is_traced and 0 < abs(objective.value) < math.inf else "highest_yield"
 
 
-def tolerances(bench: Bench, winner: Trial, runner: Runner, progress: Progress) -> dict[str, Tolerance]:
+def tolerances(
+    evaluator: TrialEvaluator, winner: Trial, runner: Runner, progress: Progress
+) -> dict[str, Tolerance]:
     """All probes share their seeds with the centre. They may leave the ranges and break the constraints."""
     sides = [
         _Side(index, along, winner.point[index], direction)
-        for index, along in enumerate(bench.space.variables)
-        if isinstance(along, Range) and bench.goal.tolerances
+        for index, along in enumerate(evaluator.space.variables)
+        if isinstance(along, Range) and evaluator.goal.tolerances
         for direction in (-1, 1)
     ]
-    settings = bench.study(winner.point, {}).cases[0].settings
-    changes: dict[str, object] = {"method": last_word(settings)}
+    settings = evaluator.study(winner.point, {}).cases[0].settings
+    changes: dict[str, object] = {"method": confirmation_method(settings)}
     if settings.precision is not None:
         changes["precision"] = min(settings.precision, _COARSEST_PRECISION)
-    name = watched_by(bench.goal, winner)
+    name = watched_by(evaluator.goal, winner)
     goal = replace(
-        bench.goal, name=name, sign=bench.goal.sign if name == bench.goal.name else 1, constraints=()
+        evaluator.goal,
+        name=name,
+        sign=evaluator.goal.sign if name == evaluator.goal.name else 1,
+        constraints=(),
     )
     values: dict[Point, float] = {}
     for number in range(_ROUNDS if sides else 0):
@@ -107,7 +112,9 @@ def tolerances(bench: Bench, winner: Trial, runner: Runner, progress: Progress) 
         steps = [(side, step) for side in sides if (step := side.next_step()) is not None]
         points = [moved(winner.point, side.index, side.value(step)) for side, step in steps]
         new = [point for point in (winner.point, *points) if point not in values]
-        values |= {each.point: each.objective.value for each in bench.trace(new, runner, changes, goal=goal)}
+        values |= {
+            each.point: each.objective.value for each in evaluator.trace(new, runner, changes, goal=goal)
+        }
         centre = values[winner.point]
         for (side, step), point in zip(steps, points, strict=True):
             side.note(step, abs(values[point] - centre) / (abs(centre) or 1e-12))

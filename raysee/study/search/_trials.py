@@ -19,7 +19,7 @@ from raysee.study.definition._axes import Axis
 from raysee.study.definition._geometry import protect
 from raysee.study.definition._setting_axes import WallsByName, load_walls
 from raysee.study.definition._study import Study, checked_study, key_of
-from raysee.study.execution._run import Run, Runner, complete_together
+from raysee.study.execution._run import Runner, StudyRun, complete_together
 from raysee.study.search._goal import Constraint, Goal
 from raysee.study.search._readings import Reading, Readings
 from raysee.study.search._shapes import Shapes
@@ -43,7 +43,7 @@ class Trial:
 
 
 @dataclass
-class Account:
+class RunCounts:
     """Of this run alone. A case that it meets twice counts once."""
 
     cases: int = 0
@@ -51,14 +51,14 @@ class Account:
     rays: int = 0
 
 
-class Bench:
+class TrialEvaluator:
     """Traces points of a space, side by side. With a store, no case is traced twice."""
 
     def __init__(
         self, space: Space, goal: Goal, folder: Path, store: Store | None, threads: int, progress: Progress
     ) -> None:
         self.space, self.goal, self.shapes = space, goal, Shapes(space, folder, store)
-        self.account, self._folder, self._store = Account(), folder, store
+        self.counts, self._folder, self._store = RunCounts(), folder, store
         self._threads, self._progress, self._walls = threads, progress, dict[str, Any]()
         self._met: set[str] = set()
         self._beams: dict[tuple[str, ...], Beams] = {}
@@ -100,7 +100,7 @@ class Bench:
         counts = {point: study.cases[0].settings.primaries or _PILOT for point, study in studies.items()}
         for _ in range(2):
             runs = {
-                point: Run(_with_primaries(studies[point], count, in_full), self._store, no_progress)
+                point: StudyRun(_with_primaries(studies[point], count, in_full), self._store, no_progress)
                 for point, count in counts.items()
             }
             complete_together(list(runs.values()), runner)
@@ -109,12 +109,12 @@ class Bench:
             counts = {point: count for point, count in needed.items() if count > _PILOT}
         return [trials[point] for point in points]
 
-    def _judged(self, point: Point, run: Run, goal: Goal) -> Trial:
+    def _judged(self, point: Point, run: StudyRun, goal: Goal) -> Trial:
         new = {case for case in run.study.cases if case.key not in self._met}
         self._met |= {case.key for case in new}
-        self.account.cases += len(new)
-        self.account.cases_reused += len(new.intersection(run.finished_cases) - run.effort.cases)
-        self.account.rays += run.effort.rays
+        self.counts.cases += len(new)
+        self.counts.cases_reused += len(new.intersection(run.finished_cases) - run.effort.cases)
+        self.counts.rays += run.effort.rays
         if failure := next(iter([*run.failures.values(), *run.study.impossible.values()]), ""):
             return Trial(point, FAILED, failure)
         with collected_warnings() as heard:

@@ -10,7 +10,7 @@ import xarray as xr
 from raysee._core.types import Array
 from raysee.emission._tally import spectrum_edges
 from raysee.run._beams import Beams
-from raysee.study.definition._study import Case, Study
+from raysee.study.definition._study import Study, StudyCase
 from raysee.study.storage._record import Record, Variable
 
 _SPECTRUM_DIM = "emitted_energy"
@@ -38,10 +38,10 @@ class Grid:
         self._variables: dict[str, Variable] = {}
         self._coords: dict[str, Variable] = {}
         self._attrs: dict[tuple[int, ...], dict[str, Any]] = {}
-        self.warnings: dict[str, list[Case]] = defaultdict(list)
+        self.warnings: dict[str, list[StudyCase]] = defaultdict(list)
         self.lost = 0
 
-    def put(self, case: Case, record: Record) -> None:
+    def put(self, case: StudyCase, record: Record) -> None:
         """Take those of a record's points that the study has."""
         theirs, ours = self._overlap(record)
         if self.known[case.index][np.ix_(*ours)].all():

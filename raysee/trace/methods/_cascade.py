@@ -10,7 +10,7 @@ from raysee._core.random import uniform
 from raysee._core.types import Array
 from raysee._core.vectors import load
 from raysee.emission._draw import draw_daughter
-from raysee.emission._lookup import Walls, locate, mean_daughters, pack
+from raysee.emission._lookup import PackedTables, locate, mean_daughters, pack
 from raysee.trace._loop import Wave, event_loop
 from raysee.trace._parts import PartWalls, wall_at
 from raysee.trace._ray import Ray, create_secondary
@@ -21,7 +21,7 @@ from raysee.trace.scene._scene import Scene
 
 
 class CascadeState(NamedTuple):
-    walls: Walls
+    walls: PackedTables
     wall_of: Array
     tally: ElectronTally
 
@@ -51,11 +51,11 @@ class CascadeScorer:
 @inlined_kernel
 def _emit(state: CascadeState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
     """The local energy and angle pick the number of daughters, and the energy and direction of each."""
-    site = locate(state.walls, wall_at(state.wall_of, landing.triangle), ray["energy"], landing.cosine)
-    daughters = int(mean_daughters(state.walls, site) + uniform(wave.random))
+    table_index = locate(state.walls, wall_at(state.wall_of, landing.triangle), ray["energy"], landing.cosine)
+    daughters = int(mean_daughters(state.walls, table_index) + uniform(wave.random))
     for index in range(born, born + daughters):
         energy, direction = draw_daughter(
-            state.walls, site, load(ray["direction"]), landing.normal, wave.random
+            state.walls, table_index, load(ray["direction"]), landing.normal, wave.random
         )
         create_secondary(wave.born[index], ray, birthplace(ray, landing), direction)
         wave.born[index]["energy"] = energy

@@ -15,7 +15,7 @@ from raysee.trace.tallies import _columns as columns
 
 class ElectronTally(NamedTuple):
     primary_energy: float
-    bearings: columns.Bearings
+    exit_frame: columns.ExitFrame
     counts: Array  # by replicate and column
 
 
@@ -27,13 +27,13 @@ class Tallied(Protocol):
 def electron_tally(beam: Beam, replicates: int, highest_energy: float) -> ElectronTally:
     [energy] = beam.energy
     counts = np.zeros((replicates, columns.count(highest_energy)))
-    return ElectronTally(energy, columns.bearings_of(beam), counts)
+    return ElectronTally(energy, columns.exit_frame_of(beam), counts)
 
 
 @inlined_kernel
 def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
     counts, energy, weight = (
-        state.tally.counts[wave.families.replicate[ray["family"]]],
+        state.tally.counts[wave.histories.replicate[ray["history"]]],
         ray["energy"],
         ray["weight"],
     )
@@ -43,12 +43,12 @@ def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
     counts[columns.ELASTIC] += weight * elastic
     counts[columns.ENERGY] += weight * energy
     counts[columns.of_generation(max(ray["generation"], 1))] += weight
-    exit_column, places = columns.of_exit(state.tally.bearings, ray)
+    exit_column, direction_columns = columns.of_exit(state.tally.exit_frame, ray)
     counts[exit_column] += weight
-    counts[places[channel]] += weight
+    counts[direction_columns[channel]] += weight
     counts[columns.of_energy(energy)] += weight
 
 
 @inlined_kernel
 def count_transmission(state: Tallied, wave: Wave, ray: Ray) -> None:
-    state.tally.counts[wave.families.replicate[ray["family"]], columns.TRANSMITTED] += ray["weight"]
+    state.tally.counts[wave.histories.replicate[ray["history"]], columns.TRANSMITTED] += ray["weight"]

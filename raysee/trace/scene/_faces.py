@@ -80,9 +80,9 @@ def faces_in_box(tree: FaceTree, low: Vector, high: Vector, queue: Array, found:
     if (last - first) * tree.leaf_size >= MOST_FOUND:
         return -1
     count = 0
-    for place in range(first, last):
+    for index in range(first, last):
         for slot in range(tree.leaf_size):
-            face = np.uint64((queue[place] - leaves) * tree.leaf_size + slot)
+            face = np.uint64((queue[index] - leaves) * tree.leaf_size + slot)
             found[np.uint64(count)] = face
             count += _touches(tree.corners[face], low, high)
     found[count] = len(tree.corners) - 1

@@ -32,10 +32,10 @@ def with_images(
 ) -> tuple[Array, Array, Array]:
     """Extend a cell that spans ±width/2 along `axis`. `source` names each triangle, and follows it."""
     all_vertices, all_faces, all_source = [vertices], [faces], [source]
-    for place in (*range(-copies - 1, 0), *range(1, copies + 2)):
-        sign = -1 if mirror and place % 2 else 1
+    for offset in (*range(-copies - 1, 0), *range(1, copies + 2)):
+        sign = -1 if mirror and offset % 2 else 1
         # In widths, so that both sides of a seam round alike.
-        column = (place + sign * vertices[:, axis] / width) * width
+        column = (offset + sign * vertices[:, axis] / width) * width
         near = np.abs(column) <= (copies + 0.5) * width + rim
         kept = np.flatnonzero(near[faces[:, 0]] | near[faces[:, 1]] | near[faces[:, 2]])
         used = np.zeros(len(vertices), bool)

@@ -17,10 +17,10 @@ def ordered(cast: Caster) -> Caster:
         count = len(reach)
         if count < _FEWEST_RAYS:
             return cast(origins, directions, reach)
-        places, rays = np.empty(count, np.int32), np.empty((count, 8), np.float32)
-        _sort(origins, directions, reach, np.zeros(8**_BITS + 1, np.int32), places, rays)
+        sorted_index, rays = np.empty(count, np.int32), np.empty((count, 8), np.float32)
+        _sort(origins, directions, reach, np.zeros(8**_BITS + 1, np.int32), sorted_index, rays)
         hits = Hits(np.empty(count, np.int32), reach, np.empty((count, 3), np.float32))
-        _unsort(cast(rays[:, :3], rays[:, 3:6], rays[:, 6]), places, hits)
+        _unsort(cast(rays[:, :3], rays[:, 3:6], rays[:, 6]), sorted_index, hits)
         return hits
 
     # Compile now, for the tracer's layout of rays: side by side in one array.
@@ -39,23 +39,30 @@ def _spaced(coordinate: float) -> int:
 
 
 @kernel
-def _sort(origins: Array, directions: Array, reach: Array, starts: Array, places: Array, rays: Array) -> None:
+def _sort(
+    origins: Array, directions: Array, reach: Array, starts: Array, sorted_index: Array, rays: Array
+) -> None:
     """A counting sort along Morton's curve. Each row of `rays` takes an origin, a direction and a reach."""
     for ray in range(len(reach)):
-        places[ray] = _spaced(origins[ray, 0]) | _spaced(origins[ray, 1]) << 1 | _spaced(origins[ray, 2]) << 2
-        starts[places[ray] + 1] += 1
+        sorted_index[ray] = (
+            _spaced(origins[ray, 0]) | _spaced(origins[ray, 1]) << 1 | _spaced(origins[ray, 2]) << 2
+        )
+        starts[sorted_index[ray] + 1] += 1
     for key in range(1, len(starts)):
         starts[key] += starts[key - 1]
     for ray in range(len(reach)):
-        place = starts[places[ray]]
-        starts[places[ray]], places[ray], rays[place, 6] = place + 1, place, reach[ray]
+        index = starts[sorted_index[ray]]
+        starts[sorted_index[ray]], sorted_index[ray], rays[index, 6] = index + 1, index, reach[ray]
         for axis in range(3):
-            rays[place, axis], rays[place, 3 + axis] = origins[ray, axis], directions[ray, axis]
+            rays[index, axis], rays[index, 3 + axis] = origins[ray, axis], directions[ray, axis]
 
 
 @kernel
-def _unsort(found: Hits, places: Array, hits: Hits) -> None:
-    for ray in range(len(places)):
-        hits.triangle[ray], hits.distance[ray] = found.triangle[places[ray]], found.distance[places[ray]]
+def _unsort(found: Hits, sorted_index: Array, hits: Hits) -> None:
+    for ray in range(len(sorted_index)):
+        hits.triangle[ray], hits.distance[ray] = (
+            found.triangle[sorted_index[ray]],
+            found.distance[sorted_index[ray]],
+        )
         for axis in range(3):
-            hits.normal[ray, axis] = found.normal[places[ray], axis]
+            hits.normal[ray, axis] = found.normal[sorted_index[ray], axis]

@@ -107,15 +107,15 @@ def chords(scene: Scene, landings: Landings) -> Array:
     It is infinite behind a sheet, and where the solid goes on: into a solid floor, or beyond a side.
     """
     random, normals = np.random.default_rng(0), landings.normals[landings.struck]
-    ways = random.normal(size=normals.shape)
-    ways *= -np.sign((ways * normals).sum(axis=1, keepdims=True)) / np.linalg.norm(
-        ways, axis=1, keepdims=True
+    directions = random.normal(size=normals.shape)
+    directions *= -np.sign((directions * normals).sum(axis=1, keepdims=True)) / np.linalg.norm(
+        directions, axis=1, keepdims=True
     )
     starts, lengths = landings.points[landings.struck] - _INSIDE * normals, np.full(RAYS, np.inf)
     if len(starts):
-        hits = scene.probe(starts, ways)
+        hits = scene.probe(starts, directions)
         found = np.where(hits.triangle >= 0, hits.distance, 0.0)
-        gaps = np.array(scene.cell.half) - np.abs(ends := starts + found[:, None] * ways)
+        gaps = np.array(scene.cell.half) - np.abs(ends := starts + found[:, None] * directions)
         goes_on = (gaps[:, :2].min(axis=1) < _INSIDE) & (scene.boundary != "open")
         goes_on |= (gaps[:, 2] < _INSIDE) & (ends[:, 2] < 0) & (scene.floor == "solid")
         lengths[landings.struck] = np.where((hits.triangle < 0) | goes_on, np.inf, found * scene.scale)
@@ -126,10 +126,10 @@ def open_sky(scene: Scene, landings: Landings) -> Array:
     """From each landing, the share of a few rays by the cosine law that rise and meet nothing."""
     random = np.random.default_rng(0)
     normals = np.where(landings.struck[:, None], landings.normals, [0.0, 0.0, 1.0])
-    ways = random.normal(size=(_SKY_RAYS, RAYS, 3))
-    ways = (normals + ways / np.linalg.norm(ways, axis=2, keepdims=True)).reshape(-1, 3)
+    directions = random.normal(size=(_SKY_RAYS, RAYS, 3))
+    directions = (normals + directions / np.linalg.norm(directions, axis=2, keepdims=True)).reshape(-1, 3)
     starts = np.tile(landings.points + _OUTSIDE * normals, (_SKY_RAYS, 1))
-    is_clear = (scene.probe(starts, ways).triangle < 0) & (ways[:, 2] > 0)
+    is_clear = (scene.probe(starts, directions).triangle < 0) & (directions[:, 2] > 0)
     return np.asarray(is_clear.reshape(_SKY_RAYS, RAYS).mean(axis=0))
 
 

@@ -142,11 +142,9 @@ def _extent(surface: Surface) -> tuple[Array, Array]:
     if narrow.any():
         size[:2][narrow] = size.max()
         axes = " and ".join(np.array(["x", "y"])[narrow])
-        mend = (
-            "Check the unit of its heights." if narrow.all() else f"To face the beam, it needs --up {axes}."
-        )
+        fix = "Check the unit of its heights." if narrow.all() else f"To face the beam, it needs --up {axes}."
         warn(
             f"{surface.name} has next to no width along {axes}, so the cell was made {size.max():g} wide and "
-            f"the beam sees little but the floor. {mend}"
+            f"the beam sees little but the floor. {fix}"
         )
     return (low + high) / 2, size

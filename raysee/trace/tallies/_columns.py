@@ -26,19 +26,19 @@ SPECTRUM = BY_DIRECTION + len(CHANNELS) * ZONES * SECTORS
 _MIRROR_CONE = 1e-3  # in radians: it holds a millionth of the cosine law
 
 
-class Bearings(NamedTuple):
+class ExitFrame(NamedTuple):
     """What exit directions are measured from."""
 
     heading: tuple[float, float]  # of the beam, in the plane
     mirror: Vector  # where a flat mirror would send it; nowhere for a diffuse beam
 
 
-def bearings_of(beam: Beam) -> Bearings:
+def exit_frame_of(beam: Beam) -> ExitFrame:
     x, y = float(np.cos(np.radians(beam.azimuth))), float(np.sin(np.radians(beam.azimuth)))
     if beam.angle == DIFFUSE:
-        return Bearings((x, y), (0.0, 0.0, 0.0))
+        return ExitFrame((x, y), (0.0, 0.0, 0.0))
     polar = np.radians(min(float(beam.angle), GRAZING))
-    return Bearings((x, y), (float(np.sin(polar) * x), float(np.sin(polar) * y), float(np.cos(polar))))
+    return ExitFrame((x, y), (float(np.sin(polar) * x), float(np.sin(polar) * y), float(np.cos(polar))))
 
 
 def count(highest_energy: float) -> int:
@@ -66,14 +66,14 @@ def of_generation(generation: int) -> int:
 
 
 @inlined_kernel
-def of_exit(bearings: Bearings, ray: Ray) -> tuple[int, tuple[int, int, int]]:
+def of_exit(exit_frame: ExitFrame, ray: Ray) -> tuple[int, tuple[int, int, int]]:
     """The column of an escaping ray's exit angle, and that of its direction if slow, fast or elastic."""
-    (x, y), seen, flips = bearings.heading, load(ray["direction"]), ray["flips"]
+    (x, y), seen, flips = exit_frame.heading, load(ray["direction"]), ray["flips"]
     direction = -seen[0] if flips & 1 else seen[0], -seen[1] if flips & 2 else seen[1], seen[2]
     sector = sector_of(direction[0] * x + direction[1] * y, direction[1] * x - direction[0] * y, SECTORS)
     angle, step = zone_of(direction[2], _EXIT_BINS), ZONES * SECTORS
     slow = BY_DIRECTION + angle // (_EXIT_BINS // ZONES) * SECTORS + sector
-    miss = moved(direction, bearings.mirror, -1.0)
+    miss = moved(direction, exit_frame.mirror, -1.0)
     return BY_EXIT + angle, (slow, slow + step, slow + step * (2 + (dot(miss, miss) < _MIRROR_CONE**2)))
 
 

@@ -19,7 +19,7 @@ FLIGHT = np.dtype(
         ("start", np.float64, 3),
         ("end", np.float64, 3),
         ("energy", np.float64),
-        *((name, np.int32) for name in ("family", "generation", "fate")),
+        *((name, np.int32) for name in ("history", "generation", "fate")),
     ],
     align=True,
 )

@@ -44,13 +44,17 @@ def chang2018_fit_wall() -> EmissionTable:
     primary = energy[:, None]
     total, emitted = total_yield(primary, angle), mean_energy(primary, angle)
     slow = emitted < SPLIT_EV
-    places = np.stack([emitted / SPLIT_EV, (emitted - SPLIT_EV) / np.maximum(primary - SPLIT_EV, 1)], -1)
+    energy_fractions = np.stack(
+        [emitted / SPLIT_EV, (emitted - SPLIT_EV) / np.maximum(primary - SPLIT_EV, 1)], -1
+    )
     return EmissionTable(
         name=NAME,
         energy=energy,
         angle=angle,
         yields=np.stack([total * slow, total * ~slow, np.zeros_like(total)], axis=-1),
-        quantiles=np.broadcast_to(np.clip(places, 0, 1)[..., None], (*places.shape, QUANTILES)),
+        quantiles=np.broadcast_to(
+            np.clip(energy_fractions, 0, 1)[..., None], (*energy_fractions.shape, QUANTILES)
+        ),
         below="absorb",
         provenance={
             "source": "the closed forms of Chang, Alvarado and Marian (2018), with α² for the misprinted α³",

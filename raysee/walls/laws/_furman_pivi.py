@@ -13,7 +13,7 @@ from raysee.emission._spectra import node_from_histogram
 from raysee.emission._table import EmissionTable
 from raysee.emission._tally import spectrum_edges
 from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, LAWS_HOLD_FROM, at_every_angle
-from raysee.walls._options import Settings
+from raysee.walls._options import WallOptions
 
 
 class Metal(NamedTuple):
@@ -48,9 +48,9 @@ _BACKSCATTER_GAIN, _PEAK_GAIN, _PEAK_SHIFT = (0.26, 2.0), (0.66, 0.8), (0.7, 1.0
 
 def furman_pivi_wall(name: str, text: str) -> EmissionTable:
     """The yields are exact at every angle. Each part keeps the spectrum that it has at normal incidence."""
-    settings = Settings(name, text)
-    chosen = str(settings.preset(METALS, required=True))
-    settings.finish()
+    options = WallOptions(name, text)
+    chosen = str(options.preset(METALS, required=True))
+    options.finish()
     metal, energy = METALS[chosen], LAW_ENERGIES
     elastic, rediffused, secondary = _yields(metal, energy[:, None], LAW_ANGLES)
     edges = spectrum_edges(energy[-1])

@@ -8,7 +8,7 @@ from raysee._core.errors import RayseeError
 from raysee.emission._table import EmissionTable
 from raysee.walls._curve import ANGLE_LAWS, Curve, Filling, curve_table
 from raysee.walls._daughters import LAWS_HOLD_FROM, Daughters
-from raysee.walls._options import Settings
+from raysee.walls._options import WallOptions
 
 CERAMICS = {
     "BN": (0.24, 45.0),
@@ -24,20 +24,20 @@ _HOLDS_TO, _HIGHEST_ENERGY = 100.0, 1000.0
 
 
 def linear_wall(name: str, text: str) -> EmissionTable:
-    settings = Settings(name, text)
-    word = settings.preset([*CERAMICS, *_COMMON_NAMES], required=False)
+    options = WallOptions(name, text)
+    word = options.preset([*CERAMICS, *_COMMON_NAMES], required=False)
     usual = CERAMICS[_COMMON_NAMES.get(word, word)] if word else (math.nan, math.nan)
-    low = settings.number("low", usual[0], 0, 1)
-    crossover = settings.number("crossover", usual[1], 10, math.inf)
-    filling = Filling(angle_law=settings.choice("angle_law", "none", ANGLE_LAWS))
-    daughters = Daughters.from_settings(settings)
-    settings.finish()
+    low = options.number("low", usual[0], 0, 1)
+    crossover = options.number("crossover", usual[1], 10, math.inf)
+    filling = Filling(angle_law=options.choice("angle_law", "none", ANGLE_LAWS))
+    daughters = Daughters.from_options(options)
+    options.finish()
     if math.isnan(low + crossover):
         raise RayseeError(
             f"{name}: name one of {', '.join(CERAMICS)}, or give the line, as in linear:low=0.5,crossover=40."
         )
     energy = np.array([0.0, _HIGHEST_ENERGY])
-    provenance: dict[str, str | float] = settings.used | {
+    provenance: dict[str, str | float] = options.used | {
         "source": "a linear law" + (", with HallThruster.jl's constants" if word else ""),
         "validation": "an empirical law for tens of eV, which never peaks; charging is not modelled",
         "holds_from_eV": LAWS_HOLD_FROM,

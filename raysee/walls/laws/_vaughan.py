@@ -8,7 +8,7 @@ from raysee._core.errors import RayseeError
 from raysee._core.types import Array
 from raysee.emission._table import EmissionTable
 from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, LAWS_HOLD_FROM, Daughters, oblique_gain
-from raysee.walls._options import Settings
+from raysee.walls._options import WallOptions
 from raysee.walls.laws._constant import HIGHEST_YIELD
 
 ECSS = {
@@ -25,18 +25,18 @@ _RISE, _FALL, _TAIL_FROM = 0.56, 0.25, 3.6
 
 
 def vaughan_wall(name: str, text: str) -> EmissionTable:
-    settings = Settings(name, text)
-    metal = settings.preset(ECSS, required=False)
+    options = WallOptions(name, text)
+    metal = options.preset(ECSS, required=False)
     defaults = ECSS[metal] if metal else _UNSET
-    peak = settings.number("max", defaults["max"], 0, HIGHEST_YIELD)
-    peak_energy = settings.number("energy", defaults["energy"], 1, LAW_ENERGIES[-1])
-    threshold = settings.number("threshold", math.nan, 0, LAW_ENERGIES[-1])
+    peak = options.number("max", defaults["max"], 0, HIGHEST_YIELD)
+    peak_energy = options.number("energy", defaults["energy"], 1, LAW_ENERGIES[-1])
+    threshold = options.number("threshold", math.nan, 0, LAW_ENERGIES[-1])
     usual_crossover = defaults["crossover"] if math.isnan(threshold) else math.nan
-    crossover = settings.number("crossover", usual_crossover, 1, LAW_ENERGIES[-1])
-    low = settings.number("low", defaults["low"], 0, 1)
-    gain = oblique_gain(LAW_ANGLES, settings.number("smoothness", 1.0, 0, 2))
-    daughters = Daughters.from_settings(settings)
-    settings.finish()
+    crossover = options.number("crossover", usual_crossover, 1, LAW_ENERGIES[-1])
+    low = options.number("low", defaults["low"], 0, 1)
+    gain = oblique_gain(LAW_ANGLES, options.number("smoothness", 1.0, 0, 2))
+    daughters = Daughters.from_options(options)
+    options.finish()
     if math.isnan(peak + peak_energy):
         raise RayseeError(
             f"{name}: give the peak yield and its energy, as in vaughan:max=2.1,energy=300, "
@@ -46,7 +46,7 @@ def vaughan_wall(name: str, text: str) -> EmissionTable:
     energy = _nodes(onset, peak_energy)
     reduced = np.maximum(energy[:, None] - threshold, 0) / (peak_energy * gain - threshold)
     total = np.where(energy[:, None] < onset, low, peak * gain * _shape(reduced))
-    provenance: dict[str, str | float] = settings.used | {
+    provenance: dict[str, str | float] = options.used | {
         "threshold": threshold,
         "holds_from_eV": max(2 * threshold, LAWS_HOLD_FROM),  # near its threshold it falls too fast
         "source": "Vaughan's law" + (", with the ECSS values for air-exposed metals" if metal else ""),

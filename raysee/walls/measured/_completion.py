@@ -24,7 +24,7 @@ from raysee.walls._curve import (
     tilted,
 )
 from raysee.walls._daughters import Daughters, most_daughters
-from raysee.walls.measured._references import Pattern
+from raysee.walls.measured._references import ReferenceMaterial
 
 _TINY = 1e-9
 _SHALLOW_EV, _SOFTENING = 100.0, 0.6
@@ -34,23 +34,23 @@ _FADING_EV = 5.0
 def completed_table(
     name: str,
     curves: Sequence[Curve],
-    pattern: Pattern,
+    reference: ReferenceMaterial,
     filling: Filling,
     daughters: Daughters,
     given: Collection[str],
     provenance: dict[str, str | float],
 ) -> EmissionTable:
-    """`given` names the fields of `daughters` that the user has set. The pattern stands for the others."""
-    curves, nodes = sorted(curves, key=lambda curve: curve.angle), with_midpoints(pattern.table())
+    """`given` names the fields of `daughters` that the user has set. The reference stands for the others."""
+    curves, nodes = sorted(curves, key=lambda curve: curve.angle), with_midpoints(reference.table())
     energy, angle = energy_nodes(name, curves, filling, nodes.energy), angle_nodes(curves, nodes.angle)
     own = resampled(spectra_of(nodes), energy, angle)
-    channels = _channel_yields(pattern.table(), energy, angle)
+    channels = _channel_yields(reference.table(), energy, angle)
     mirrored = channels[..., ELASTIC] * (
         0.0 if own.directions is None else own.directions[..., ELASTIC, MIRROR]
     )
     model = np.maximum(channels.sum(axis=-1), _TINY)
     known = np.searchsorted(angle, [curve.angle for curve in curves])
-    measured = _measured(curves, energy, model[:, known], filling, daughters, pattern.scales_when_slow)
+    measured = _measured(curves, energy, model[:, known], filling, daughters, reference.scales_when_slow)
     total = _at_all_angles(energy, angle, known, measured, model, mirrored)
     if filling.angle_law != LIKE:
         elastic = _elastic(
@@ -58,7 +58,7 @@ def completed_table(
         )
         total = _by_rule(energy, angle, known, np.stack([total, elastic]), filling)
 
-    # No wall mirrors more than the smooth pattern does, so a higher yield goes to the other daughters.
+    # No wall mirrors more than the smooth reference does, so a higher yield goes to the other daughters.
     kept = mirrored * np.minimum(total / model, 1.0)
     scale = (total - kept) / np.maximum(model - mirrored, _TINY)
     elastic = kept + scale * (channels[..., ELASTIC] - mirrored)
@@ -76,19 +76,19 @@ def completed_table(
     return replace(table, quantiles=own.quantiles, directions=normalised_shares(amounts))
 
 
-def _channel_yields(pattern: EmissionTable, energy: Array, angle: Array) -> Array:
-    """Below its range the pattern's first yields hold, and above it they decay."""
-    inside = np.clip(energy, *pattern.energy[[0, -1]])
-    decay = np.maximum(energy / pattern.energy[-1], 1.0) ** (ABOVE_POWERS["decay"] or 0.0)
-    return np.asarray(pattern.channel_yields(inside[:, None], angle) * decay[:, None, None])
+def _channel_yields(reference: EmissionTable, energy: Array, angle: Array) -> Array:
+    """Below its range the reference's first yields hold, and above it they decay."""
+    inside = np.clip(energy, *reference.energy[[0, -1]])
+    decay = np.maximum(energy / reference.energy[-1], 1.0) ** (ABOVE_POWERS["decay"] or 0.0)
+    return np.asarray(reference.channel_yields(inside[:, None], angle) * decay[:, None, None])
 
 
 def _measured(
     curves: Sequence[Curve], energy: Array, model: Array, filling: Filling, daughters: Daughters, scales: bool
 ) -> Array:
-    """The total yield by energy and curve. Beyond its ends a curve keeps its ratio to the pattern.
+    """The total yield by energy and curve. Beyond its ends a curve keeps its ratio to the reference.
 
-    Below its first point, it keeps it to the curve that starts lowest. Unless the pattern `scales` when
+    Below its first point, it keeps it to the curve that starts lowest. Unless the reference `scales` when
     slow, the ratio fades to 1 on the way down.
     """
     total = np.column_stack([along_energy(curve, energy, filling, daughters)[0] for curve in curves])
@@ -113,7 +113,7 @@ def _measured(
 def _at_all_angles(
     energy: Array, angle: Array, known: Array, measured: Array, model: Array, mirrored: Array
 ) -> Array:
-    """The ratio to the pattern is interpolated between the known angles, and held beyond them."""
+    """The ratio to the reference is interpolated between the known angles, and held beyond them."""
     from scipy.interpolate import PchipInterpolator
 
     ratio, nearest = measured / model[:, known], np.clip(angle, *angle[known[[0, -1]]])
@@ -153,14 +153,16 @@ def _elastic(
     energy: Array,
     angle: Array,
     total: Array,
-    patterned: Array,
+    of_reference: Array,
     daughters: Daughters,
     given: Collection[str],
 ) -> Array:
-    """A file's own elastic part comes first, then the settings, then the pattern's."""
+    """A file's own elastic part comes first, then the settings, then the reference's."""
     known = np.array([curve.angle for curve in curves])
     nearest = on_grid(total, (energy, angle), (energy, np.clip(angle, known[0], known[-1])))
-    elastic = nearest * daughters.elastic_share(energy)[:, None] if "elastic_energy" in given else patterned
+    elastic = (
+        nearest * daughters.elastic_share(energy)[:, None] if "elastic_energy" in given else of_reference
+    )
     if "backscatter" in given:
         elastic = total * daughters.within_backscatter(energy[:, None], elastic / np.maximum(total, _TINY))
     if any(curve.elastic is None for curve in curves):

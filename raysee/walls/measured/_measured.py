@@ -9,42 +9,42 @@ from raysee._core.errors import RayseeError, warn
 from raysee.emission._table import EmissionTable
 from raysee.walls._curve import Filling, curve_table
 from raysee.walls._daughters import Daughters
-from raysee.walls._options import Settings
+from raysee.walls._options import WallOptions
 from raysee.walls.measured._completion import completed_table
 from raysee.walls.measured._curve_file import CurveChoice, read_curves
-from raysee.walls.measured._references import most_alike
+from raysee.walls.measured._references import nearest_reference
 
 _MOST_NODES = 400_000
 
 
 def measured_wall(name: str, path: Path, text: str) -> EmissionTable:
-    settings = Settings(name, text)
-    choice = CurveChoice(*map(settings.text, CurveChoice._fields))
-    like, unlike = settings.text("like"), settings.text("unlike")
+    options = WallOptions(name, text)
+    choice = CurveChoice(*map(options.text, CurveChoice._fields))
+    like, unlike = options.text("like"), options.text("unlike")
     like = "none" if like and like.lower() == "none" else like
-    filling, daughters = Filling.from_settings(settings, like), Daughters.from_settings(settings)
-    settings.finish()
+    filling, daughters = Filling.from_options(options, like), Daughters.from_options(options)
+    options.finish()
     curves, reading = read_curves(path, choice)
     if len(np.unique(np.concatenate([curve.energy for curve in curves]))) * (len(curves) + 21) > _MOST_NODES:
         raise RayseeError(f"{path} has too many points for a table. Smooth and resample the curves.")
-    del settings.used["below"]  # a stored table has an attribute of that name; `below_rule` records this one
-    provenance = settings.used | {"source": f"the curve in {path.name}", "validation": "as measured"}
+    del options.used["below"]  # a stored table has an attribute of that name; `below_rule` records this one
+    provenance = options.used | {"source": f"the curve in {path.name}", "validation": "as measured"}
     provenance["read_as"] = reading
     if like == "none":
         table = curve_table(name, curves, filling, daughters, provenance)
     else:
         nearest = min(curves, key=lambda curve: curve.angle)
         barred = unlike.split("/") if unlike else []
-        pattern = most_alike(nearest.energy, nearest.total, nearest.angle, like or "auto", barred)
-        given = list(filter(settings.is_given, asdict(daughters)))
+        reference = nearest_reference(nearest.energy, nearest.total, nearest.angle, like or "auto", barred)
+        given = list(filter(options.is_given, asdict(daughters)))
         provenance = {
             key: fact for key, fact in provenance.items() if key in given or key not in asdict(daughters)
         }
         provenance |= {
-            "like": pattern.name,
-            "completion": f"taken from {pattern.in_words}",
+            "like": reference.name,
+            "completion": f"taken from {reference.in_words}",
         }
-        table = completed_table(name, curves, pattern, filling, daughters, given, provenance)
+        table = completed_table(name, curves, reference, filling, daughters, given, provenance)
     if daughters.multiplies_slow_electrons(table.energy, table.yields[:, 0].sum(axis=-1)).any():
         warn(
             f"{name}: the yield exceeds 1 below the work function, where no electron can free another. "

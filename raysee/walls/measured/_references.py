@@ -24,7 +24,7 @@ _NEARLY_AS_NEAR = 1.5
 _HANDICAPS = {"furman-pivi-stainless-steel": 10.0}  # it backscatters 0.8, twice what any metal is seen to
 
 
-class Pattern(NamedTuple):
+class ReferenceMaterial(NamedTuple):
     """A wall that can complete a curve, and its total yield at normal incidence.
 
     The mean of two has a slash between their names, and the curve of the first.
@@ -50,24 +50,26 @@ class Pattern(NamedTuple):
 
 
 @cache
-def patterns() -> list[Pattern]:
+def reference_materials() -> list[ReferenceMaterial]:
     """Every shipped simulation, and the published laws of air-exposed metals."""
     found = [_simulated(name) for name, models in shipped_models().items() if "dielectric" in models]
     for metal in METALS:
-        found.append(Pattern(f"furman-pivi-{metal}", "air-exposed", LAW_ENERGIES, normal_yield(metal)))
+        found.append(
+            ReferenceMaterial(f"furman-pivi-{metal}", "air-exposed", LAW_ENERGIES, normal_yield(metal))
+        )
     for metal in ECSS:
         table = _table(name := f"vaughan-{metal}")
-        found.append(Pattern(name, "air-exposed", table.energy, table.yields[:, 0].sum(axis=-1)))
+        found.append(ReferenceMaterial(name, "air-exposed", table.energy, table.yields[:, 0].sum(axis=-1)))
     return found
 
 
-def _simulated(name: str) -> Pattern:
+def _simulated(name: str) -> ReferenceMaterial:
     """Read with h5py, in a fiftieth of the time that loading the table takes."""
     import h5py
 
     with h5py.File(TABLES / f"{name}-dielectric.nc", locking=False) as file:
         kind = "insulator" if file.attrs.get("insulator", 0) else "clean"
-        return Pattern(name, kind, file["energy"][:], file["yields"][:, 0].sum(axis=-1))
+        return ReferenceMaterial(name, kind, file["energy"][:], file["yields"][:, 0].sum(axis=-1))
 
 
 @cache
@@ -101,22 +103,22 @@ def _mean(name: str, tables: list[EmissionTable]) -> EmissionTable:
     )
 
 
-def named(word: str) -> list[Pattern]:
-    """The patterns that a setting allows: all for "auto", those of a kind, or one."""
+def named(word: str) -> list[ReferenceMaterial]:
+    """The references that a setting allows: all for "auto", those of a kind, or one."""
     wanted = (
         (shipped_name(word) or word).lower().replace("_", "-").replace(":", "-").removesuffix("-dielectric")
     )
-    found = [each for each in patterns() if wanted in ("auto", each.kind, each.name.lower())]
+    found = [each for each in reference_materials() if wanted in ("auto", each.kind, each.name.lower())]
     if not found:
-        known = ["auto", "none", *KINDS, *(each.name for each in patterns())]
+        known = ["auto", "none", *KINDS, *(each.name for each in reference_materials())]
         raise RayseeError(f"No wall called {word!r} can complete a curve. {suggestion(word, known)}")
     return found
 
 
-def most_alike(
+def nearest_reference(
     energy: Array, total: Array, angle: float = 0.0, like: str = "auto", unlike: Collection[str] = ()
-) -> Pattern:
-    """The pattern nearest to a curve, by the logarithm of their ratio over that of the energy.
+) -> ReferenceMaterial:
+    """The reference nearest to a curve, by the logarithm of their ratio over that of the energy.
 
     Of two simulations of one kind that are about as near, it is the mean, whose errors partly cancel.
     """
@@ -128,11 +130,11 @@ def most_alike(
     probes = np.geomspace(low, high, _PROBES)
     measured = _logarithm(probes, energy, total)
 
-    def distance(pattern: Pattern) -> float:
+    def distance(reference: ReferenceMaterial) -> float:
         """An oblique curve is compared as Vaughan's law would have it at normal incidence."""
         gain = oblique_gain(angle)
-        ratio = measured - _logarithm(probes, pattern.energy * gain, pattern.total * gain)
-        return float(np.linalg.norm(ratio)) * _HANDICAPS.get(pattern.name, 1.0)
+        ratio = measured - _logarithm(probes, reference.energy * gain, reference.total * gain)
+        return float(np.linalg.norm(ratio)) * _HANDICAPS.get(reference.name, 1.0)
 
     best, *others = sorted({each.name: each for each in allowed}.values(), key=distance)
     for second in others[:1]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from raysee.emission._directions import COSINE, MIRROR, cosine_shares
 from raysee.emission._lookup import ELASTIC
 from raysee.emission._table import EmissionTable
-from raysee.walls._options import Settings
+from raysee.walls._options import WallOptions
 
 _SETTING = re.compile(r"\s*mirror\s*(=|$)", re.IGNORECASE)
 
@@ -15,9 +15,9 @@ _SETTING = re.compile(r"\s*mirror\s*(=|$)", re.IGNORECASE)
 def take_mirror(name: str, text: str) -> tuple[str, float]:
     """A wall's other settings, and its mirror share, which is NaN if none is given."""
     items = text.split(",")
-    settings = Settings(name, ",".join(filter(_SETTING.match, items)))
-    share = settings.number("mirror", math.nan, 0, 1)
-    settings.finish()
+    options = WallOptions(name, ",".join(filter(_SETTING.match, items)))
+    share = options.number("mirror", math.nan, 0, 1)
+    options.finish()
     return ",".join(item for item in items if not _SETTING.match(item)), share
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, load, moved, scaled, store
-from raysee.trace._bank import Families, given_up
+from raysee.trace._bank import Histories, is_abandoned
 from raysee.trace._ray import Ray
 from raysee.trace.flight._straight import CROSSED, ESCAPED, FLOOR, STRUCK, birthplace, land, retreat
-from raysee.trace.flight.helix._gyration import Gyration, axis_for, orbit_of, place, speed_of
+from raysee.trace.flight.helix._gyration import Gyration, axis_for, move_into_cell, orbit_of, speed_of
 from raysee.trace.flight.helix._helix import NEVER, Helix, displacement, flight_above, tangent_at
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import CLEARANCE, FAR, RIM, to_side
@@ -43,7 +43,7 @@ def empty_chords(count: int) -> Chords:
 
 @inlined_kernel
 def _is_straight(field: Gyration, ray: Ray) -> bool:
-    is_wide = ray["energy"] * field.radius**2 > (STRAIGHT_FROM * field.opening) ** 2
+    is_wide = ray["energy"] * field.radius**2 > (STRAIGHT_FROM * field.mean_chord_length) ** 2
     return bool(is_wide and abs(ray["direction"][2]) > _LEVEL)
 
 
@@ -56,7 +56,9 @@ def _turn(field: Gyration, orbit: Helix, direction: Vector) -> float:
     circle = orbit.radius * math.sqrt(dot(orbit.across, orbit.across))
     if circle < ALONG_THE_FIELD:
         return 0.0
-    turn = min(math.sqrt(8 * SAGITTA * field.opening / circle), LONGEST_TURN, _LONGEST_CHORD / orbit.radius)
+    turn = min(
+        math.sqrt(8 * SAGITTA * field.mean_chord_length / circle), LONGEST_TURN, _LONGEST_CHORD / orbit.radius
+    )
     return min(turn, _SHALLOWEST - direction[2]) if at_top else turn  # to dip below the top as the orbit does
 
 
@@ -82,10 +84,12 @@ def _returns(field: Gyration, ray: Ray, point: Vector, direction: Vector) -> flo
     if not field.recapture:
         return NEVER
     speed = speed_of(ray)
-    phase, away, back = flight_above(direction, axis_for(field, ray["flips"]), field.push / speed)
+    phase, away, back = flight_above(
+        direction, axis_for(field, ray["flips"]), field.sheath_acceleration / speed
+    )
     if phase < NEVER:
         x, y, _ = moved(point, away, field.radius * speed)
-        place(
+        move_into_cell(
             field.cell, ray, (x, y, field.cell.half[2] + CLEARANCE), (back[0], back[1], min(back[2], -1e-9))
         )
     return phase
@@ -97,7 +101,7 @@ def follow(
     rays: Array,
     chords: Chords,
     hits: Hits,
-    families: Families,
+    histories: Histories,
     going_on: Array,
 ) -> int:
     """Take each ray along its chord, and return how many were put in `going_on`.
@@ -131,17 +135,17 @@ def follow(
         point, tangent = moved(orbit.start, chord, distance), tangent_at(orbit, phase)
         goes_on, chords.flown[index] = is_short, chords.flown[index] + phase
         if is_short:
-            place(cell, ray, point, tangent)
+            move_into_cell(cell, ray, point, tangent)
         elif landing.fate == ESCAPED:
             store(ray["origin"], (point[0], point[1], cell.half[2]))
             store(ray["direction"], tangent)
             above = _returns(field, ray, point, tangent)
             goes_on = above < NEVER
-            chords.flown[index] += above if goes_on and field.push == 0 else 0.0
+            chords.flown[index] += above if goes_on and field.sheath_acceleration == 0 else 0.0
         else:
             store(ray["origin"], birthplace(ray, landing) if landing.fate == STRUCK else point)
             store(ray["direction"], tangent if dot(tangent, landing.normal) < 0 else chord)
-        if goes_on and not given_up(families, ray):
+        if goes_on and not is_abandoned(histories, ray):
             going_on[count] = ray
             count += 1
         else:

@@ -18,9 +18,9 @@ class Gyration(NamedTuple):
     cell: Cell
     axis: Vector
     radius: float  # at 1 eV
-    push: float  # E / (B v) at 1 eV
+    sheath_acceleration: float  # E / (B v) at 1 eV
     recapture: bool
-    opening: float  # the mean free path in the structure
+    mean_chord_length: float  # the mean free path in the structure
 
 
 @inlined_kernel
@@ -47,7 +47,7 @@ def orbit_of(field: Gyration, ray: Ray) -> Helix:
 
 
 @inlined_kernel
-def place(cell: Cell, ray: Ray, point: Vector, direction: Vector) -> None:
+def move_into_cell(cell: Cell, ray: Ray, point: Vector, direction: Vector) -> None:
     point, direction, flips = folded(cell, point, unit(direction))
     store(ray["origin"], point)
     store(ray["direction"], direction)

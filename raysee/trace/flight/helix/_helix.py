@@ -118,13 +118,16 @@ def next_crossing(orbit: Helix, normal: Vector, clearance: float, first: float, 
 
 
 @step_kernel
-def flight_above(direction: Vector, axis: Vector, push: float) -> tuple[float, Vector, Vector]:
+def flight_above(direction: Vector, axis: Vector, sheath_acceleration: float) -> tuple[float, Vector, Vector]:
     """For an electron that leaves a plane upward: the phase, place and direction of its return.
 
-    `push` is E / (B v) of a sheath, and distances are in gyroradii. If the first turn ends above the
+    `sheath_acceleration` is E / (B v), and distances are in gyroradii. If the first turn ends above the
     plane, every later turn lies above it. So an electron returns in its first turn, or `NEVER`.
     """
-    drift, pull = scaled(cross(axis, (0.0, 0.0, 1.0)), push), scaled(axis, push * axis[2])
+    drift, pull = (
+        scaled(cross(axis, (0.0, 0.0, 1.0)), sheath_acceleration),
+        scaled(axis, sheath_acceleration * axis[2]),
+    )
     orbit = helix((0.0, 0.0, 0.0), moved(direction, drift, -1.0), 1.0, axis)
     across, aside = orbit.across[2], orbit.aside[2]
     swing = math.sqrt(across * across + aside * aside)

@@ -36,7 +36,7 @@ def metres(scene: Scene) -> float:
     return scene.scale * METRES[scene.surface.unit]
 
 
-def opening(scene: Scene) -> float:
+def mean_chord_length(scene: Scene) -> float:
     """The mean chord of the cell between walls, 4 V / A, in the scene's lengths."""
 
     def measure() -> float:
@@ -49,8 +49,15 @@ def opening(scene: Scene) -> float:
 
 def gyration(scene: Scene, field: Field) -> Gyration:
     radius = field.gyroradius(1.0)
-    push = field.sheath_field * radius / 2  # E / (B v) = e E r / (m v²), and m v² is 2 eV
-    return Gyration(scene.cell, field.axis, radius / metres(scene), push, field.recapture, opening(scene))
+    sheath_acceleration = field.sheath_field * radius / 2  # E / (B v) = e E r / (m v²), and m v² is 2 eV
+    return Gyration(
+        scene.cell,
+        field.axis,
+        radius / metres(scene),
+        sheath_acceleration,
+        field.recapture,
+        mean_chord_length(scene),
+    )
 
 
 class Orbits:
@@ -59,9 +66,9 @@ class Orbits:
     def __init__(self, scene: Scene, field: Field, bank: Bank, note: ArcNotes | None = None) -> None:
         self._scene, self._field, self._bank, self._note = scene, gyration(scene, field), bank, note
         self._search = None
-        if self._field.radius * math.sqrt(_SLOW_EV) < TIGHT_BELOW * self._field.opening:
+        if self._field.radius * math.sqrt(_SLOW_EV) < TIGHT_BELOW * self._field.mean_chord_length:
             tree = scene.derived("faces", lambda: face_tree(*scene.mesh, -scene.cell.half[2]))
-            self._search = search(tree, self._field.opening)
+            self._search = search(tree, self._field.mean_chord_length)
 
     def waves(self) -> Iterator[tuple[Array, Hits]]:
         """The rays of each wave whose flight has ended, and what they met. The others go back to the bank."""
@@ -74,10 +81,10 @@ class Orbits:
             )
             chords.turn[:] = chords.flown[:] = 0
             if self._search is not None:
-                run_ahead(field, self._search, rays, chords, bank.families)
+                run_ahead(field, self._search, rays, chords, bank.histories)
             aim(field, rays, chords)
             hits = self._scene.cast(rays["origin"], chords.direction, chords.reach)
-            count = follow(field, rays, chords, hits, bank.families, going_on)
+            count = follow(field, rays, chords, hits, bank.histories, going_on)
             if self._note:
                 self._note(field, starts, chords.flown)
             if ended := len(rays) - count:

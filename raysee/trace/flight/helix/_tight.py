@@ -12,10 +12,10 @@ import numpy as np
 from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, load, moved, scaled, unit
-from raysee.trace._bank import Families
+from raysee.trace._bank import Histories
 from raysee.trace._ray import Ray
 from raysee.trace.flight.helix._chords import ALONG_THE_FIELD, Chords
-from raysee.trace.flight.helix._gyration import Gyration, axis_for, orbit_of, place
+from raysee.trace.flight.helix._gyration import Gyration, axis_for, move_into_cell, orbit_of
 from raysee.trace.flight.helix._helix import NEVER, Helix, helix, next_crossing, point_at, tangent_at
 from raysee.trace.scene._cell import CLEARANCE, OPEN, RIM, folded
 from raysee.trace.scene._faces import MOST_FOUND, FaceTree, area_vector, faces_in_box, pierces
@@ -35,9 +35,9 @@ class FaceSearch(NamedTuple):
     stride: Array  # its one entry: how far along the field a stretch should go
 
 
-def search(tree: FaceTree, opening: float) -> FaceSearch:
+def search(tree: FaceTree, mean_chord_length: float) -> FaceSearch:
     queue, found = np.empty((2, MOST_FOUND), np.int64)
-    return FaceSearch(tree, queue, found, np.array([opening]))
+    return FaceSearch(tree, queue, found, np.array([mean_chord_length]))
 
 
 @inlined_kernel
@@ -175,16 +175,16 @@ def _run_ahead(field: Gyration, near: FaceSearch, ray: Ray, orbit: Helix) -> tup
             )
     short = min(2 * CLEARANCE / max(abs(dot(tangent_at(orbit, first), normal)), 1e-4) / orbit.radius, 0.1)
     first = max(first - short, 0.0)
-    place(field.cell, ray, point_at(orbit, first), tangent_at(orbit, first))
+    move_into_cell(field.cell, ray, point_at(orbit, first), tangent_at(orbit, first))
     return flown + first, 2 * short, stretches
 
 
 @kernel
-def run_ahead(field: Gyration, near: FaceSearch, rays: Array, chords: Chords, families: Families) -> None:
+def run_ahead(field: Gyration, near: FaceSearch, rays: Array, chords: Chords, histories: Histories) -> None:
     for index in range(len(rays)):
         ray, orbit = rays[index], orbit_of(field, rays[index])
         circle = orbit.radius * math.sqrt(dot(orbit.across, orbit.across))
         is_leaving = orbit.start[2] >= field.cell.half[2] and ray["direction"][2] >= 0
-        if ALONG_THE_FIELD < circle < TIGHT_BELOW * field.opening and not is_leaving:
+        if ALONG_THE_FIELD < circle < TIGHT_BELOW * field.mean_chord_length and not is_leaving:
             chords.flown[index], chords.turn[index], work = _run_ahead(field, near, ray, orbit)
-            families.flights[ray["family"]] += work if work == _MOST_STRETCHES else 0
+            histories.flights[ray["history"]] += work if work == _MOST_STRETCHES else 0

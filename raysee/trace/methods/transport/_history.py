@@ -16,7 +16,7 @@ from raysee.scattering._collision import (
     scatter_elastically,
     step_length,
 )
-from raysee.scattering._electron import MOST_ELECTRONS, PLACE, Electron, electron_in, push
+from raysee.scattering._electron import MOST_ELECTRONS, POSITION, Electron, electron_in, push
 from raysee.scattering._roulette import russian_roulette
 from raysee.scattering._sampling import draw_row, row_position
 from raysee.scattering._surface import INSIDE, meet_surface
@@ -32,11 +32,15 @@ _VACUUM = 0
 _NEGATIVE = 0x808080808080  # a count with one of these bits has left a body that it was not in
 _CLEAR = CLEARANCE / 4  # of a face: from here on, single precision will do
 _LEAST_COSINE, _MOST_DOUBLINGS = 1e-3, 12
-_ASKEW = (1.1e-11, 0.7e-11, 0.0)  # takes a primary off the lines that float32 shares with the mesh's edges
+_EDGE_JITTER = (
+    1.1e-11,
+    0.7e-11,
+    0.0,
+)  # takes a primary off the lines that float32 shares with the mesh's edges
 _BEYOND_THE_BOX_NM = 2.0  # that roulette takes to be free of faces; being wrong costs variance, not bias
 
 
-class Place(NamedTuple):
+class Position(NamedTuple):
     x: float
     y: float
     z: float
@@ -66,14 +70,14 @@ def _material(inside: int) -> int:
 
 @inlined_kernel
 def _at(electron: Electron, point: Vector, direction: Vector, inside: int, flips: int) -> Electron:
-    place = Place(point[0], point[1], point[2], float(inside), float(flips), 0.0, 0.0)
-    return Electron(electron.energy, direction, electron.weight, place)
+    position = Position(point[0], point[1], point[2], float(inside), float(flips), 0.0, 0.0)
+    return Electron(electron.energy, direction, electron.weight, position)
 
 
 @inlined_kernel
 def _cross_interface(state: TransportState, electron: Electron, stop: Move, random: Array) -> Electron:
     """Through a face within the solid, or back from it. All materials share one vacuum level."""
-    inside = int(electron.place.inside)
+    inside = int(electron.position.inside)
     beyond, far_side = inside + stop.step, moved(stop.point, stop.direction, stop.beyond)
     here, there = state.materials[_material(inside)].barrier, state.materials[_material(beyond)].barrier
     if here.height == there.height:
@@ -87,9 +91,12 @@ def _cross_interface(state: TransportState, electron: Electron, stop: Move, rand
 @inlined_kernel
 def _cross_surface(state: TransportState, electron: Electron, stop: Move, size: int, random: Array) -> int:
     """Push the electron of any surface plasmon, and then this one, in the solid or in the vacuum."""
-    from_vacuum, far_side = electron.place.inside == _VACUUM, moved(stop.point, stop.direction, stop.beyond)
+    from_vacuum, far_side = (
+        electron.position.inside == _VACUUM,
+        moved(stop.point, stop.direction, stop.beyond),
+    )
     inner, outer = (far_side, stop.point) if from_vacuum else (stop.point, far_side)
-    solid = stop.step if from_vacuum else int(electron.place.inside)
+    solid = stop.step if from_vacuum else int(electron.position.inside)
     tables = state.materials[_material(solid)]
     within = _at(electron, inner, stop.direction, solid, stop.flips)
     side, after, size = meet_surface(tables, within, stop.normal, from_vacuum, state.stack, size, random)
@@ -103,8 +110,8 @@ def _fly(
     state: TransportState, tables: DielectricTables, row: int, electron: Electron, random: Array
 ) -> Move:
     """Scatter elastically up to the next inelastic collision, or to a face."""
-    place, direction, near = electron.place, electron.direction, state.near
-    point, flips, safety = (place.x, place.y, place.z), int(place.flips), place.safety
+    position, direction, near = electron.position, electron.direction, state.near
+    point, flips, safety = (position.x, position.y, position.z), int(position.flips), position.safety
     while True:
         bits = random_bits(random)
         length = step_length(tables, row, bits) * state.nanometre
@@ -112,7 +119,7 @@ def _fly(
             point, safety = moved(point, direction, length), safety - length
         else:
             stop = move(
-                near, point, direction, flips, length, state.half_widths[_material(int(place.inside)), row]
+                near, point, direction, flips, length, state.half_widths[_material(int(position.inside)), row]
             )
             if stop.face != NO_FACE:
                 return stop
@@ -144,24 +151,24 @@ def _collide(
     if within >= 0:
         planes = clearance(state.near, point)
         safety, guess = lesser(planes, within), lesser(planes, within + _BEYOND_THE_BOX_NM * state.nanometre)
-    place = Place(
+    position = Position(
         point[0],
         point[1],
         point[2],
-        electron.place.inside,
+        electron.position.inside,
         float(stop.flips),
         safety,
         guess / state.nanometre,
     )
-    arrived = Electron(electron.energy, stop.direction, electron.weight, place)
-    return collide(tables, row, arrived, place.clearance, state.stack, size, random)
+    arrived = Electron(electron.energy, stop.direction, electron.weight, position)
+    return collide(tables, row, arrived, position.clearance, state.stack, size, random)
 
 
 @inlined_kernel
 def _drift(state: TransportState, electron: Electron, least: float) -> Move:
     """Through the vacuum to a face, or else `least` far and on until clear of all faces."""
-    place, direction, length, doublings = electron.place, electron.direction, max(least, 2 * _CLEAR), 0
-    point, flips = (place.x, place.y, place.z), int(place.flips)
+    position, direction, length, doublings = electron.position, electron.direction, max(least, 2 * _CLEAR), 0
+    point, flips = (position.x, position.y, position.z), int(position.flips)
     while True:
         stop = move(
             state.near,
@@ -181,25 +188,27 @@ def _drift(state: TransportState, electron: Electron, least: float) -> Move:
 def _arrival(ray: Ray, landing: Landing) -> tuple[Electron, float]:
     """The electron a little short of where Embree saw it strike, and a length within which it must."""
     margin = CLEARANCE / max(landing.cosine, _LEAST_COSINE)
-    origin = moved(load(ray["origin"]), _ASKEW, 1.0)
+    origin = moved(load(ray["origin"]), _EDGE_JITTER, 1.0)
     x, y, z = moved(origin, load(ray["direction"]), max(landing.distance - margin, 0.0))
-    place = Place(x, y, z, float(_VACUUM), float(ray["flips"]), 0.0, 0.0)
-    return Electron(ray["energy"], unit(load(ray["direction"])), np.float64(ray["weight"]), place), 2 * margin
+    position = Position(x, y, z, float(_VACUUM), float(ray["flips"]), 0.0, 0.0)
+    return Electron(
+        ray["energy"], unit(load(ray["direction"])), np.float64(ray["weight"]), position
+    ), 2 * margin
 
 
 @inlined_kernel
 def _pop(stack: Array, size: int) -> Electron:
     row = stack[np.uint64(size)]
-    place = Place(
-        row[PLACE],
-        row[PLACE + 1],
-        row[PLACE + 2],
-        row[PLACE + 3],
-        row[PLACE + 4],
-        row[PLACE + 5],
-        row[PLACE + 6],
+    position = Position(
+        row[POSITION],
+        row[POSITION + 1],
+        row[POSITION + 2],
+        row[POSITION + 3],
+        row[POSITION + 4],
+        row[POSITION + 5],
+        row[POSITION + 6],
     )
-    return electron_in(row, place)
+    return electron_in(row, position)
 
 
 @inlined_kernel
@@ -214,7 +223,7 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
     while size:
         size -= 1
         electron, waiting = _pop(state.stack, size), size
-        inside = int(electron.place.inside)
+        inside = int(electron.position.inside)
         if inside == _VACUUM:
             stop, least = _drift(state, electron, least), 0.0
             if stop.face == NO_FACE:
@@ -227,14 +236,14 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
         else:
             tables = state.materials[_material(inside)]
             weight = russian_roulette(
-                tables.roulette, electron.energy, electron.weight, electron.place.clearance, random
+                tables.roulette, electron.energy, electron.weight, electron.position.clearance, random
             )
             if weight == 0:
-                note_flight(state.log, ray, landing, electron, electron.place[:3], state.stack[:0])
+                note_flight(state.log, ray, landing, electron, electron.position[:3], state.stack[:0])
                 continue
             row, survivor = (
                 draw_row(electron.energy, random),
-                Electron(electron.energy, electron.direction, weight, electron.place),
+                Electron(electron.energy, electron.direction, weight, electron.position),
             )
             stop = _fly(state, tables, row, survivor, random)
             if stop.face == NO_FACE:
@@ -246,7 +255,7 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
             electron = survivor
         face, beyond = stop.face, inside + stop.step
         if face == TOO_CROWDED or beyond & _NEGATIVE:
-            wave.families.lost[ray["family"]] = True
+            wave.histories.lost[ray["history"]] = True
         elif (inside == _VACUUM) == (beyond == _VACUUM):
             size = push(state.stack, size, _cross_interface(state, electron, stop, random))
         else:

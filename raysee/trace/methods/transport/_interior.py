@@ -46,14 +46,14 @@ class _Mesh:
     planes: Array  # by vertex: whether it lies on each of the four sides, and on the floor
     sides_are_cuts: bool  # the solid goes on beyond them, so a face that lies in one is none
 
-    def fault(self, point: Array, what: str, mend: str) -> RayseeError:
+    def fault(self, point: Array, what: str, fix: str) -> RayseeError:
         surface = self.scene.surface
         if self.material.any():
-            mend += " Parts of different materials must each be a body of their own."
-        place = ", ".join(f"{value:.5g}" for value in point)
+            fix += " Parts of different materials must each be a body of their own."
+        position = ", ".join(f"{value:.5g}" for value in point)
         return RayseeError(
-            f"{surface.name}: transport cannot tell inside from outside: {what} near ({place}) "
-            f"{surface.unit}. {mend}"
+            f"{surface.name}: transport cannot tell inside from outside: {what} near ({position}) "
+            f"{surface.unit}. {fix}"
         )
 
 

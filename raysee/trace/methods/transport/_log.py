@@ -18,7 +18,7 @@ _LONGEST = 0.25  # of a flight that has crossed no side
 
 class SolidLog(NamedTuple):
     tally: MapTally
-    followed: Array  # by family: whether its tracks are kept
+    followed: Array  # by history: whether its tracks are kept
     tracks: Array
     used: Array  # how many of the tracks, as its one entry
 
@@ -50,15 +50,15 @@ def note_flight(
 def _note_flight(
     log: SolidLog, ray: Ray, triangle: int, electron: Electron, end: Vector, left: Array
 ) -> None:
-    deposit, start = electron.energy * electron.weight, electron.place[:3]
+    deposit, start = electron.energy * electron.weight, electron.position[:3]
     for product in range(len(left)):
         deposit -= left[product, 0] * left[product, 4]
     add_at(log.tally, DEPOSITED, triangle, end[2], deposit)
     span = moved(end, start, -1.0)
-    if log.followed[ray["family"]] and log.used[0] < len(log.tracks) and 0 < dot(span, span) < _LONGEST**2:
+    if log.followed[ray["history"]] and log.used[0] < len(log.tracks) and 0 < dot(span, span) < _LONGEST**2:
         track = log.tracks[log.used[0]]
         store(track["start"], start)
         store(track["end"], end)
-        track["family"], track["generation"] = ray["family"], ray["generation"]
+        track["history"], track["generation"] = ray["history"], ray["generation"]
         track["energy"], track["fate"] = electron.energy, IN_SOLID
         log.used[0] += 1

@@ -97,17 +97,17 @@ def clearance(near: Nearby, point: Vector) -> float:
 
 
 @inlined_kernel
-def _add_face(near: Nearby, place: int, normal: Vector, offset: float, count: int) -> int:
+def _add_face(near: Nearby, index: int, normal: Vector, offset: float, count: int) -> int:
     """Chain a face to its plane, which may be a new one, and return the count of planes."""
     for plane in range(max(count - _PLANES_COMPARED, 0), count):
         if abs(abs(near.planes[plane, 3]) - abs(offset)) < _SAME_PLANE:
             side = math.copysign(1.0, dot(normal, load(near.planes[plane])))
             gap = moved(load(near.planes[plane]), normal, -side)
             if dot(gap, gap) + (near.planes[plane, 3] - side * offset) ** 2 < _SAME_PLANE**2:
-                near.next_face[place], near.first_face[plane] = near.first_face[plane], place
+                near.next_face[index], near.first_face[plane] = near.first_face[plane], index
                 return count
     store(near.planes[count], normal)
-    near.planes[count, 3], near.next_face[place], near.first_face[count] = offset, -1, place
+    near.planes[count, 3], near.next_face[index], near.first_face[count] = offset, -1, index
     return count + 1
 
 
@@ -121,14 +121,14 @@ def _gather(near: Nearby, point: Vector, wanted: float) -> bool:
         low, high = (max(low[0], -x), max(low[1], -y), low[2]), (min(high[0], x), min(high[1], y), high[2])
     wide = moved(low, (1.0, 1.0, 1.0), -_WINDOW), moved(high, (1.0, 1.0, 1.0), _WINDOW)
     found, count = faces_in_box(near.tree, wide[0], wide[1], near.queue, near.faces), 0
-    for place in range(found):
-        corners = near.tree.corners[near.faces[place]]
+    for index in range(found):
+        corners = near.tree.corners[near.faces[index]]
         area = area_vector(corners)
         normal = scaled(area, 1 / math.sqrt(dot(area, area)))
         offset = dot(normal, load(corners[0]))
         extent = (half + _WINDOW) * (abs(normal[0]) + abs(normal[1]) + abs(normal[2]))
-        if abs(dot(normal, point) - offset) <= extent and near.step[near.faces[place]] != 0:
-            count = _add_face(near, place, normal, offset, count)
+        if abs(dot(normal, point) - offset) <= extent and near.step[near.faces[index]] != 0:
+            count = _add_face(near, index, normal, offset, count)
     store(near.box[_LOW], low if found >= 0 else high)
     store(near.box[_HIGH], high if found >= 0 else low)
     limit = near.box[_STATE, 1]
@@ -155,12 +155,12 @@ def _faces_met(near: Nearby, point: Vector, direction: Vector, end: Vector) -> t
         before = _height(near, plane, point)
         if before * _height(near, plane, end) <= TOUCH * abs(before):
             distance = -before / dot(load(near.planes[plane]), direction)
-            place = near.first_face[plane] if distance >= 0 else -1
-            while place >= 0:
-                if pierces(near.tree.corners[near.faces[place]], point, direction):
-                    near.met[met, 0], near.met[met, 1], near.met[met, 2] = distance, plane, near.faces[place]
+            index = near.first_face[plane] if distance >= 0 else -1
+            while index >= 0:
+                if pierces(near.tree.corners[near.faces[index]], point, direction):
+                    near.met[met, 0], near.met[met, 1], near.met[met, 2] = distance, plane, near.faces[index]
                     first, met = met if distance <= near.met[first, 0] else first, met + 1
-                place = near.next_face[place]
+                index = near.next_face[index]
     return met, first
 
 

@@ -18,7 +18,7 @@ from raysee.trace._loop import Wave
 from raysee.trace._parts import PartWalls
 from raysee.trace._sources import Batch
 from raysee.trace.methods._electrons import electron_tally
-from raysee.trace.methods.transport._history import Place, TransportState, advance
+from raysee.trace.methods.transport._history import Position, TransportState, advance
 from raysee.trace.methods.transport._interior import MOST_MATERIALS, Interior, interior_of
 from raysee.trace.methods.transport._log import SolidLog, solid_log
 from raysee.trace.methods.transport._nearby import nearby
@@ -83,7 +83,7 @@ class Transport:
         )
         return TransportScorer(
             TransportState(
-                self._materials, self._half_widths, self._nanometre, near, empty_stack(len(Place._fields)),
+                self._materials, self._half_widths, self._nanometre, near, empty_stack(len(Position._fields)),
                 electron_tally(batch.beam, replicates, self._highest), log or solid_log(),
             )
         )  # fmt: skip

@@ -13,7 +13,7 @@ import numpy as np
 from raysee._core.types import Array
 from raysee.emission._binning import binned_spectra, yields_by_law
 from raysee.emission._directions import MIRROR
-from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV, Walls, channel_yields, pack
+from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV, PackedTables, channel_yields, pack
 from raysee.emission._table import EmissionTable
 from raysee.emission._tally import BINS_BELOW_SPLIT, spectrum_edges
 from raysee.trace.tallies import _columns as columns
@@ -29,7 +29,7 @@ _SLOWEST_SERVED_EV, _SLOWER_WEIGHT = 5.0, 0.01
 class Groups(NamedTuple):
     """From `yields` on, the first index of each array is the wall."""
 
-    walls: Walls
+    walls: PackedTables
     energy: Array  # of the primaries
     own_column: Array  # by primary: the tally column of the spectrum that holds its energy
     fast: Array  # by group: 1 from 50 eV up, else 0
@@ -39,14 +39,14 @@ class Groups(NamedTuple):
     channels: Array  # by the table's own angle, channel and group: the share of daughters
     laws: Array  # by the table's own angle, channel, law and group: the share of that channel
     transfer: Array  # by the table's own angle, daughter's node and parent's group: the share that goes there
-    odds: Array  # by the table's own interval of angle and law: how often a walk leaves by it
-    branching: Array  # by that interval and the number of earlier hits: the mean number of ways on
+    law_probability: Array  # by the table's own interval of angle and law: how often a walk leaves by it
+    branching: Array  # by that interval and the number of earlier hits: the mean number of branches
     direct: Array  # by fine angle, bin and primary: the inelastic spectrum of a single hit
     direct_energy: Array  # by fine angle, channel and primary: the energy that a single hit emits
 
 
 def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
-    """Nodes, odds and branching depend on the walls alone, so no energy's yield depends on the others."""
+    """All that steers a walk depends on the walls alone, so no energy's yield depends on the others."""
     walls = pack(tables)
     every_node = _nodes(tables, walls)
     inelastic = any(table.yields[..., [SLOW, FAST]].any() for table in tables)
@@ -56,19 +56,19 @@ def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
     for wall, table in enumerate(tables):
         total, _, transfer = node_transfer(walls, wall, groups, nodes)
         matrices = (_yields(walls, wall, groups), total, *law_shares(walls, wall, groups), transfer)
-        odds, first, later = _odds(walls, wall, table.energy)
-        branching = np.tile(_branching(walls, wall, every_node), (len(odds), 1))
+        law_probability, first, later = _law_probability(walls, wall, table.energy)
+        branching = np.tile(_branching(walls, wall, every_node), (len(law_probability), 1))
         branching[:, 0] *= first
         branching[:, 1:] = np.maximum(branching[:, 1:], later[:, None])
         single = (each.astype(np.float32) for each in matrices)
-        by_wall.append((*single, odds, branching, *_direct(walls, wall, energy)))
+        by_wall.append((*single, law_probability, branching, *_direct(walls, wall, energy)))
     arrays = (np.array(each, order="C") for each in zip(*by_wall, strict=True))
     fast = (groups >= SPLIT_EV).astype(np.float32)
     own_column = np.array([columns.of_energy(own) for own in energy])
     return Groups(walls, np.array(energy), own_column, fast, int((nodes < SPLIT_EV).sum()), *arrays)
 
 
-def _nodes(tables: Sequence[EmissionTable], walls: Walls) -> Array:
+def _nodes(tables: Sequence[EmissionTable], walls: PackedTables) -> Array:
     """Even in the logarithm, closer where a yield bends, and doubled where a score jumps."""
     highest = min(table.energy[-1] for table in tables)
     steps = np.arange(*np.ceil(_NODES_PER_DECADE * np.log10(np.array([_LOWEST_NODE, highest]) / SPLIT_EV)))
@@ -89,11 +89,11 @@ def _nodes(tables: Sequence[EmissionTable], walls: Walls) -> Array:
     return nodes
 
 
-def _fine_cosines(walls: Walls, wall: int) -> Array:
+def _fine_cosines(walls: PackedTables, wall: int) -> Array:
     return np.asarray(-walls.angle.nodes[wall, :, None])
 
 
-def _yields(walls: Walls, wall: int, energy: Array) -> Array:
+def _yields(walls: PackedTables, wall: int, energy: Array) -> Array:
     channels = channel_yields(walls, wall, energy, _fine_cosines(walls, wall))
     backscatter = (channels[..., FAST] + channels[..., ELASTIC]) * (energy >= SPLIT_EV)
     return np.stack(
@@ -101,7 +101,7 @@ def _yields(walls: Walls, wall: int, energy: Array) -> Array:
     )
 
 
-def node_transfer(walls: Walls, wall: int, groups: Array, nodes: Array) -> tuple[Array, Array, Array]:
+def node_transfer(walls: PackedTables, wall: int, groups: Array, nodes: Array) -> tuple[Array, Array, Array]:
     """`Groups.node_total`, the share of elastic daughters, and `Groups.transfer` for one wall."""
     stay, mass, moment = binned_spectra(walls, wall, groups, nodes if len(nodes) else np.array([0, np.inf]))
     total = stay + mass.sum(axis=-1)
@@ -110,7 +110,7 @@ def node_transfer(walls: Walls, wall: int, groups: Array, nodes: Array) -> tuple
     return total, stay, np.where(shares > 1e-12, shares, 0.0).transpose(0, 2, 1)
 
 
-def law_shares(walls: Walls, wall: int, groups: Array) -> tuple[Array, Array]:
+def law_shares(walls: PackedTables, wall: int, groups: Array) -> tuple[Array, Array]:
     """`Groups.channels` and `Groups.laws` for one wall."""
     amounts = np.moveaxis(yields_by_law(walls, wall, groups), 1, -1)
     channels = amounts.sum(axis=2)
@@ -120,8 +120,8 @@ def law_shares(walls: Walls, wall: int, groups: Array) -> tuple[Array, Array]:
     )
 
 
-def _odds(walls: Walls, wall: int, energy: Array) -> tuple[Array, Array, Array]:
-    """`Groups.odds` for one wall, and by interval the ways on from a first hit and the least from later ones.
+def _law_probability(walls: PackedTables, wall: int, energy: Array) -> tuple[Array, Array, Array]:
+    """One wall's law probabilities; by interval, the branches at a first hit and the least at later ones.
 
     Any positive numbers would be unbiased. A law's root-mean-square share over the table's energies gives
     the least variance, summed over them. At the first hit a mirrored way is an extra one, if some energy has
@@ -131,13 +131,13 @@ def _odds(walls: Walls, wall: int, energy: Array) -> tuple[Array, Array, Array]:
     shares = amounts / np.maximum(amounts.sum(axis=-1, keepdims=True), 1e-300)
     weights = np.where(energy >= _SLOWEST_SERVED_EV, 1.0, _SLOWER_WEIGHT)
     squares = (np.average(each**2, axis=1, weights=weights) for each in (shares, amounts))
-    odds, yields = (np.sqrt((each[:-1] + each[1:]) / 2) for each in squares)
-    odds[~odds.any(axis=-1)] = 1.0
-    odds /= odds.sum(axis=-1, keepdims=True)
+    law_probability, yields = (np.sqrt((each[:-1] + each[1:]) / 2) for each in squares)
+    law_probability[~law_probability.any(axis=-1)] = 1.0
+    law_probability /= law_probability.sum(axis=-1, keepdims=True)
     scattered = shares[..., :MIRROR].sum(axis=-1).max(axis=1)
-    first = np.maximum(scattered[:-1], scattered[1:]) / np.maximum(1 - odds[:, MIRROR], 1e-9)
-    later = yields[:, MIRROR] / np.maximum(odds[:, MIRROR], 1e-300)
-    return odds, np.clip(first, 1, 2).round(5), np.minimum(later, 1.0)
+    first = np.maximum(scattered[:-1], scattered[1:]) / np.maximum(1 - law_probability[:, MIRROR], 1e-9)
+    later = yields[:, MIRROR] / np.maximum(law_probability[:, MIRROR], 1e-300)
+    return law_probability, np.clip(first, 1, 2).round(5), np.minimum(later, 1.0)
 
 
 def _node_shares(nodes: Array, mass: Array, moment: Array) -> Array:
@@ -147,12 +147,12 @@ def _node_shares(nodes: Array, mass: Array, moment: Array) -> Array:
     where that node lies beyond a jump, or where the parabola would give that node a negative weight.
     """
     width = np.diff(nodes)
-    place = np.clip((moment / np.where(mass > 0, mass, 1) - nodes[:-1]) / width, 0, 1)
+    position = np.clip((moment / np.where(mass > 0, mass, 1) - nodes[:-1]) / width, 0, 1)
     shares = np.zeros((*mass.shape[:-1], len(nodes)))
-    shares[..., :-1] += mass * (1 - place)
-    shares[..., 1:] += mass * place
+    shares[..., :-1] += mass * (1 - position)
+    shares[..., 1:] += mass * position
     ratio = width[:-1] / width[1:]
-    bow = (mass * place * (1 - place) * 2 / 3)[..., 1:] * (
+    bow = (mass * position * (1 - position) * 2 / 3)[..., 1:] * (
         ratio > 0.2
     )  # the mean of t(1 - t), times the mass
     bow = np.minimum(bow, shares[..., :-2] * ratio * (1 + ratio) / 2)
@@ -162,7 +162,7 @@ def _node_shares(nodes: Array, mass: Array, moment: Array) -> Array:
     return shares
 
 
-def _branching(walls: Walls, wall: int, nodes: Array) -> Array:
+def _branching(walls: PackedTables, wall: int, nodes: Array) -> Array:
     """Walks thin out or split roughly as electrons would in a closed cavity of this wall.
 
     Any positive numbers would be unbiased. These keep the weights of the walks about equal.
@@ -182,15 +182,15 @@ def _branching(walls: Walls, wall: int, nodes: Array) -> Array:
     return np.asarray(np.maximum(gains, _LEAST_SURVIVAL))
 
 
-def _direct(walls: Walls, wall: int, energy: Array) -> tuple[Array, Array]:
+def _direct(walls: PackedTables, wall: int, energy: Array) -> tuple[Array, Array]:
     """`Groups.direct` and `Groups.direct_energy` for one wall."""
     stay, mass, moment = binned_spectra(walls, wall, energy, spectrum_edges(energy.max()))
     slow, fast = np.split(moment, [BINS_BELOW_SPLIT], axis=-1)
     counts = np.dstack([slow.sum(axis=-1), fast.sum(axis=-1), stay * energy, stay, mass]).transpose(0, 2, 1)
     cosines = _fine_cosines(walls, wall)
-    place = np.minimum(np.arange(len(cosines)), walls.angle.intervals[wall]) / walls.angle.steps[wall]
-    lower = np.minimum(place.astype(int), len(counts) - 2)
-    part = (place - lower)[:, None, None]
+    position = np.minimum(np.arange(len(cosines)), walls.angle.intervals[wall]) / walls.angle.steps[wall]
+    lower = np.minimum(position.astype(int), len(counts) - 2)
+    part = (position - lower)[:, None, None]
     mixed = (1 - part) * counts[lower] + part * counts[lower + 1]
     daughters = np.maximum(mixed[:, 3:].sum(axis=1), 1e-300)
     mixed *= (channel_yields(walls, wall, energy, cosines).sum(axis=-1) / daughters)[:, None]

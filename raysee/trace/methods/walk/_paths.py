@@ -58,12 +58,12 @@ def weight_at(paths: Paths, step: int) -> float:
 
 
 @inlined_kernel
-def split_walk(paths: Paths, step: int, ways: int) -> None:
-    """The walk that left `step` goes on in so many ways, which may be none."""
-    if ways == 0:
+def split_walk(paths: Paths, step: int, n_branches: int) -> None:
+    """The walk that left `step` goes on in so many branches, which may be none."""
+    if n_branches == 0:
         end_walk(paths, step)
     elif step != NO_STEP:
-        paths.steps[step]["followers"] += ways - 1
+        paths.steps[step]["followers"] += n_branches - 1
 
 
 @inlined_kernel

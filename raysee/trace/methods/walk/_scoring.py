@@ -135,8 +135,10 @@ def _evaluate(groups: Groups, paths: Paths, step: int, tally: WalkTally, random:
         tally.route[hits], hit, likelihoods = step, paths.steps[step], tally.likelihoods[hits]
         wall, size = hit["wall"], len(groups.fast) if hit["previous"] >= 0 else len(groups.energy)
         if groups.walls.directed[wall]:
-            odds = groups.odds[wall, own_angle_interval(groups.walls, wall, np.float64(hit["cosine"]))]
-            fill_likelihoods(odds, departure_at(hit), likelihoods)
+            law_probability = groups.law_probability[
+                wall, own_angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
+            ]
+            fill_likelihoods(law_probability, departure_at(hit), likelihoods)
         if hits == 0 and not groups.walls.directed[wall]:
             _emit_everywhere(groups, hit, tally.score, size)
         else:
@@ -166,16 +168,16 @@ def _add_total(row: Array, weight: float, score: Array) -> None:
 
 @inlined_kernel
 def _score_direction(groups: Groups, ray: Ray, weight: float, tally: WalkTally, sums: Array) -> None:
-    exit_column, places = columns.of_exit(tally.bearings, ray)
+    exit_column, direction_columns = columns.of_exit(tally.exit_frame, ray)
     (secondary, backscatter, elastic), (_, slow, fast) = _rows(tally.score), _rows(tally.work)
     for primary in range(len(groups.energy)):
         unchanged = elastic[primary] * groups.fast[primary]
         slow[primary] = max(secondary[primary] - (elastic[primary] - unchanged), _ZERO)
         fast[primary] = max(backscatter[primary] - unchanged, _ZERO)
     _add_total(sums[exit_column], weight, tally.score)
-    _add(sums[places[SLOW]], weight, slow)
-    _add(sums[places[FAST]], weight, fast)
-    _add(sums[places[ELASTIC]], weight, elastic)
+    _add(sums[direction_columns[SLOW]], weight, slow)
+    _add(sums[direction_columns[FAST]], weight, fast)
+    _add(sums[direction_columns[ELASTIC]], weight, elastic)
 
 
 @inlined_kernel
@@ -200,10 +202,10 @@ def _score_escape(
 def score_finished(
     groups: Groups, paths: Paths, rays: Array, replicates: Array, tally: WalkTally, random: Array
 ) -> None:
-    """Score and end the walks that have left by the top or the floor. `replicates` is by family."""
+    """Score and end the walks that have left by the top or the floor. `replicates` is by history."""
     for index in range(len(rays)):
         ray = rays[index]
-        step, replicate = int(ray["step"]), replicates[ray["family"]]
+        step, replicate = int(ray["step"]), replicates[ray["history"]]
         hits, transmitted = (
             _evaluate(groups, paths, step, tally, random),
             tally.sums[replicate, columns.TRANSMITTED],

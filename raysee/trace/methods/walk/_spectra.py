@@ -13,8 +13,8 @@ from raysee.emission._lookup import (
     ELASTIC,
     FAST,
     SLOW,
-    Site,
-    Walls,
+    PackedTables,
+    TableIndex,
     angle_interval,
     at_energy,
     coarse_interval,
@@ -76,10 +76,10 @@ def add_single_hits(groups: Groups, tally: WalkTally) -> None:
         else:
             weights[:] = by_law[0]
         direct, energies = groups.direct[wall, angle], groups.direct_energy[wall, angle]
-        for place in range(len(direct)):
-            row, weight = sums[columns.SPECTRUM + place], weights[SLOW if place < BINS_BELOW_SPLIT else FAST]
+        for index in range(len(direct)):
+            row, weight = sums[columns.SPECTRUM + index], weights[SLOW if index < BINS_BELOW_SPLIT else FAST]
             for primary in range(len(groups.energy)):
-                row[primary] += weight[primary] * direct[place, primary]
+                row[primary] += weight[primary] * direct[index, primary]
         for primary in range(len(groups.energy)):
             elastic = weights[ELASTIC, primary] * groups.yields[wall, angle, columns.ELASTIC, primary]
             sums[groups.own_column[primary], primary] += elastic
@@ -89,14 +89,18 @@ def add_single_hits(groups: Groups, tally: WalkTally) -> None:
 
 @inlined_kernel
 def _daughters(
-    walls: Walls, site: Site, node: tuple[int, int], weight: float, likelihoods: Array
+    walls: PackedTables, table_index: TableIndex, node: tuple[int, int], weight: float, likelihoods: Array
 ) -> tuple[float, float, float]:
     """The weight of each channel's daughters that go the walk's way."""
-    yields = walls.yields[site.wall, node[0], node[1]]
-    scale = weight * mean_daughters(walls, site) / (node_total(walls, site.wall, node[0], node[1]) + 1e-300)
-    if not walls.directed[site.wall]:
+    yields = walls.yields[table_index.wall, node[0], node[1]]
+    scale = (
+        weight
+        * mean_daughters(walls, table_index)
+        / (node_total(walls, table_index.wall, node[0], node[1]) + 1e-300)
+    )
+    if not walls.directed[table_index.wall]:
         return scale * yields[SLOW], scale * yields[FAST], scale * yields[ELASTIC]
-    shares, slow, fast, elastic = walls.directions[site.wall, node[0], node[1]], 0.0, 0.0, 0.0
+    shares, slow, fast, elastic = walls.directions[table_index.wall, node[0], node[1]], 0.0, 0.0, 0.0
     for law in range(len(LAWS)):
         slow += shares[SLOW, law] * likelihoods[law]
         fast += shares[FAST, law] * likelihoods[law]
@@ -106,27 +110,32 @@ def _daughters(
 
 @inlined_kernel
 def _scatter_pair(
-    walls: Walls, hit: Step, likelihoods: Array, fast: WeightedEnergy, slow: WeightedEnergy, random: Array
+    walls: PackedTables,
+    hit: Step,
+    likelihoods: Array,
+    fast: WeightedEnergy,
+    slow: WeightedEnergy,
+    random: Array,
 ) -> tuple[WeightedEnergy, WeightedEnergy]:
     """Two weighted electrons stand for those that have never been slow and for the rest, at one hit.
 
     A single electron would now and then stay fast through many hits, and gain an enormous weight.
     """
-    site = locate(walls, hit["wall"], fast[0], hit["cosine"])
-    node = nearby_node(walls, site, random)
-    slowed, inelastic, elastic = _daughters(walls, site, node, fast[1], likelihoods)
+    table_index = locate(walls, hit["wall"], fast[0], hit["cosine"])
+    node = nearby_node(walls, table_index, random)
+    slowed, inelastic, elastic = _daughters(walls, table_index, node, fast[1], likelihoods)
     channel = FAST if uniform(random) * (inelastic + elastic) < inelastic else ELASTIC
-    fast = energy_at_node(walls, site, node, channel, uniform(random)), inelastic + elastic
+    fast = energy_at_node(walls, table_index, node, channel, uniform(random)), inelastic + elastic
     weight, channel = slowed, SLOW
     if slow[1] > 0:
-        slow_site = at_energy(walls, site, slow[0])
+        slow_site = at_energy(walls, table_index, slow[0])
         slow_node = nearby_node(walls, slow_site, random)
         inelastic, _, elastic = _daughters(walls, slow_site, slow_node, slow[1], likelihoods)
         weight += inelastic + elastic
         choice = uniform(random) * weight
         if choice < inelastic + elastic:
-            site, node, channel = slow_site, slow_node, SLOW if choice < inelastic else ELASTIC
-    return fast, (energy_at_node(walls, site, node, channel, uniform(random)), weight)
+            table_index, node, channel = slow_site, slow_node, SLOW if choice < inelastic else ELASTIC
+    return fast, (energy_at_node(walls, table_index, node, channel, uniform(random)), weight)
 
 
 @inlined_kernel
@@ -142,8 +151,8 @@ def sample_spectra(
         if groups.transfer.shape[2] == 0:  # every daughter is elastic
             fast = fast[0], fast[1] * tally.score[columns.ELASTIC, primary]
         else:
-            for place in range(hits - 1, -1, -1):
-                hit, likelihoods = paths.steps[tally.route[place]], tally.likelihoods[place]
+            for index in range(hits - 1, -1, -1):
+                hit, likelihoods = paths.steps[tally.route[index]], tally.likelihoods[index]
                 fast, slow = _scatter_pair(groups.walls, hit, likelihoods, fast, slow, tally.random)
         for energy, share in (fast, slow):
             if share > 0:

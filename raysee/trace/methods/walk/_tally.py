@@ -19,7 +19,7 @@ class WalkTally(NamedTuple):
 
     sums: Array  # by replicate, column and primary energy
     single_hits: Array  # by replicate, wall, fine angle and law: the weight of walks that left after one hit
-    bearings: columns.Bearings
+    exit_frame: columns.ExitFrame
     score: Array  # by column (secondary, backscatter, elastic) and group
     weights: Array  # by channel and group: how much likelier its daughters are to go the walk's way
     work: Array  # three rows, by group
@@ -34,7 +34,7 @@ def walk_tally(groups: Groups, batch: Batch, replicates: int) -> WalkTally:
     return WalkTally(
         sums=np.zeros((replicates, columns.count(groups.energy.max()), len(groups.energy))),
         single_hits=np.zeros((replicates, walls, angles, laws)),
-        bearings=columns.bearings_of(batch.beam),
+        exit_frame=columns.exit_frame_of(batch.beam),
         score=np.empty((3, size), np.float32),
         weights=np.empty((3, size), np.float32),
         work=np.empty((3, size), np.float32),

@@ -21,12 +21,12 @@ from raysee.emission._lookup import (
     coarse_interval,
 )
 from raysee.emission._table import EmissionTable
-from raysee.emission._variant import Unknown, Variant
+from raysee.emission._variant import UncertaintySource, Variant
 from raysee.trace._sources import Batch
 from raysee.trace.methods.walk._groups import JUST_BELOW, Groups, law_shares, node_transfer
 from raysee.trace.methods.walk._paths import Paths, Step, departure_at
 
-Unknowns = Callable[[EmissionTable, Array, Array, Array], dict[str, Unknown]]
+UncertaintyModel = Callable[[EmissionTable, Array, Array, Array], dict[str, UncertaintySource]]
 """From a table, energies, angles and its yields there to what is not known of it, by name."""
 
 _SLOW_NODES = (0.0, 1.5, 3.0, 5.0, 8.0, 12.0, 18.0, 30.0, SPLIT_EV * JUST_BELOW)
@@ -37,7 +37,7 @@ _SAMPLE, _LEAST_STRIDE = 8192, 2
 class Variants(NamedTuple):
     """The first is the walls as they are. Groups are the primary energies, then the nodes."""
 
-    rough: Array  # by wall and variant
+    cosine_emission: Array  # by wall and variant
     yields: Array  # by wall, the table's own angle, variant, channel and group
     laws: Array  # by wall, the table's own angle, channel, law and group: the share of that channel
     spectra: Array  # by wall, variant, daughter's node and parent's group: its share of the channel
@@ -55,7 +55,7 @@ class VariantTally(NamedTuple):
 
 
 def prepare_variants(
-    groups: Groups, tables: Sequence[EmissionTable], unknowns: Unknowns
+    groups: Groups, tables: Sequence[EmissionTable], uncertainty_sources: UncertaintyModel
 ) -> tuple[Variants, dict[str, list[int]]]:
     """The variants, and which of them each remedy would settle. All walls vary in one unknown together."""
     walls, count = groups.walls, len(tables)
@@ -63,37 +63,42 @@ def prepare_variants(
     energy, cosines = np.concatenate([groups.energy, nodes]), [_own_cosines(groups, w) for w in range(count)]
     own = [channel_yields(walls, wall, energy[:, None], cosines[wall]) for wall in range(count)]
     angles = [np.degrees(np.arccos(each)).round(6) for each in cosines]
-    by_wall = list(map(unknowns, tables, [energy] * count, angles, own))
-    chosen, remedies = _listed(tables, by_wall)
-    rough = np.zeros((count, len(chosen)), bool)
+    by_wall = list(map(uncertainty_sources, tables, [energy] * count, angles, own))
+    chosen, variants_by_source = _listed(tables, by_wall)
+    cosine_emission = np.zeros((count, len(chosen)), bool)
     yields = np.zeros((count, walls.yields.shape[2], len(chosen), 3, len(energy)), np.float32)
     laws = np.zeros((*yields.shape[:2], 3, len(LAWS), len(energy)), np.float32)
-    spectra = np.zeros((*rough.shape, len(nodes), len(energy)), np.float32)
+    spectra = np.zeros((*cosine_emission.shape, len(nodes), len(energy)), np.float32)
     for wall in range(count if chosen else 0):
         laws[wall] = law_shares(walls, wall, energy)[1]
         laws[wall, :, :, COSINE] += ~laws[wall].any(axis=2)
         transfer = node_transfer(walls, wall, energy, nodes)[2].sum(axis=0)  # one spectrum serves all angles
         for index, (name, side) in enumerate(chosen):
             variant = by_wall[wall][name].variants[side] if name in by_wall[wall] else Variant(own[wall])
-            rough[wall, index], spectra[wall, index] = variant.rough, _spectra(transfer, nodes, variant.tilt)
+            cosine_emission[wall, index], spectra[wall, index] = (
+                variant.cosine_emission,
+                _spectra(transfer, nodes, variant.tilt),
+            )
             yields[wall, : own[wall].shape[1], index] = variant.yields.transpose(1, 2, 0)
-    return Variants(rough, yields, laws, spectra), remedies
+    return Variants(cosine_emission, yields, laws, spectra), variants_by_source
 
 
 def _listed(
-    tables: Sequence[EmissionTable], by_wall: list[dict[str, Unknown]]
+    tables: Sequence[EmissionTable], by_wall: list[dict[str, UncertaintySource]]
 ) -> tuple[list[tuple[str, int]], dict[str, list[int]]]:
     """Each variant as the name of its unknown and a side; and the variants of each remedy."""
-    chosen, remedies = [("", 0)], {}
+    chosen, variants_by_source = [("", 0)], {}
     for name in dict.fromkeys(name for found in by_wall for name in found):
         having = [
             (table.name, found[name]) for table, found in zip(tables, by_wall, strict=True) if name in found
         ]
-        remedy = " and ".join(each.remedy + f" for {wall}" * (len(tables) > 1) for wall, each in having)
+        measurement = " and ".join(
+            each.measurement + f" for {wall}" * (len(tables) > 1) for wall, each in having
+        )
         sides = range(len(having[0][1].variants))
-        remedies[remedy] = [len(chosen) + side for side in sides]
+        variants_by_source[measurement] = [len(chosen) + side for side in sides]
         chosen += [(name, side) for side in sides]
-    return (chosen if remedies else []), remedies
+    return (chosen if variants_by_source else []), variants_by_source
 
 
 def _own_cosines(groups: Groups, wall: int) -> Array:
@@ -128,7 +133,7 @@ def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: Vari
     if not groups.walls.directed[wall] or hit["exposed"]:
         work[:6] = 1.0
         return
-    fill_likelihoods(groups.odds[wall, own], departure_at(hit), sample.likelihoods)
+    fill_likelihoods(groups.law_probability[wall, own], departure_at(hit), sample.likelihoods)
     work[:3], work[3:6] = 0.0, sample.likelihoods[COSINE]
     for channel in range(3):
         for law in range(len(sample.likelihoods)):
@@ -175,7 +180,7 @@ def _score_walk(
             for channel in (SLOW, FAST, ELASTIC):
                 low = variants.yields[wall, own, variant, channel]
                 high = variants.yields[wall, own + 1, variant, channel]
-                weights, mean = work[channel + 3 * variants.rough[wall, variant]], work[6 + channel]
+                weights, mean = work[channel + 3 * variants.cosine_emission[wall, variant]], work[6 + channel]
                 for group in range(size):
                     score[group] += (
                         (low[group] + part * (high[group] - low[group])) * weights[group] * mean[group]
@@ -194,9 +199,9 @@ def score_variants(
     for index in range(len(rays)):
         ray = rays[index]
         if (
-            (sample.start + ray["family"]) % sample.stride == 0
+            (sample.start + ray["history"]) % sample.stride == 0
             and ray["direction"][2] >= 0
             and ray["step"] >= 0
         ):
-            sums = sample.sums[replicates[ray["family"]]]
+            sums = sample.sums[replicates[ray["history"]]]
             _score_walk(groups, variants, paths, np.int64(ray["step"]), sample, sums)  # type: ignore[arg-type]

@@ -14,7 +14,7 @@ from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, cosine_direction, load
 from raysee.emission._directions import departure, is_random, law_direction, pick
-from raysee.emission._lookup import Walls, own_angle_interval
+from raysee.emission._lookup import PackedTables, own_angle_interval
 from raysee.emission._table import EmissionTable
 from raysee.trace._loop import Wave, event_loop
 from raysee.trace._parts import PartWalls, wall_at
@@ -47,7 +47,7 @@ from raysee.trace.methods.walk._strata import (
 )
 from raysee.trace.methods.walk._tally import WalkTally, walk_tally
 from raysee.trace.methods.walk._variants import (
-    Unknowns,
+    UncertaintyModel,
     Variants,
     VariantTally,
     prepare_variants,
@@ -61,8 +61,8 @@ _LEVEL = 1 - 1e-9
 
 
 class WalkState(NamedTuple):
-    walls: Walls
-    odds: Array
+    walls: PackedTables
+    law_probability: Array
     branching: Array
     wall_of: Array
     paths: Paths
@@ -74,25 +74,31 @@ class WalkState(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _prepared(
-    tables: tuple[EmissionTable, ...], energy: tuple[float, ...], unknowns: Unknowns
+    tables: tuple[EmissionTable, ...], energy: tuple[float, ...], uncertainty_sources: UncertaintyModel
 ) -> tuple[Groups, Variants, dict[str, list[int]]]:
     """Nothing here depends on the surface, so a study of many surfaces prepares it once."""
     groups = energy_groups(tables, np.array(energy))
-    return groups, *prepare_variants(groups, tables, unknowns)
+    return groups, *prepare_variants(groups, tables, uncertainty_sources)
 
 
 class Walk:
     """Its sums have a column more for each variant of the walls, after all the others."""
 
-    def __init__(self, scene: Scene, parts: PartWalls, energy: Array, unknowns: Unknowns) -> None:
+    def __init__(
+        self, scene: Scene, parts: PartWalls, energy: Array, uncertainty_sources: UncertaintyModel
+    ) -> None:
         self.scene, self._wall_of = scene, parts.wall_of
-        self._groups, self._variants, self.remedies = _prepared(parts.tables, tuple(energy), unknowns)
+        self._groups, self._variants, self.variants_by_source = _prepared(
+            parts.tables, tuple(energy), uncertainty_sources
+        )
         self.most_daughters = max(1, int(np.ceil(self._groups.branching.max())))
 
     def scorer(self, batch: Batch, replicates: int) -> "WalkScorer":
         groups, paths = self._groups, (no_paths(), new_strata(replicates))
         finished = np.empty(0, RAY), np.zeros(1, np.int64)
-        state = WalkState(groups.walls, groups.odds, groups.branching, self._wall_of, *paths, *finished, 0)
+        state = WalkState(
+            groups.walls, groups.law_probability, groups.branching, self._wall_of, *paths, *finished, 0
+        )
         tally, sample = (
             walk_tally(groups, batch, replicates),
             sample_of(groups, self._variants, batch, replicates),
@@ -109,12 +115,12 @@ class WalkScorer:
     state: WalkState
     tally: WalkTally
     sample: VariantTally
-    most_ways: int
+    most_branches: int
 
     def advance(self, wave: Wave) -> int:
         old, rays = self.state, len(wave.rays)
         self.state = state = old._replace(
-            paths=with_room(old.paths, rays * self.most_ways),
+            paths=with_room(old.paths, rays * self.most_branches),
             finished=old.finished if len(old.finished) >= rays else np.empty(rays, RAY),
             wave_number=old.wave_number + 1,
         )
@@ -122,7 +128,7 @@ class WalkScorer:
         born = _advance(state, wave)
         finished = state.finished[: state.finished_count[0]]
         if len(finished) or state.wave_number == 1:  # so that a first primary compiles every kernel
-            replicates = wave.families.replicate
+            replicates = wave.histories.replicate
             if self.sample.sums.size:
                 score_variants(self.groups, self.variants, state.paths, finished, replicates, self.sample)
             score_finished(self.groups, state.paths, finished, replicates, self.tally, wave.random)
@@ -140,7 +146,7 @@ def _depth(wave: Wave, ray: Ray, landing: Landing) -> float:
 
 @inlined_kernel
 def _started_stratum(state: WalkState, wave: Wave, ray: Ray, landing: Landing) -> tuple[int, int]:
-    replicate, height = wave.families.replicate[ray["family"]], 2 * wave.cell.half[2] + 1e-9
+    replicate, height = wave.histories.replicate[ray["history"]], 2 * wave.cell.half[2] + 1e-9
     which = stratum(_depth(wave, ray, landing) / height, landing.normal[2], ray["generation"])
     start_sequences(state.strata, state.wave_number, replicate, which, wave.random)
     return replicate, which
@@ -156,9 +162,9 @@ def _leave(step: Step, law: int, incoming: Vector, normal: Vector, points: Array
 
 @inlined_kernel
 def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
-    """The number of ways on is random, and the weight makes up for its mean.
+    """The number of branches is random, and the weight makes up for its mean.
 
-    The ways are the teeth of a comb, laid at random over the laws' odds. So each law gets nearly its due.
+    The branches pick their laws by systematic sampling, so each law gets nearly its share.
     """
     walls, paths = state.walls, state.paths
     points = state.strata.points[_started_stratum(state, wave, ray, landing)]
@@ -168,18 +174,18 @@ def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing,
     exposed = directed and landing.normal[2] > _LEVEL and _depth(wave, ray, landing) < CLEARANCE
     age = min(ray["generation"], state.branching.shape[2] - 1)
     mean, offset = 1.0 if exposed else state.branching[wall, interval, age], draw(points, SURVIVAL)
-    ways, weight = int(mean + offset), weight_at(paths, previous)
-    split_walk(paths, previous, ways)
-    for way in range(ways):
+    n_branches, weight = int(mean + offset), weight_at(paths, previous)
+    split_walk(paths, previous, n_branches)
+    for branch in range(n_branches):
         step = add_step(paths, previous, wall, cosine, weight / mean, exposed)
         if directed:
-            law = pick(state.odds[wall, interval], (way + 1 - offset) / mean)
+            law = pick(state.law_probability[wall, interval], (branch + 1 - offset) / mean)
             direction = _leave(paths.steps[step], law, load(ray["direction"]), landing.normal, points)
         else:
             direction = cosine_direction(landing.normal, draw(points, RISE), draw(points, TURN))
-        create_secondary(wave.born[born + way], ray, birthplace(ray, landing), direction)
-        wave.born[born + way]["step"] = step
-    return born + ways
+        create_secondary(wave.born[born + branch], ray, birthplace(ray, landing), direction)
+        wave.born[born + branch]["step"] = step
+    return born + n_branches
 
 
 @inlined_kernel
