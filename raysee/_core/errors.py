@@ -49,7 +49,9 @@ def _first_frame_outside() -> int:
     import inspect
 
     package = str(Path(__file__).parents[1])
-    frame, level = inspect.currentframe(), 0
+    frame = inspect.currentframe()
+    level = 0
     while frame is not None and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     return level

@@ -53,7 +53,8 @@ def kernel(function: Function) -> Function:
     """
     folder = _cache_folder(function.__module__)
     config: Any = numba.config
-    users_choice, config.CACHE_DIR = config.CACHE_DIR, folder
+    users_choice = config.CACHE_DIR
+    config.CACHE_DIR = folder
     try:
         return cast(Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
     finally:
@@ -73,7 +74,8 @@ def step_kernel(function: Function) -> Function:
 @cache
 def source_digest(module: str) -> str:
     """Changes with the source of a module of raysee, and of any that it imports, however indirectly."""
-    found, waiting = set(), [module]
+    found = set()
+    waiting = [module]
     while waiting:
         if (name := waiting.pop()) not in found:
             found.add(name)
@@ -87,7 +89,8 @@ def _read(module: str) -> tuple[bytes, list[str]]:
     path = _PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
     if not path.is_file():
         return b"", []
-    source, imported = path.read_text("utf-8"), []
+    source = path.read_text("utf-8")
+    imported = []
     for origin, names in _IMPORT.findall(source):
         imported += [origin, *(f"{origin}.{name}" for name in re.findall(r"\b_\w+", names))]
     return hashlib.sha256(source.encode()).digest(), imported

@@ -28,7 +28,8 @@ def _shrinks(data: xr.DataArray) -> bool:
     if data.nbytes < _SAMPLE_BYTES or data.dtype.kind not in "fiu":
         return False
     whole = data.values.tobytes()
-    step, piece = len(whole) // 8, _SAMPLE_BYTES // 8
+    step = len(whole) // 8
+    piece = _SAMPLE_BYTES // 8
     sample = b"".join(whole[start : start + piece] for start in range(0, 8 * step, step))
     return len(zlib.compress(sample, 2)) < 0.65 * len(sample)
 
@@ -50,7 +51,8 @@ def read_netcdf(path: PathLike, *kinds: str) -> xr.Dataset:
         dataset = xr.load_dataset(path, engine="h5netcdf", decode_times=False, decode_timedelta=False)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise RayseeError(f"{path}: not a whole netCDF-4 file. Write or copy it again.") from error
-    kind, version = str(dataset.attrs.get("raysee_format")), dataset.attrs.get("raysee_format_version")
+    kind = str(dataset.attrs.get("raysee_format"))
+    version = dataset.attrs.get("raysee_format_version")
     if kind not in kinds:
         found = f"a raysee {kind}" if kind in FORMAT_VERSIONS else "not a file that raysee wrote"
         raise RayseeError(f"{path} is {found}, but a {' or '.join(kinds)} is needed here.")

@@ -65,7 +65,8 @@ def points(result: xr.Dataset) -> list[dict[str, Any]]:
 
 def trial_rows(result: xr.Dataset) -> list[dict[str, Any]]:
     """One row for each trial of an optimisation. A number that is not finite becomes None."""
-    columns, units = {"trial": result["trial"].values.tolist()}, dict[str, str]()
+    columns = {"trial": result["trial"].values.tolist()}
+    units = dict[str, str]()
     for name, data in result.items():
         if data.dims == ("trial",):
             key = str(name).removeprefix("trial_")

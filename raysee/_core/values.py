@@ -14,7 +14,10 @@ Values: TypeAlias = float | str | Iterable[float | str]
 
 DIFFUSE = "diffuse"
 _LONGEST_RANGE = 100_000
-MOST_PRIMARIES, MOST_ENERGIES, MOST_POINTS, MOST_PRIMARIES_IN_ALL = 10**11, 10_000, 1_000_000, 10**13
+MOST_PRIMARIES = 10**11
+MOST_ENERGIES = 10_000
+MOST_POINTS = 1_000_000
+MOST_PRIMARIES_IN_ALL = 10**13
 
 
 def number(what: str, value: Any) -> float:

@@ -52,7 +52,8 @@ def cosine_direction(normal: Vector, u: float, v: float) -> Vector:
 
     The direction rises with `u` whatever the normal, so that spreading `u` evenly spreads escapes evenly.
     """
-    z, turn = 2 * u - 1, np.float32(2 * np.pi * (v - 0.5))
+    z = 2 * u - 1
+    turn = np.float32(2 * np.pi * (v - 0.5))
     radius = np.sqrt(1 - z * z)
     return unit((normal[0] + radius * np.cos(turn), normal[1] + radius * np.sin(turn), normal[2] + z))
 

@@ -16,7 +16,8 @@ _diversion = ExitStack()
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
     """Put this thread's RayseeWarnings in a list. `catch_warnings` alone would mix up the threads."""
-    thread, heard = threading.get_ident(), list[str]()
+    thread = threading.get_ident()
+    heard = list[str]()
     with _lock:
         if not _listeners:
             _divert()

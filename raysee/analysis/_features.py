@@ -33,7 +33,8 @@ RIVALS = (Rule(3, logarithmic=True), Rule(4, logarithmic=False))
 
 def features(energy: Array, yields: Array, rule: Rule = BEST) -> dict[str, Array]:
     top = yields.argmax(axis=-1)[..., None]
-    index, above = np.arange(len(energy) - 1), yields > 1
+    index = np.arange(len(energy) - 1)
+    above = yields > 1
     rises = ~above[..., :-1] & above[..., 1:] & (index < top)
     falls = above[..., :-1] & ~above[..., 1:] & (index >= top)
     peak_yield, peak_energy = _peak(energy, yields, rule)
@@ -52,11 +53,13 @@ def _count_from_end(marks: Array) -> Array:
 def _peak(energy: Array, yields: Array, rule: Rule) -> tuple[Array, Array]:
     if len(energy) < 3:
         return np.full(yields.shape[:-1], np.nan), np.full(yields.shape[:-1], np.nan)
-    top, position = yields.argmax(axis=-1), rule.position(energy)
+    top = yields.argmax(axis=-1)
+    position = rule.position(energy)
     middle = np.clip(top, 1, len(energy) - 2)
     left, right = np.moveaxis(np.take_along_axis(yields, middle[..., None] + [-1, 1], -1), -1, 0)
     first = middle - 1 - ((left > right) & (rule.points > 3))
-    origin, width = position[middle], position[middle + 1] - position[middle - 1]
+    origin = position[middle]
+    width = position[middle + 1] - position[middle - 1]
     cubic = _polynomial(position, yields, first, rule.points, origin, width)
     _, b, c, d = cubic
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -68,8 +71,10 @@ def _crossover(energy: Array, yields: Array, rule: Rule, crosses: Array) -> Arra
     """Where the yield is 1, within the first interval that `crosses` marks."""
     if len(energy) < 2:
         return np.full(yields.shape[:-1], np.nan)
-    start, position = crosses.argmax(axis=-1), rule.position(energy)
-    origin, width = position[start], position[start + 1] - position[start]
+    start = crosses.argmax(axis=-1)
+    position = rule.position(energy)
+    origin = position[start]
+    width = position[start + 1] - position[start]
     excess = _polynomial(position, yields - 1, start - 1, rule.points, origin, width)
     rising = np.take_along_axis(yields, start[..., None], -1)[..., 0] <= 1
     part = np.full(np.shape(start), 0.5)

@@ -66,6 +66,7 @@ def _cubics(energy: Array, yields: Array) -> Array:
 def _moments(energy: Array, temperature: Array) -> Array:
     """∫ (E − start)^k × flux dE, by power k, interval and temperature."""
     power = np.arange(4)[:, None, None]
-    start, width = energy[:-1, None] / temperature, np.diff(energy)[:, None] / temperature
+    start = energy[:-1, None] / temperature
+    width = np.diff(energy)[:, None] / temperature
     inner = start * gammainc(power + 1, width) + (power + 1) * gammainc(power + 2, width)
     return np.asarray(np.exp(-start) * temperature**power * factorial(power) * inner)

@@ -25,7 +25,9 @@ from raysee.walls._load import load_wall
 
 _WARN_OUTSIDE = 0.002
 _COLDEST, _HOTTEST = 0.25, 20.0  # the grid's first step and its end, in units of Te
-_NODES_PER_DECADE, _MOST_NODES, _PROBES = 6, 120, 16
+_NODES_PER_DECADE = 6
+_MOST_NODES = 120
+_PROBES = 16
 _TOLERANCE, _LEAST_YIELD = 1e-4, 1e-3  # of an interval, relative to the average or to this yield
 _LABELS = {
     "total_yield": "yield under a Maxwellian flux",
@@ -91,7 +93,8 @@ def asked_average(result: xr.Dataset, temperature: Values | None) -> xr.Dataset 
         return maxwellian_yield(result, temperature)
     if "temperature" not in result.coords:
         return None
-    energy, stored = result["energy"].values, np.atleast_1d(result["temperature"].values)
+    energy = result["energy"].values
+    stored = np.atleast_1d(result["temperature"].values)
     return (
         maxwellian_yield(result, stored) if flux.covered(energy.min(), energy.max(), stored).all() else None
     )
@@ -150,7 +153,8 @@ def maxwellian_energies(
     """
     kept = flux.temperatures(temperature)
     tables = [load_wall(wall) for wall in (material, *(parts or {}).values())]
-    low, high = max(table.energy[0] for table in tables), min(table.energy[-1] for table in tables)
+    low = max(table.energy[0] for table in tables)
+    high = min(table.energy[-1] for table in tables)
     if low >= high:
         raise RayseeError("The walls have no energies in common. Choose walls whose ranges overlap.")
     names = " and ".join(dict.fromkeys(table.name for table in tables))

@@ -62,7 +62,8 @@ def with_figures(lead: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
 
 def best_cases(lead: xr.Dataset, most: int) -> list[xr.Dataset]:
     """The best first, each as one point: at the beam or temperature where it does worst."""
-    rank, cases = ranks(lead), []
+    rank = ranks(lead)
+    cases = []
     for index in np.argsort(rank.values, axis=None)[: min(most, int(rank.count()))]:
         case = lead.isel(dict(zip(rank.dims, np.unravel_index(index, rank.shape), strict=True)))
         total = case["total_yield"]

@@ -18,8 +18,12 @@ from raysee.analysis._curves import (
 )
 from raysee.analysis._features import RIVALS, features
 
-FOUND, BELOW, ABOVE = "found", "below range", "above range"
-NOT_REACHED, UNRESOLVED, NO_DATA = "not reached", "unresolved", "no data"
+FOUND = "found"
+BELOW = "below range"
+ABOVE = "above range"
+NOT_REACHED = "not reached"
+UNRESOLVED = "unresolved"
+NO_DATA = "no data"
 
 _FIGURES = {
     "peak_yield": ("peak yield", "1"),
@@ -67,7 +71,8 @@ def summarize(result: xr.Dataset) -> xr.Dataset:
 
 def _read_off(whole: Curves) -> xr.Dataset:
     curves = _past_reflection(whole)
-    values, of_halves = _figures(curves, curves.total), _figures(curves, curves.halves)
+    values = _figures(curves, curves.total)
+    of_halves = _figures(curves, curves.halves)
     rivals = [features(curves.energy, curves.total, rule) for rule in RIVALS]
     statuses = _statuses(curves, values)
     summary = {}
@@ -101,7 +106,8 @@ def _band(curves: Curves) -> dict[str, xr.DataArray]:
 def _past_reflection(curves: Curves) -> Curves:
     """The curves, level up to their valley. The slowest electrons are reflected, and that is not the peak."""
 
-    kept, flat = _from_valley(curves.energy, curves.total), curves.flat
+    kept = _from_valley(curves.energy, curves.total)
+    flat = curves.flat
     return replace(
         curves,
         total=np.take_along_axis(curves.total, kept, -1),
@@ -156,7 +162,8 @@ def _statuses(curves: Curves, values: dict[str, Array]) -> dict[str, Array]:
         return np.asarray(np.abs(highest - level) > _SIGNIFICANT * error + _ROUNDING * highest)
 
     from_first, from_last = (stands_out(curves.total[..., end], curves.halves[..., end]) for end in (0, -1))
-    is_first, is_last = top[..., 0] == 0, top[..., 0] == len(curves.energy) - 1
+    is_first = top[..., 0] == 0
+    is_last = top[..., 0] == len(curves.energy) - 1
     peak = np.select(
         [np.isnan(highest), from_first & from_last, from_last & is_first, from_first & is_last],
         [NO_DATA, FOUND, BELOW, ABOVE],

@@ -29,7 +29,8 @@ _COMMANDS = {
     "fit": "Fit a formula to a yield.",
     "export": "Write a yield in another code's format.",
 }
-_MISTAKE, _INTERRUPTED = 2, 130
+_MISTAKE = 2
+_INTERRUPTED = 130
 _CANNOT_PRINT = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 

@@ -76,7 +76,8 @@ def _measures(facts: dict[str, Any]) -> dict[str, str]:
 
 def _origins(facts: dict[str, Any]) -> dict[str, str]:
     """The named parts, and what the reader chose or dropped."""
-    rows, read = {}, facts["provenance"]
+    rows = {}
+    read = facts["provenance"]
     if parts := [f"{name} ({count:,})" for name, count in facts["parts"].items()]:
         more = f" and {len(parts) - _MOST_PARTS_SHOWN:,} more" if len(parts) > _MOST_PARTS_SHOWN else ""
         rows["parts"] = ", ".join(parts[:_MOST_PARTS_SHOWN]) + more

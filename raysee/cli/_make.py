@@ -104,7 +104,8 @@ def _make(
 
 def _unused_name(kind: str) -> Path:
     """KIND.stl, or KIND-2.stl and so on: a file that the user did not name is never replaced."""
-    path, number = Path(f"{kind}.stl"), 1
+    path = Path(f"{kind}.stl")
+    number = 1
     while path.exists():
         number += 1
         path = Path(f"{kind}-{number}.stl")

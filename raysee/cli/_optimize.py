@@ -73,7 +73,8 @@ def _show(result: "xr.Dataset") -> None:
     from raysee.cli._summary import show_best
 
     show_best(result, None)
-    run, statuses = result.attrs, result["trial_status"].values.tolist()
+    run = result.attrs
+    statuses = result["trial_status"].values.tolist()
     counts = ", ".join(f"{statuses.count(each):,} {each}" for each in sorted(set(statuses), reverse=True))
     saved = f", {run['cases_reused']:,} saved earlier" if run["cases_reused"] else ""
     show(f"\ntrials: {counts}; {run['cases']:,} cases in all{saved}; {run['rays']:,} rays")

@@ -85,10 +85,8 @@ def _account(result: "xr.Dataset") -> dict[str, Any]:
 
 
 def _show_outline(outline: "xr.Dataset", json: bool) -> None:
-    axes, seconds = (
-        {str(name): size for name, size in outline.sizes.items()},
-        outline.attrs["estimated_seconds"],
-    )
+    axes = {str(name): size for name, size in outline.sizes.items()}
+    seconds = outline.attrs["estimated_seconds"]
     if json:
         show_json(_account(outline) | {"axes": axes, "estimated_seconds": seconds})
         return
@@ -103,7 +101,8 @@ def _show_result(result: "xr.Dataset", json: bool, out: Path | None) -> None:
     from raysee.cli._summary import summary_object
     from raysee.report._best import best_records
 
-    run, has_plasma = result.attrs, "temperature" in result.coords
+    run = result.attrs
+    has_plasma = "temperature" in result.coords
     maxwellian = maxwellian_yield(result, result["temperature"].values) if has_plasma else None
     if json:
         best = {"best": best_records(result, maxwellian)}
@@ -120,10 +119,8 @@ def _show_tables(result: "xr.Dataset", maxwellian: "xr.Dataset | None", out: Pat
     from raysee.report._tables import band_notes
 
     show_best(result, maxwellian)
-    points, has_curves = (
-        result["total_yield"].size,
-        maxwellian is None or "energy" in tomllib.loads(result.attrs["study"]),
-    )
+    points = result["total_yield"].size
+    has_curves = maxwellian is None or "energy" in tomllib.loads(result.attrs["study"])
     is_listed = has_curves and (out is None or points <= _MOST_ROWS)
     if is_listed:
         show_points(result)

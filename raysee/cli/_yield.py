@@ -131,7 +131,8 @@ def command(
         angle = "0" if temperature is None else "diffuse"
     with progress_bar() as progress:
         load = partial(load_wall, threads=threads, progress=progress)
-        wall, parts = load(material), {name: load(spelling) for name, spelling in spellings.items()}
+        wall = load(material)
+        parts = {name: load(spelling) for name, spelling in spellings.items()}
         trace = partial(
             effective_yield, material=wall, parts=parts, energy=_energies(energy, temperature, wall, parts),
             angle=angle, azimuth=azimuth, primaries=primaries, precision=precision, method=method,

@@ -47,7 +47,9 @@ def _spread(
     quantiles: Array, span: tuple[float, float], count: float, edges: Array, mass: Array, moment: Array
 ) -> None:
     """Add a channel that holds `count` daughters, spread evenly between each two quantiles."""
-    each, index, last = count / (len(quantiles) - 1), 0, len(mass) - 1
+    each = count / (len(quantiles) - 1)
+    index = 0
+    last = len(mass) - 1
     for step in range(len(quantiles) - 1):
         low = span[0] + quantiles[step] * (span[1] - span[0])
         high = span[0] + quantiles[step + 1] * (span[1] - span[0])
@@ -61,7 +63,8 @@ def _spread(
             moment[index] += amount * (start + end) / 2
             if end == high:
                 break
-            start, index = end, index + 1
+            start = end
+            index = index + 1
 
 
 @kernel
@@ -70,10 +73,12 @@ def _fill(walls: PackedTables, wall: int, parents: Array, edges: Array, spectra:
         table_index = locate(walls, wall, parents[parent], 1.0)
         lower, part = coarse_interval(walls.energy, wall, table_index.row, table_index.row_part)
         for column in range(len(spectra.elastic)):
-            mass, moment = spectra.mass[column, parent], spectra.moment[column, parent]
+            mass = spectra.mass[column, parent]
+            moment = spectra.moment[column, parent]
             for row in range(lower, lower + 2):
                 weight = 1 - part if row == lower else part
-                yields, quantiles = walls.yields[wall, row, column], walls.quantiles[wall, row, column]
+                yields = walls.yields[wall, row, column]
+                quantiles = walls.quantiles[wall, row, column]
                 spectra.elastic[column, parent] += weight * yields[ELASTIC]
                 for channel in (SLOW, FAST):
                     amount = weight * yields[channel]

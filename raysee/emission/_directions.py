@@ -27,7 +27,8 @@ _LOBES = {  # lean, power and knee
 LAWS = (*_LOBES, "mirror")
 """They are part of the table format: to change a law is to make a new version."""
 
-COSINE, MIRROR = LAWS.index("cosine"), LAWS.index("mirror")
+COSINE = LAWS.index("cosine")
+MIRROR = LAWS.index("mirror")
 LEAN, _POWER, _KNEE = (np.array(column) for column in zip(*_LOBES.values(), strict=True))
 _BELOW_KNEE = 2 * _KNEE**2 / (2 + _POWER)
 _NORM = _BELOW_KNEE + 1 - _KNEE**2
@@ -48,7 +49,8 @@ def pick(shares: Array, u: float) -> int:
     chosen = 0
     for index in range(len(shares)):
         if shares[index] > 0:
-            chosen, u = index, u - shares[index]
+            chosen = index
+            u = u - shares[index]
             if u < 0:
                 break
     return chosen
@@ -77,7 +79,8 @@ def law_direction(law: int, incoming: Vector, normal: Vector, u: float, v: float
         squared = _KNEE[law] ** 2 + rank - _BELOW_KNEE[law]
     point = scaled(moved(direction, normal, -before), np.sqrt((1 - squared) / (1 - before * before)))
     centre = scaled(along, LEAN[law])
-    shift, overlap = dot(centre, centre), 1 + 2 * dot(point, centre)
+    shift = dot(centre, centre)
+    overlap = 1 + 2 * dot(point, centre)
     divisor = overlap + shift * (1 - squared)
     point = moved(scaled(point, 1 - shift), centre, overlap + 1 - squared)
     return unit(moved(point, normal, np.sqrt(squared * (1 - shift) * divisor)))
@@ -85,14 +88,16 @@ def law_direction(law: int, incoming: Vector, normal: Vector, u: float, v: float
 
 @inlined_kernel
 def departure(law: int, incoming: Vector, normal: Vector, direction: Vector) -> Departure:
-    incidence, cosine = -dot(incoming, normal), max(dot(direction, normal), 1e-12)
+    incidence = -dot(incoming, normal)
+    cosine = max(dot(direction, normal), 1e-12)
     return Departure(incidence, cosine, dot(incoming, direction) + incidence * cosine, law == MIRROR)
 
 
 @inlined_kernel
 def lobe_density(law: int, incidence: float, cosine: float, onward: float) -> float:
     """Relative to the cosine law's. The fields of a Departure may be arrays."""
-    stretch, profile = 1.0, cosine
+    stretch = 1.0
+    profile = cosine
     if LEAN[law] != 0:
         shift = LEAN[law] ** 2 * (1 - incidence * incidence)
         stretch = (1 - shift) / (1 - 2 * LEAN[law] * onward + shift * (1 - cosine * cosine))

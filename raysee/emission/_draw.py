@@ -23,10 +23,12 @@ def draw_daughter(
     walls: PackedTables, table_index: TableIndex, incoming: Vector, normal: Vector, state: Array
 ) -> tuple[float, Vector]:
     """The energy and direction of one daughter of an electron that arrived along `incoming`."""
-    u, v = uniform(state), uniform(state)
+    u = uniform(state)
+    v = uniform(state)
     node = nearby_node(walls, table_index, state)
     channel = _channel_at_node(walls, table_index, node, uniform(state))
-    energy, law = energy_at_node(walls, table_index, node, channel, uniform(state)), COSINE
+    energy = energy_at_node(walls, table_index, node, channel, uniform(state))
+    law = COSINE
     if walls.directed[table_index.wall]:
         law = pick(walls.directions[table_index.wall, node[0], node[1], channel], uniform(state))
     return energy, law_direction(law, incoming, normal, u, v)
@@ -50,10 +52,8 @@ def nearby_node(walls: PackedTables, table_index: TableIndex, state: Array) -> t
 
 @inlined_kernel
 def _channel_at_node(walls: PackedTables, table_index: TableIndex, node: tuple[int, int], u: float) -> int:
-    yields, u = (
-        walls.yields[table_index.wall, node[0], node[1]],
-        u * node_total(walls, table_index.wall, node[0], node[1]),
-    )
+    yields = walls.yields[table_index.wall, node[0], node[1]]
+    u = u * node_total(walls, table_index.wall, node[0], node[1])
     return int(u >= yields[SLOW]) + int(u >= yields[SLOW] + yields[FAST])
 
 
@@ -64,7 +64,8 @@ def energy_at_node(
     if channel == ELASTIC:
         return table_index.energy
     rank = u * (QUANTILES - 1)
-    quantiles, index = walls.quantiles[table_index.wall, node[0], node[1], channel], int(rank)
+    quantiles = walls.quantiles[table_index.wall, node[0], node[1], channel]
+    index = int(rank)
     energy_fraction = quantiles[index] + (rank - index) * (quantiles[index + 1] - quantiles[index])
     low, high = channel_span(table_index.energy, channel)
     return float(low + energy_fraction * (high - low))

@@ -15,7 +15,8 @@ CHANNELS = ("slow", "fast", "elastic", "mirrored")
 MIRRORED = CHANNELS.index("mirrored")
 """In a histogram, the elastic electrons that a mirror would have sent their way are kept apart."""
 
-ZONES, SECTORS = 9, 3
+ZONES = 9
+SECTORS = 3
 """Of a result's histogram."""
 
 _POINTS = (180, 180)  # over zones and sectors, at which a law is integrated
@@ -30,7 +31,8 @@ def zone_of(cosine: float, zones: int) -> int:
 
 @inlined_kernel
 def sector_of(ahead: float, aside: float, sectors: int) -> int:
-    radius, sector = np.sqrt(ahead * ahead + aside * aside), 0
+    radius = np.sqrt(ahead * ahead + aside * aside)
+    sector = 0
     for edge in range(1, sectors):
         sector += ahead < radius * np.cos(edge * np.pi / sectors)
     return sector
@@ -39,7 +41,9 @@ def sector_of(ahead: float, aside: float, sectors: int) -> int:
 def lobe_histograms(angle: float, zones: int, sectors: int) -> Array:
     """The share of each lobe in each zone and sector, at an angle of incidence in degrees."""
     polar, azimuth = ((np.arange(count) + 0.5) / count * np.pi for count in _POINTS)
-    cosine, sine, incidence = np.cos(polar / 2)[:, None], np.sin(polar / 2)[:, None], np.radians(angle)
+    cosine = np.cos(polar / 2)[:, None]
+    sine = np.sin(polar / 2)[:, None]
+    incidence = np.radians(angle)
     onward = np.sin(incidence) * sine * np.cos(azimuth)
     cosine = np.broadcast_to(cosine, onward.shape)
     density = np.array([lobe_density(law, np.cos(incidence), cosine, onward) for law in range(MIRROR)])  # type: ignore[arg-type]
@@ -49,7 +53,8 @@ def lobe_histograms(angle: float, zones: int, sectors: int) -> Array:
 
 def fitted_shares(angles: Array, histograms: Array) -> Array:
     """`EmissionTable.directions` from histograms by energy and angle."""
-    mirrored, histograms = histograms[:, :, MIRRORED].sum(axis=(-2, -1)), histograms[:, :, :MIRRORED]
+    mirrored = histograms[:, :, MIRRORED].sum(axis=(-2, -1))
+    histograms = histograms[:, :, :MIRRORED]
     shares = np.zeros((*histograms.shape[:3], len(LAWS)))
     for column, angle in enumerate(angles):
         laws = np.flatnonzero((LEAN == 0) | (angle > 0))  # at normal incidence, a lean cannot be seen
@@ -73,7 +78,8 @@ def _likeliest(lobes: Array, counts: Array) -> Array:
     """The mixture of `lobes` under which `counts` are likeliest, by reweighted least squares."""
     from scipy.optimize import nnls
 
-    observed, expected = counts / counts.sum(), lobes[COSINE]
+    observed = counts / counts.sum()
+    expected = lobes[COSINE]
     for _ in range(_ROUNDS):
         weight = (expected + 0.01 * lobes[COSINE]) ** -0.5
         shares = nnls((lobes * weight).T, observed * weight, maxiter=1000)[0]

@@ -17,10 +17,14 @@ from raysee.emission._directions import cosine_shares
 from raysee.emission._midpoints import Tabulated, with_midpoints
 
 SPLIT_EV = 50.0
-SLOW, FAST, ELASTIC = 0, 1, 2
+SLOW = 0
+FAST = 1
+ELASTIC = 2
 QUANTILES = 65
 
-_FINE_ENERGIES, _FINE_ANGLES, _MOST_STEPS = 1024, 90, 45
+_FINE_ENERGIES = 1024
+_FINE_ANGLES = 90
+_MOST_STEPS = 45
 _GUIDE = 2048
 _JUST_BELOW_ONE = 1 - 1e-6
 
@@ -138,7 +142,8 @@ def _interval(axes: Axes, wall: int, value: float, key: float) -> tuple[int, flo
     index = int(axes.guide[wall, int(min(max(key, 0.0), 1.0) * _GUIDE)])
     while index < axes.intervals[wall] - 1 and axes.nodes[wall, index + 1] < value:
         index += 1
-    low, high = axes.nodes[wall, index], axes.nodes[wall, index + 1]
+    low = axes.nodes[wall, index]
+    high = axes.nodes[wall, index + 1]
     return index, min(max((value - low) / (high - low), 0.0), 1.0)
 
 

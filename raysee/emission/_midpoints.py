@@ -50,10 +50,8 @@ def with_midpoints(table: Tabulated) -> Tabulated:
     left = np.flatnonzero(steep & (np.diff(table.angle) > _WIDE_DEGREES))
     if len(left) == 0:
         return table
-    angle, amounts = (
-        (table.angle[left] + table.angle[left + 1]) / 2,
-        table.directions * table.yields[..., None],
-    )
+    angle = (table.angle[left] + table.angle[left + 1]) / 2
+    amounts = table.directions * table.yields[..., None]
     mixed = amounts[:, left] + amounts[:, left + 1]
     for laws in (slice(MIRROR), slice(MIRROR, None)):
         with np.errstate(over="ignore"):  # slopes near zero

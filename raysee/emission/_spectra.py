@@ -35,7 +35,8 @@ def node_from_histogram(parent: float, edges: Array, amounts: Array, elastic: fl
     bins = int(np.searchsorted(edges[:-1], parent))
     edges = np.minimum(edges[: bins + 1], parent)
     cumulative = np.concatenate([[0.0], np.cumsum(amounts[:bins])])
-    yields, quantiles = np.array([0.0, 0.0, elastic]), np.tile(PROBABILITIES, (2, 1))
+    yields = np.array([0.0, 0.0, elastic])
+    quantiles = np.tile(PROBABILITIES, (2, 1))
     split = min(parent, SPLIT_EV)
     for channel, low, high in ((SLOW, 0.0, split), (FAST, split, parent)):
         energy = np.concatenate([[low], edges[(edges > low) & (edges < high)], [high]])
@@ -60,10 +61,8 @@ def resampled(spectra: Spectra, energy: Array, angle: Array) -> Spectra:
     """Mixtures of the nodes around each new one. Beyond the grid, the nearest holds."""
     grids = (spectra.energy, spectra.angle), (energy, angle)
     yields = on_grid(spectra.yields, *grids)
-    amounts, weighted = (
-        yields[..., :2, None],
-        on_grid(spectra.quantiles * spectra.yields[..., :2, None], *grids),
-    )
+    amounts = yields[..., :2, None]
+    weighted = on_grid(spectra.quantiles * spectra.yields[..., :2, None], *grids)
     quantiles = np.where(amounts > 0, weighted / np.where(amounts > 0, amounts, 1.0), PROBABILITIES)
     slow = energy <= SPLIT_EV
     yields[slow, :, SLOW] += yields[slow, :, FAST]

@@ -16,7 +16,8 @@ REPLICATES = 64
 """Primaries are dealt to this many independent replicates, whose scatter gives every standard error."""
 
 EXIT_EDGES = np.linspace(0.0, 90.0, 19)
-BINS_PER_DECADE, BINS_BELOW_SPLIT = 16, 41
+BINS_PER_DECADE = 16
+BINS_BELOW_SPLIT = 41
 
 _LABELS = {
     "energy": ("primary energy", "eV"),
@@ -54,7 +55,8 @@ def spectrum_edges(highest: float) -> Array:
 def ratio(sums: Array, counts: Array) -> tuple[Array, Array]:
     """Σ sums / Σ counts over the first axis, which holds the replicates, and its standard error."""
     counts = counts.reshape(counts.shape + (1,) * (sums.ndim - counts.ndim))
-    total, used = _sum(counts), np.count_nonzero(counts, axis=0)
+    total = _sum(counts)
+    used = np.count_nonzero(counts, axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = _sum(sums) / total
         return mean, np.sqrt(_sum((sums - mean * counts) ** 2) * used / (used - 1)) / total

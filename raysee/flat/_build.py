@@ -35,7 +35,9 @@ PEAK_PRECISION = 0.004  # at normal incidence within _PEAK_EV, where a flat maxi
 _PEAK_EV = (200, 1000)
 _SMALL_YIELD = 0.02  # below it, the error aimed at is that of this yield
 # Of slow primaries the barrier mirrors many. The yield of the rest has a bound of its own, a little looser.
-_SLOW_EV, _MIRROR_BEYOND, _SCATTERED_SLACK = 21, 85, 1.6
+_SLOW_EV = 21
+_MIRROR_BEYOND = 85
+_SCATTERED_SLACK = 1.6
 _TOO_CLOSE = 0.1  # of the way to a neighbouring node
 _QUANTILE_STEP = 2.0**-14  # of a channel's span: far below the noise, and it keeps files small
 _NOT_CONSTANTS: dict[str, Any] = {

@@ -22,8 +22,10 @@ from raysee.scattering._sampling import (
 def _fly(tables: ChangTables, electron: Electron, thickness: float, state: Array) -> tuple[Electron, int]:
     """Scatter elastically up to the next other process, or until the electron is outside."""
     energy, direction, weight, (depth,) = electron
-    position, half_sines = row_position(energy), tables.half_sines[draw_row(energy, state)]
-    elastic, total = interpolate(tables.rates[ELASTIC], position), interpolate(tables.rates[-1], position)
+    position = row_position(energy)
+    half_sines = tables.half_sines[draw_row(energy, state)]
+    elastic = interpolate(tables.rates[ELASTIC], position)
+    total = interpolate(tables.rates[-1], position)
     while True:
         depth -= direction[2] * free_paths(uniform(state)) / total
         choice = uniform(state) * total

@@ -50,7 +50,8 @@ def _dielectric_model(material: Material) -> Model:
     parameters = _dielectric.ADJUSTED._asdict() | {"fermi_energy_eV": round(tables[-1].bands.fermi, 2)}
     energies: Sequence[float] = _ENERGIES
     if any(solid.has_wide_gap for solid in solids):
-        parameters["insulator"], energies = 1, sorted(_ENERGIES + _ACROSS_THE_GAP)
+        parameters["insulator"] = 1
+        energies = sorted(_ENERGIES + _ACROSS_THE_GAP)
     nodes = np.array(energies, float), np.array(_ANGLES, float)
     return Model(dielectric_slab, slab, *nodes, "Mott and Penn Monte Carlo", parameters)
 

@@ -69,7 +69,8 @@ def run_points(
 ) -> list[SlabTally]:
     """One tally a point. `advance` is told the fraction of the work that is done."""
     tallies = [empty_tally(simulation.edges) for _ in points]
-    work, done = sum(_cost(point) for point in points), 0.0
+    work = sum(_cost(point) for point in points)
+    done = 0.0
     jobs = ((index, batch) for index, point in enumerate(points) for batch in _batches(point))
     for (index, batch), tally in ordered_map(
         lambda job: (job, _run_batch(simulation, job[1])), jobs, simulation.threads
@@ -91,10 +92,8 @@ def _cost(point: Point) -> float:
 
 def _run_batch(simulation: Simulation, batch: Point) -> SlabTally:
     cosine = DIFFUSE_COSINE if batch.angle == DIFFUSE else math.cos(math.radians(float(batch.angle)))
-    beam, tally = (
-        Incidence(batch.energy, cosine, simulation.thickness, batch.primaries - batch.first),
-        empty_tally(simulation.edges),
-    )
+    beam = Incidence(batch.energy, cosine, simulation.thickness, batch.primaries - batch.first)
+    tally = empty_tally(simulation.edges)
     state = stream(simulation.seed, batch.energy, batch.angle, batch.first)
     simulation.model.transport(simulation.model.tables, beam, tally, empty_stack(1), state)
     return tally

@@ -58,9 +58,12 @@ def simulate_flat(
     """
     beams = {"energy": values.energies(_CURVE if energy is None else energy), "angle": values.angles(angle)}
     require_in_range(beams["energy"])
-    count, seed = values.primaries(primaries, least=1), whole_number("seed", seed, least=0)
+    count = values.primaries(primaries, least=1)
+    seed = whole_number("seed", seed, least=0)
     values.require_run_size(len(beams["energy"]) * len(beams["angle"]), count)
-    slab, threads, solid = _run.thickness_nm(thickness), thread_count(threads), load_material(material)
+    slab = _run.thickness_nm(thickness)
+    threads = thread_count(threads)
+    solid = load_material(material)
     simulation = _run.Simulation(prepare(solid), spectrum_edges(beams["energy"].max()), slab, seed, threads)
     points = [_run.Point(e, a, count) for e in beams["energy"].tolist() for a in beams["angle"].tolist()]
     _run.warm_up(simulation)

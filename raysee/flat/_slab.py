@@ -25,7 +25,8 @@ from raysee.scattering._sampling import draw_row
 from raysee.scattering._surface import INSIDE, MIRRORED, meet_surface
 
 _UP = (0.0, 0.0, 1.0)
-_JUST_PAST_NM, _TWO_ATOMS_NM = 1e-6, 0.45
+_JUST_PAST_NM = 1e-6
+_TWO_ATOMS_NM = 0.45
 
 
 class Slab(NamedTuple):
@@ -87,7 +88,8 @@ def _fly(tables: DielectricTables, row: int, electron: Electron, span: _Span, st
 def _cross_interface(slab: Slab, span: _Span, electron: Electron, state: Array) -> Electron:
     """The electron at the face of the next layer, on the side where it ends up."""
     face, onward = (span.top, -1) if electron.direction[2] > 0 else (span.bottom, 1)
-    here, there = slab.layers[span.layer].barrier, slab.layers[span.layer + onward].barrier
+    here = slab.layers[span.layer].barrier
+    there = slab.layers[span.layer + onward].barrier
     crossed, direction = cross_between(here, there, electron.energy, electron.direction, _UP, state)
     depth = face + onward * (_JUST_PAST_NM if crossed else -_JUST_PAST_NM)
     return Electron(electron.energy, direction, electron.weight, (depth,))
@@ -128,7 +130,8 @@ def _follow_beam(slab: Slab, beam: Incidence, tally: SlabTally, stack: Array, st
                 continue
             row = draw_row(energy, state)
             electron = _fly(tables, row, Electron(energy, direction, weight, position), span, state)
-            (depth,), direction = electron.position, electron.direction
+            (depth,) = electron.position
+            direction = electron.direction
             if span.top <= depth <= span.bottom:
                 size = collide(tables, row, electron, _clearance(slab, span, depth), stack, size, state)
             elif (span.top > 0) if direction[2] > 0 else (span.bottom < beam.thickness):

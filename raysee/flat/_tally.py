@@ -17,7 +17,8 @@ DIFFUSE_COSINE = -1.0
 SCORES = ("secondary_yield", "backscatter_yield", "elastic_yield", "transmitted", "mean_energy")
 _SECONDARY, _BACKSCATTER, _ELASTIC, _TRANSMITTED, _ENERGY = range(len(SCORES))
 _EXIT_BINS = len(EXIT_EDGES) - 1
-_ZONES, _SECTORS = 2 * ZONES, 4 * SECTORS
+_ZONES = 2 * ZONES
+_SECTORS = 4 * SECTORS
 
 
 class Incidence(NamedTuple):
@@ -60,7 +61,8 @@ def primary(beam: Incidence, state: Array) -> Electron:
 @inlined_kernel
 def count_exit(tally: SlabTally, replicate: int, beam: Incidence, electron: Electron, mirrored: bool) -> None:
     """Score an electron that has reached the vacuum, on either side. One that is `mirrored` never got in."""
-    scores, (energy, direction, weight, _) = tally.scores[replicate], electron
+    scores = tally.scores[replicate]
+    energy, direction, weight, _ = electron
     if direction[2] < 0:
         scores[_TRANSMITTED] += weight
         return
@@ -68,7 +70,8 @@ def count_exit(tally: SlabTally, replicate: int, beam: Incidence, electron: Elec
     scores[_ENERGY] += weight * energy
     tally.exits[replicate, zone_of(direction[2], _EXIT_BINS)] += weight
     channel = ELASTIC if energy == beam.energy else SLOW if energy < SPLIT_EV else FAST
-    zone, sector = zone_of(direction[2], _ZONES), sector_of(direction[0], direction[1], _SECTORS)
+    zone = zone_of(direction[2], _ZONES)
+    sector = sector_of(direction[0], direction[1], _SECTORS)
     tally.directions[MIRRORED if mirrored else channel, zone, sector] += weight
     if channel == ELASTIC:
         scores[_ELASTIC] += weight

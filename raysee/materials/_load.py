@@ -57,7 +57,8 @@ def _from_spelling(spelling: str, within: tuple[Path, ...]) -> Material:
         path = Path(os.path.expanduser(spelling))  # noqa: PTH111 (Path's raises for ~nobody)
         return _from_file(within[-1].parent / path if within else path, within)
     word, _, model = (part.strip() for part in spelling.partition(":"))
-    name, model = shipped_name(word), model.lower() or "dielectric"
+    name = shipped_name(word)
+    model = model.lower() or "dielectric"
     if name is None:
         raise RayseeError(
             f"{spelling!r} cannot be simulated. Give one of {', '.join(shipped_names())}, "

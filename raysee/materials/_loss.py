@@ -108,7 +108,8 @@ def expected_sums(material: Material) -> tuple[float, float]:
 
 
 def check_sum_rules(material: Material) -> None:
-    found, expected = sum_rules(material), expected_sums(material)
+    found = sum_rules(material)
+    expected = expected_sums(material)
     if np.abs(np.divide(found, expected) - 1).max() > _SUM_RULE_TOLERANCE:
         warn(
             f"The loss function of {material.name} holds {found[0]:.1f} electrons an atom (it should hold "

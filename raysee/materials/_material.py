@@ -100,7 +100,8 @@ class Material(_Section):
             implied["atomic_number"] = sum(element.number * share for element, share in shares.items())
             implied["atomic_mass"] = sum(element.mass * share for element, share in shares.items())
             implied["binding_energies"] = sorted({edge for element in shares for edge in element.edges})
-        gap, affinity = keys.get("band_gap", 0), keys.get("electron_affinity")
+        gap = keys.get("band_gap", 0)
+        affinity = keys.get("electron_affinity")
         if bool(gap) != (affinity is not None):
             raise ValueError("give both 'band_gap' and 'electron_affinity' in eV, or neither")
         if isinstance(gap, int | float) and isinstance(affinity, int | float):

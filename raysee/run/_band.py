@@ -28,15 +28,18 @@ class Band:
     """
 
     def __init__(self, total: xr.DataArray) -> None:
-        self._dims, self._total = total.dims, total.values
-        self._low, self._high = self._total.copy(), self._total.copy()
+        self._dims = total.dims
+        self._total = total.values
+        self._low = self._total.copy()
+        self._high = self._total.copy()
         self._advice = np.full(total.shape, "", object)
 
     def put(self, points: tuple[Array, int, int], scores: Scores) -> None:
         """The shifts are taken relative to the yield, where there is one."""
         if not scores.variants_by_source:
             return
-        total, own = self._total[points], scores.yields[0]
+        total = self._total[points]
+        own = scores.yields[0]
         scale = np.divide(total, own, out=np.ones_like(own), where=(own > 0) & (total > 0))
         shifts = (scores.yields - own) * scale
         shifts[np.abs(shifts) < _ROUNDING * total] = 0.0

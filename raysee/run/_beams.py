@@ -28,7 +28,8 @@ def beams_of(content: Mapping[str, Any], walls: Mapping[str, EmissionTable]) -> 
     for key in BEAM_KEYS:
         if isinstance(content.get(key), Mapping):
             raise RayseeError(f'{key}: Give a number, a list, or a range such as "10:80:8", not a table.')
-    is_plasma, first_wall = "temperature" in content, next(iter(walls.values()))
+    is_plasma = "temperature" in content
+    first_wall = next(iter(walls.values()))
     with errors_about("angle"):
         angle = values.angles(content.get("angle", values.DIFFUSE if is_plasma else 0))
     with errors_about("azimuth"):

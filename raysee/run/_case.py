@@ -17,7 +17,8 @@ from raysee.walls._load import load_wall
 
 METHODS = ("auto", "cascade", "walk", "transport")
 EMISSIONS = ("auto", "cosine")
-_DEFAULT_PRECISION, _FINEST_PRECISION = 0.005, 1e-5
+_DEFAULT_PRECISION = 0.005
+_FINEST_PRECISION = 1e-5
 _DEFAULT_ENERGIES = np.array(
     [10, 20, 30, 50, 75, 100, 150, 200, 300, 400, 500, 600, 700, 850, 1000, 1500, 2000.0]
 )
@@ -69,12 +70,14 @@ def plan_job(
         )
     if method == "walk" and field.has_curved_paths:
         raise RayseeError("In a magnetic field, paths depend on energy. Give --method cascade or transport.")
-    angles, azimuths = values.angles(angle), values.numbers("azimuth in degrees", azimuth)
+    angles = values.angles(angle)
+    azimuths = values.numbers("azimuth in degrees", azimuth)
     count, error = _effort(primaries, precision)
     table = load_wall(material, threads=threads, progress=progress)
     own = {name: load_wall(wall, threads=threads, progress=progress) for name, wall in (parts or {}).items()}
     if emission == "cosine":
-        table, own = _cosine(table), {name: _cosine(each) for name, each in own.items()}
+        table = _cosine(table)
+        own = {name: _cosine(each) for name, each in own.items()}
     tables = [table, *own.values()]
     energies = _default_energies(tables) if energy is None else values.energies(energy)
     values.require_run_size(len(energies) * len(angles) * len(azimuths), count)
@@ -118,6 +121,7 @@ def _effort(primaries: float | str | None, precision: float | None) -> tuple[int
 
 
 def _default_energies(tables: list[EmissionTable]) -> Array:
-    low, high = max(table.energy[0] for table in tables), min(table.energy[-1] for table in tables)
+    low = max(table.energy[0] for table in tables)
+    high = min(table.energy[-1] for table in tables)
     inside = _DEFAULT_ENERGIES[(low <= _DEFAULT_ENERGIES) & (high >= _DEFAULT_ENERGIES)]
     return inside if len(inside) >= 5 else np.linspace(low, high, 11)

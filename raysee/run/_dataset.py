@@ -29,7 +29,8 @@ from raysee.walls._uncertainty import extrapolation_warning, has_uncertainty, un
 _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less
 # The slowest electrons are mirrored down a steep wall, and hardly any return. Their yield to a relative
 # precision would take a thousand times the primaries of the rest of a curve.
-_SLOWEST_EV, _LEAST_SLOW_YIELD = 5.0, 1.0
+_SLOWEST_EV = 5.0
+_LEAST_SLOW_YIELD = 1.0
 _BAND_PRIMARIES = 8192  # of the walk that gives the band of points traced in other ways
 
 
@@ -61,7 +62,8 @@ def trace_job(scene: Scene, job: Job, threads: int, progress: Progress = no_prog
     result = result.assign(band.variables())
     for warning in filter(None, (extrapolation_warning(table, job.energy.max()) for table in parts.tables)):
         warn(warning)
-    lost, primaries = sum(run.lost for run in runs), sum(int(run.primaries.sum()) for run in runs)
+    lost = sum(run.lost for run in runs)
+    primaries = sum(int(run.primaries.sum()) for run in runs)
     result.attrs |= _provenance(scene, job) | {"flat_material": flat.name}
     result.attrs |= {"rays": sum(run.rays for run in runs), "lost": lost, "trace_seconds": seconds}
     if lost:
@@ -98,7 +100,8 @@ def _runs(scene: Scene, job: Job, parts: PartWalls) -> tuple[list[BeamSums], lis
     method = cache(lambda name, energy: method_named(name, scene, parts, np.array(energy)))
     runs, extra = [], []
     for angle, azimuth in product(job.angle.tolist(), job.azimuth.tolist()):
-        names, key = methods_for(scene, job, parts, angle, azimuth), (job.seed, angle, azimuth)
+        names = methods_for(scene, job, parts, angle, azimuth)
+        key = (job.seed, angle, azimuth)
         if (walked := names == "walk").any():
             beam = Beam(tuple(job.energy[walked].tolist()), angle, azimuth)
             runs.append(BeamSums(method("walk", beam.energy), beam, key, emits[walked], least[walked]))
@@ -123,7 +126,8 @@ def _take_scores(run: BeamSums) -> Scores:
 def _places(job: Job, beam: Beam) -> tuple[Array, int, int]:
     """Of a beam's points in the result."""
     rows = {energy: row for row, energy in enumerate(job.energy.tolist())}
-    angle, azimuth = job.angle.tolist().index(beam.angle), job.azimuth.tolist().index(beam.azimuth)
+    angle = job.angle.tolist().index(beam.angle)
+    azimuth = job.azimuth.tolist().index(beam.azimuth)
     return np.array([rows[energy] for energy in beam.energy]), angle, azimuth
 
 
@@ -131,7 +135,8 @@ def _gather(job: Job, runs: list[BeamSums]) -> xr.Dataset:
     beams = {"energy": job.energy, "angle": job.angle, "azimuth": job.azimuth}
     shape = tuple(map(len, beams.values()))
     sums = np.zeros((REPLICATES, *shape, columns.count(job.energy.max())))
-    primaries, names = np.zeros((REPLICATES, *shape), np.int64), np.full(shape, "", "U9")
+    primaries = np.zeros((REPLICATES, *shape), np.int64)
+    names = np.full(shape, "", "U9")
     for run in runs:
         rows, angle, azimuth = _places(job, run.beam)
         names[rows, angle, azimuth] = name = type(run.method).__name__.lower()

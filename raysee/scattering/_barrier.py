@@ -32,11 +32,10 @@ def crossing(energy: float, cosine: float, gain: float, softness: float) -> tupl
     normal = energy * cosine * cosine
     if normal + gain <= 0:
         return 0.0, cosine
-    before, after = math.sqrt(normal), math.sqrt(normal + gain)
-    slower, faster = (
-        math.exp(-2 * softness * min(before, after)),
-        math.exp(-2 * softness * max(before, after)),
-    )
+    before = math.sqrt(normal)
+    after = math.sqrt(normal + gain)
+    slower = math.exp(-2 * softness * min(before, after))
+    faster = math.exp(-2 * softness * max(before, after))
     amplitude = (slower - faster) / (1 - slower * faster)
     return 1 - amplitude * amplitude, math.copysign(after / math.sqrt(energy + gain), cosine)
 

@@ -39,7 +39,9 @@ class ChangTables(NamedTuple):
 
 
 def chang_tables(material: Material) -> ChangTables:
-    constants, atoms, work_function = material.chang2018, material.atoms_per_nm3, material.work_function
+    constants = material.chang2018
+    atoms = material.atoms_per_nm3
+    work_function = material.work_function
     assert constants is not None
     electrons = atoms * constants.conduction_electrons
     fermi, plasmon = formulas.free_electron_energies(electrons)
@@ -69,12 +71,12 @@ def chang_tables(material: Material) -> ChangTables:
 
 def mean_rates(material: Material, energies: Array) -> list[Array]:
     """Per nm, by energy above the vacuum: elastic, transport and inelastic collisions; energy lost."""
-    tables, tail = chang_tables(material), tail_probabilities(_QUANTILES)
-    rates, kinetic = (
-        np.diff(tables.rates, axis=0, prepend=0),
-        ROW_ENERGIES + tables.fermi + tables.work_function,
-    )
-    above_fermi, floor = kinetic - tables.fermi, tables.work_function
+    tables = chang_tables(material)
+    tail = tail_probabilities(_QUANTILES)
+    rates = np.diff(tables.rates, axis=0, prepend=0)
+    kinetic = ROW_ENERGIES + tables.fermi + tables.work_function
+    above_fermi = kinetic - tables.fermi
+    floor = tables.work_function
     conduction = tables.fermi + floor * np.log(above_fermi / floor) / np.maximum(
         1 - floor / above_fermi, 1e-12
     )
@@ -106,12 +108,15 @@ def binary_collision(
     threshold = tables.fermi + tables.work_function
     energy = electron.energy + threshold
     if process == _CONDUCTION:
-        binding, loss = 0.0, streitwolf_energy(energy, tables.fermi, tables.work_function, uniform(state))
+        binding = 0.0
+        loss = streitwolf_energy(energy, tables.fermi, tables.work_function, uniform(state))
     else:
         binding = min(tables.bindings[process - _FIRST_SHELL], energy)
         places = tables.shell_losses[process - _FIRST_SHELL, draw_row(electron.energy, state)]
         loss = binding + draw(places, uniform(state)) * (energy - binding)
-    share, azimuth, (_, axis, weight, position) = min(loss / energy, 1.0), draw_azimuth(state), electron
+    share = min(loss / energy, 1.0)
+    azimuth = draw_azimuth(state)
+    _, axis, weight, position = electron
     opposite = azimuth ^ np.uint64(1 << (AZIMUTH_BITS - 1))
     return (
         Electron(electron.energy - loss, deflected(axis, math.sqrt(1 - share), azimuth), weight, position),

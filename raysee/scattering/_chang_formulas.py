@@ -24,7 +24,8 @@ def free_electron_energies(electrons_per_nm3: float) -> tuple[float, float]:
 
 def browning_cross_section(energy: Array, atomic_number: float) -> Array:
     """Total elastic cross section of an atom: Browning et al. (1994)."""
-    kev, z = energy / 1000, atomic_number
+    kev = energy / 1000
+    z = atomic_number
     return np.asarray(3.0e-4 * z**1.7 / (kev + 0.005 * z**1.7 * kev**0.5 + 0.0007 * z**2 / kev**0.5))
 
 
@@ -69,6 +70,7 @@ def gryzinski_cross_section(energy: Array, shell: Shell) -> Array:
 
 def gryzinski_tail(energy: Array, shell: Shell, loss: Array) -> Array:
     """In proportion to the cross section for losing more than `loss`: the paper's approximate integral."""
-    kept, binding = np.maximum(1 - loss / energy, 0), shell.binding
+    kept = np.maximum(1 - loss / energy, 0)
+    binding = shell.binding
     bracket = loss / binding + 2 / 3 * kept * np.log(2.7 + np.sqrt(kept * energy / binding))
     return np.asarray(kept ** (1 + binding / (binding + loss)) * bracket / loss**2)

@@ -74,7 +74,8 @@ def collide(
 
     `clearance` is the distance in nm to the nearest surface, or less.
     """
-    bands, lattice = tables.bands, tables.lattice
+    bands = tables.bands
+    lattice = tables.lattice
     if bands.gap > 0:
         choice = uniform(state)
         if choice < lattice.trapped[row]:
@@ -95,7 +96,8 @@ def collide(
         return size
     kinetic = electron.energy + bands.work_function + bands.fermi
     momentum = moved(scaled(electron.direction, math.sqrt(kinetic)), direction, -math.sqrt(kinetic - loss))
-    transfer, binding = Transfer(loss, momentum, weight, electron.position), bands.bindings[loss_bin]
+    transfer = Transfer(loss, momentum, weight, electron.position)
+    binding = bands.bindings[loss_bin]
     if not 0 < binding < loss or uniform(state) < bands.valence_share:
         return push(stack, size, valence_secondary(bands, transfer, state))
     size = push(stack, size, shell_secondary(bands, binding, transfer, state))

@@ -38,7 +38,8 @@ _RAREST_PER_NM = 1e-6  # keeps a free path finite just above a band gap
 _VALENCE_BELOW_EV = 50.0
 _QUANTILES = 257
 _LOSSES = np.sqrt(LOSS_EDGES[:-1] * LOSS_EDGES[1:])
-_SAFE_SPREADS, _HALVING_SPREADS = 0.5, 0.9
+_SAFE_SPREADS = 0.5
+_HALVING_SPREADS = 0.9
 
 
 class Rates(NamedTuple):
@@ -68,8 +69,10 @@ def collision_rates(material: Material, energies: Array, adjusted: Adjusted = AD
     more than an electron gas would.
     """
     fermi = fermi_energy(material)
-    kinetic, inner_potential = fermi + energies, fermi + material.work_function
-    mott, penn = mott_cross_sections(material, kinetic), penn_collisions(material, energies)
+    kinetic = fermi + energies
+    inner_potential = fermi + material.work_function
+    mott = mott_cross_sections(material, kinetic)
+    penn = penn_collisions(material, energies)
     least_path = adjusted.least_wavelengths * _WAVELENGTH_OF_1_EV_NM / np.sqrt(kinetic)
     scatterers = 1 / (1 / material.atoms_per_nm3 + least_path * mott.transport)
     atoms_per_nm2 = material.atoms_per_nm3 * _LAYER_SPACING * close_packed_distance(material)
@@ -102,8 +105,10 @@ def dielectric_tables(material: Material, adjusted: Adjusted = ADJUSTED) -> Diel
     """Of the material itself, without any layers on it."""
     rates = collision_rates(material, ROW_ENERGIES + material.work_function, adjusted)
     by_loss = np.cumsum(np.pad(rates.inelastic, ((0, 0), (1, 0))), axis=1)
-    inelastic, affinity = rates.all_inelastic, material.work_function - material.band_gap
-    total, fermi = rates.elastic[:, -1] + inelastic, fermi_energy(material)
+    inelastic = rates.all_inelastic
+    affinity = material.work_function - material.band_gap
+    total = rates.elastic[:, -1] + inelastic
+    fermi = fermi_energy(material)
     height = affinity if material.has_wide_gap else fermi + material.work_function
     by_lattice = 1 - by_loss[:, -1] / inelastic
     return DielectricTables(

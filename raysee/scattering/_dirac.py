@@ -12,7 +12,8 @@ from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee.materials._units import LIGHT_SPEED
 
-_STEPS, _INNERMOST = 1200, 1e-5
+_STEPS = 1200
+_INNERMOST = 1e-5
 _SPARE_WAVES = 8
 _START_DECADES = 4.0  # a wave starts where it is this many powers of ten below its size at the turning point
 
@@ -53,7 +54,8 @@ def phase_shifts(radii: Array, steps: Array, potential: Array, energy: float) ->
 def differential_cross_section(along: Array, against: Array, energy: float, cosines: Array) -> Array:
     """|f|² + |g|², the direct and the spin-flip amplitudes, per steradian."""
     orbits = np.arange(len(along))
-    up, down = np.expm1(2j * along), np.expm1(2j * against)
+    up = np.expm1(2j * along)
+    down = np.expm1(2j * against)
     direct = np.polynomial.legendre.legval(cosines, (orbits + 1) * up + orbits * down)
     flip = np.polynomial.legendre.legval(cosines, np.polynomial.legendre.legder(down - up))
     return np.asarray((abs(direct) ** 2 + (1 - cosines**2) * abs(flip) ** 2) / (2 * wave_number(energy)) ** 2)
@@ -77,10 +79,12 @@ def _integrate(
     for wave, kappa in enumerate(kappas):
         p, q = (1.0, 0.0) if kappa < 0 else (0.0, 1.0)
         for i in range(2 * starts[wave], len(radii) - 1, 2):
-            spin, kinetic = kappa / radii[i + 1], energy - potential[i + 1]
+            spin = kappa / radii[i + 1]
+            kinetic = energy - potential[i + 1]
             p1, q1 = _change(p, q, kappa / radii[i], energy - potential[i], steps[i])
             p2, q2 = _change(p + p1 / 2, q + q1 / 2, spin, kinetic, steps[i + 1])
             p3, q3 = _change(p + p2 / 2, q + q2 / 2, spin, kinetic, steps[i + 1])
             p4, q4 = _change(p + p3, q + q3, kappa / radii[i + 2], energy - potential[i + 2], steps[i + 2])
-            p, q = p + (p1 + 2 * p2 + 2 * p3 + p4) / 6, q + (q1 + 2 * q2 + 2 * q3 + q4) / 6
+            p = p + (p1 + 2 * p2 + 2 * p3 + p4) / 6
+            q = q + (q1 + 2 * q2 + 2 * q3 + q4) / 6
         slopes[wave] = _change(p, q, kappa / radii[-1], energy, 1.0)[0] / p

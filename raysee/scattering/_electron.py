@@ -41,7 +41,8 @@ def empty_stack(position_size: int) -> Array:
 def push(stack: Array, size: int, electron: Electron) -> int:
     """Keep an electron for later if it lies above the vacuum level, and return the stack's new size."""
     row = stack[np.uint64(size)]
-    row[0], row[4] = electron.energy, electron.weight
+    row[0] = electron.energy
+    row[4] = electron.weight
     row[1], row[2], row[3] = electron.direction
     for index in range(len(electron.position)):
         row[POSITION + index] = electron.position[index]

@@ -44,7 +44,8 @@ def trapping_rate(material: Material, kinetic: Array) -> Array:
 @inlined_kernel
 def emit_phonon(lattice: Lattice, electron: Electron, state: Array) -> Electron:
     """The momentum handed over is even in its logarithm, between the least and the most that it can be."""
-    energy, bits = electron.energy - lattice.phonon_energy, random_bits(state)
+    energy = electron.energy - lattice.phonon_energy
+    bits = random_bits(state)
     before = math.sqrt(electron.energy + lattice.affinity)
     after = math.sqrt(max(energy, 0.0) + lattice.affinity)
     least = before - after

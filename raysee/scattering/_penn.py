@@ -42,7 +42,8 @@ def penn_collisions(material: Material, energies: Array) -> Penn:
     kinetic = (energies + fermi_energy(material)) / HARTREE_EV
     allowed = np.minimum(energies[:, None] - material.band_gap, LOSS_EDGES[1:])
     open_part = np.maximum(allowed - np.maximum(material.band_gap, LOSS_EDGES[:-1]), 0) / np.diff(LOSS_EDGES)
-    before, speed_squared = np.sqrt(2 * kinetic), LIGHT_SPEED**2 * (1 - (1 + kinetic / LIGHT_SPEED**2) ** -2)
+    before = np.sqrt(2 * kinetic)
+    speed_squared = LIGHT_SPEED**2 * (1 - (1 + kinetic / LIGHT_SPEED**2) ** -2)
     rates = np.zeros((len(energies), len(_LOSSES)))
     half_sines = np.zeros((len(energies), len(_LOSSES), _ANGLE_QUANTILES), np.float32)
     for index, loss in enumerate(_LOSSES):
@@ -97,7 +98,8 @@ def _gas_spectrum(momentum: float) -> Array:
 
 def lindhard_loss(momentum: float, loss: Array, fermi_momentum: Array) -> Array:
     """Im(-1/ε) of an electron gas, where it excites single electrons: Lindhard (1954)."""
-    z, u = momentum / (2 * fermi_momentum), loss / (momentum * fermi_momentum)
+    z = momentum / (2 * fermi_momentum)
+    u = loss / (momentum * fermi_momentum)
     coupling = 1 / (np.pi * fermi_momentum * z**2)
     real = 1 + coupling * (0.5 + (_lindhard_log(z - u) + _lindhard_log(z + u)) / (8 * z))
     imaginary = coupling * np.pi * np.where(z + u < 1, u / 2, np.maximum(1 - (z - u) ** 2, 0) / (8 * z))

@@ -9,7 +9,9 @@ from raysee._core.random import field, fraction, random_bits, uniform
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, turned
 
-_OFFSET_EV, _ROW_BITS, _OCTAVES = 4.0, 3, 11
+_OFFSET_EV = 4.0
+_ROW_BITS = 3
+_OCTAVES = 11
 _FIRST_BITS = int(np.float64(_OFFSET_EV).view(np.int64))
 _ROWS_PER_BIT = 2.0 ** (_ROW_BITS - 52)
 _OCTAVE, _STEP = np.divmod(np.arange((_OCTAVES << _ROW_BITS) + 1), 1 << _ROW_BITS)
@@ -17,7 +19,8 @@ _OCTAVE, _STEP = np.divmod(np.arange((_OCTAVES << _ROW_BITS) + 1), 1 << _ROW_BIT
 ROW_ENERGIES = _OFFSET_EV * 2.0**_OCTAVE * (1 + _STEP / (1 << _ROW_BITS)) - _OFFSET_EV
 """In eV above the vacuum level. Even steps in each octave let a float's own bits find its row."""
 
-AZIMUTH_BITS, _MANTISSA_BITS = 8, 10
+AZIMUTH_BITS = 8
+_MANTISSA_BITS = 10
 _TURNS = 2 * np.pi * (np.arange(1 << AZIMUTH_BITS) + 0.5) / (1 << AZIMUTH_BITS)
 _AZIMUTHS = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]).ravel()
 _MANTISSA_LOGS = np.log1p((np.arange(1 << _MANTISSA_BITS) + 0.5) / (1 << _MANTISSA_BITS)).astype(np.float32)
@@ -70,7 +73,8 @@ def free_paths(u: float) -> float:
 @inlined_kernel
 def deflected(direction: Vector, cosine: float, azimuth: np.uint64) -> Vector:
     """`direction`, turned by an angle with this cosine. The azimuth is `AZIMUTH_BITS` random bits."""
-    sine, index = math.sqrt(abs(1 - cosine * cosine)), azimuth + azimuth
+    sine = math.sqrt(abs(1 - cosine * cosine))
+    index = azimuth + azimuth
     return turned(direction, cosine, sine * _AZIMUTHS[index], sine * _AZIMUTHS[index + np.uint64(1)])
 
 

@@ -55,10 +55,12 @@ def plasmon_decay(bands: Bands, loss: float, transfer: Transfer, state: Array) -
 @inlined_kernel
 def valence_secondary(bands: Bands, transfer: Transfer, state: Array) -> Electron:
     """An electron of the Fermi sea that can take both the energy and the momentum, or else a plasmon's."""
-    loss, squared = transfer.loss, dot(transfer.momentum, transfer.momentum)
+    loss = transfer.loss
+    squared = dot(transfer.momentum, transfer.momentum)
     if (loss - squared) ** 2 >= 4 * squared * bands.fermi:
         return plasmon_decay(bands, loss, transfer, state)
-    inverse, bits = 1 / math.sqrt(squared), random_bits(state)
+    inverse = 1 / math.sqrt(squared)
+    bits = random_bits(state)
     along = (loss - squared) / 2 * inverse
     lowest = max(along * along, bands.fermi - loss)
     kinetic = lowest + (bands.fermi - lowest) * fraction(bits, 32, 32) + loss

@@ -34,7 +34,8 @@ def meet_surface(
 
     Its position must be just inside, where the electron of a surface plasmon starts. `normal` points either way.
     """
-    (energy, direction, weight, position), (height, softness) = electron, tables.barrier
+    energy, direction, weight, position = electron
+    height, softness = tables.barrier
     inward = scaled(normal, math.copysign(1.0, dot(direction, normal)) * (1.0 if from_vacuum else -1.0))
     if from_vacuum:
         entered, direction = cross_barrier(energy, direction, inward, height, softness, state)

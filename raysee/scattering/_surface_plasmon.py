@@ -56,7 +56,8 @@ def excite_surface(
 
     Its direction is that in the vacuum, and does not change. A loss of `most` or more is void.
     """
-    (energy, direction, weight, position), bits = electron, random_bits(state)
+    energy, direction, weight, position = electron
+    bits = random_bits(state)
     chance = plasmons.strength / (plasmons.strength + math.sqrt(energy) * abs(dot(direction, normal)))
     loss = draw(plasmons.losses, fraction(bits, 32, 32))
     if fraction(bits, 0, 32) > chance or loss >= most:

@@ -15,7 +15,8 @@ def with_spread(result: xr.Dataset) -> xr.Dataset:
     """The realisations' errors are independent, so they add to the variance that is seen between them."""
     if result.sizes.get(SEED_DIM, 0) < 2:
         return result
-    total, noise = result["total_yield"], result["stderr"] ** 2
+    total = result["total_yield"]
+    noise = result["stderr"] ** 2
     count = total.count(SEED_DIM)
     mean, mean_noise = (each.sum(SEED_DIM) / count.where(count > 0) for each in (total, noise))
     seen = ((total - mean) ** 2).sum(SEED_DIM) / (count - 1).where(count > 1)

@@ -34,9 +34,12 @@ class Bank:
     """The newest rays fly first, so few wait, and a history that multiplies without end soon stands out."""
 
     def __init__(self, cell: Cell, source: Source, widest: int, most_daughters: int) -> None:
-        self._cell, self._source, self._multiplies = cell, source, most_daughters > 1
+        self._cell = cell
+        self._source = source
+        self._multiplies = most_daughters > 1
         self.width = max(1, min(max(len(source.rank), 1024), widest, _MOST_DAUGHTERS // most_daughters))
-        self._stack, self._waiting = np.empty(2 * self.width, RAY), 0
+        self._stack = np.empty(2 * self.width, RAY)
+        self._waiting = 0
         self.born = np.empty(self.width * most_daughters + MOST_ELECTRONS, RAY)
         zeros = np.zeros_like(source.replicate)
         self.histories = Histories(source.replicate, zeros, zeros.copy(), zeros.astype(bool), MOST_FLIGHTS)
@@ -44,10 +47,13 @@ class Bank:
 
     def waves(self) -> Iterator[tuple[Array, Array]]:
         """Rays, topped up with new primaries, and how far the caster must look along each."""
-        launched, count, distances = 0, len(self._source.rank), np.empty(self.width, np.float32)
+        launched = 0
+        count = len(self._source.rank)
+        distances = np.empty(self.width, np.float32)
         while self._waiting or launched < count:
             fresh = min(max(self.width - self._waiting, 0), count - launched)
-            launched, top = launched + fresh, self._waiting + fresh
+            launched = launched + fresh
+            top = self._waiting + fresh
             if fresh:
                 launch(self._cell, self._source, launched - fresh, self._stack[self._waiting : top])
             self._waiting = max(top - self.width, 0)

@@ -34,7 +34,8 @@ class Field(NamedTuple):
 
     @property
     def axis(self) -> Vector:
-        polar, azimuth = math.radians(self.field_angle), math.radians(self.field_azimuth)
+        polar = math.radians(self.field_angle)
+        azimuth = math.radians(self.field_azimuth)
         return math.sin(polar) * math.cos(azimuth), math.sin(polar) * math.sin(azimuth), math.cos(polar)
 
     def gyroradius(self, energy: float) -> float:
@@ -88,7 +89,8 @@ def _quantity(what: str, given: Any, units: dict[str, float], example: str, if_n
         match = re.fullmatch(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*(\S*)\s*", re.sub("[µμ]", "u", given))
         if not match or match[2] not in ("", *units):
             raise RayseeError(f"Write the {what} as in {example}, in {', '.join(units)}; not {given!r}.")
-        given, factor = match[1], units.get(match[2], 1.0)
+        given = match[1]
+        factor = units.get(match[2], 1.0)
     if (value := number(what, given) * factor) < 0:
         raise RayseeError(f"The {what} must not be negative. {if_negative}")
     return float(f"{value:.15g}")

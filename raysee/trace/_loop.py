@@ -58,9 +58,11 @@ class BatchSums(NamedTuple):
 
 def trace_batch(method: Method, batch: Batch, note_arcs: Any = None) -> BatchSums:
     """`note_arcs` is as for `Orbits`."""
-    scene, (span, source) = method.scene, source_of(batch)
+    scene = method.scene
+    span, source = source_of(batch)
     bank = Bank(scene.cell, source, scene.widest_wave, method.most_daughters)
-    scorer, random = method.scorer(batch, len(source.size)), stream(*batch.key, batch.start)
+    scorer = method.scorer(batch, len(source.size))
+    random = stream(*batch.key, batch.start)
     for rays, hits in _flights(scene, batch.beam.field, bank, note_arcs):
         born = scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.histories, random))
         bank.keep(bank.born[:born])

@@ -30,5 +30,7 @@ NO_STEP = -1
 def create_secondary(daughter: Ray, parent: Ray, origin: Vector, direction: Vector) -> None:
     store(daughter["origin"], origin)
     store(daughter["direction"], direction)
-    daughter["history"], daughter["generation"] = parent["history"], parent["generation"] + 1
-    daughter["weight"], daughter["flips"] = parent["weight"], parent["flips"]
+    daughter["history"] = parent["history"]
+    daughter["generation"] = parent["generation"] + 1
+    daughter["weight"] = parent["weight"]
+    daughter["flips"] = parent["flips"]

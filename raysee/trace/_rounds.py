@@ -12,8 +12,10 @@ from raysee.trace._loop import BatchSums, Method, trace_batch
 from raysee.trace._sources import Batch, Beam, batches
 from raysee.trace.tallies import _columns as columns
 
-_PILOT, _LEAST = 2048, 4096
-_MARGIN, _MOST_GROWTH = 1.2, 1000
+_PILOT = 2048
+_LEAST = 4096
+_MARGIN = 1.2
+_MOST_GROWTH = 1000
 _ENOUGH_FOR_ZERO = 500_000
 
 
@@ -36,7 +38,8 @@ class BeamSums:
             self.sums = np.zeros((REPLICATES, *outcome.sums.shape[1:]))
         self.sums[outcome.replicates] += outcome.sums
         self.primaries[outcome.replicates] += outcome.primaries
-        self.rays, self.lost = self.rays + outcome.rays, self.lost + outcome.lost
+        self.rays = self.rays + outcome.rays
+        self.lost = self.lost + outcome.lost
 
     def shortfall(self, precision: float) -> float:
         """How many times its primaries the run needs for `precision` at every energy."""
@@ -76,15 +79,14 @@ class Tracer:
         self._round("Sizing the run", -1, [(run, _PILOT) for run in runs])
         work = [(run, _needed(run, precision)) for run in runs]
         for run in runs:
-            run.primaries[:], run.lost = 0, 0
+            run.primaries[:] = 0
+            run.lost = 0
         number = 0
         while work:
             self._round("Refining" if number else "Tracing", number, work)
             short = [run for run, _ in work if run.shortfall(precision) > 1]
-            work, number = (
-                [(run, _needed(run, precision) - int(run.primaries.sum())) for run in short],
-                number + 1,
-            )
+            work = [(run, _needed(run, precision) - int(run.primaries.sum())) for run in short]
+            number = number + 1
 
     def _round(self, job: str, number: int, work: Sequence[tuple[BeamSums, int]]) -> None:
         def trace(task: tuple[BeamSums, Batch]) -> tuple[BeamSums, BatchSums]:
@@ -93,7 +95,8 @@ class Tracer:
         tasks = (
             (run, batch) for run, count in work for batch in batches(run.beam, (*run.key, number), count)
         )
-        done, planned = 0, sum(count for _, count in work)
+        done = 0
+        planned = sum(count for _, count in work)
         for run, outcome in ordered_map(trace, tasks, self.threads):
             run.add(outcome)
             done += int(outcome.primaries.sum())

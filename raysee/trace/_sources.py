@@ -18,8 +18,12 @@ from raysee.trace.scene._cell import CLEARANCE, Cell
 GRAZING = 89.99
 """A beam at 90° would never land, so it is traced at this angle."""
 
-_SMALLEST_BATCH, _LARGEST_BATCH, _BATCHES_WANTED = 8192, 65536, 8
-_GOLDEN, _ROOT_2, _ROOT_3 = (5**0.5 - 1) / 2, 2**0.5 - 1, 3**0.5 - 1
+_SMALLEST_BATCH = 8192
+_LARGEST_BATCH = 65536
+_BATCHES_WANTED = 8
+_GOLDEN = (5**0.5 - 1) / 2
+_ROOT_2 = 2**0.5 - 1
+_ROOT_3 = 3**0.5 - 1
 
 
 class Beam(NamedTuple):
@@ -98,18 +102,26 @@ def launch(cell: Cell, source: Source, first: int, rays: Array) -> None:
     over the cell, together they cover it evenly, and neighbours in the batch meet the same triangles.
     """
     for index in range(len(rays)):
-        ray, history = rays[index], first + index
-        rank, size = source.rank[history], source.size[source.replicate[history]]
+        ray = rays[index]
+        history = first + index
+        rank = source.rank[history]
+        size = source.size[source.replicate[history]]
         shift = source.shifts[source.replicate[history]]
         strips = np.floor(np.sqrt(size / 16)) + 1
         along = (rank + shift[0]) / size * strips
         x = _wrap((np.floor(along) + _wrap(rank * _GOLDEN + shift[1])) / strips + shift[2])
-        x, y = (2 * x - 1) * cell.beam_half[0], (2 * _wrap(along) - 1) * cell.beam_half[1]
+        x = (2 * x - 1) * cell.beam_half[0]
+        y = (2 * _wrap(along) - 1) * cell.beam_half[1]
         store(ray["origin"], (x, y, cell.half[2] + CLEARANCE))
         direction = source.direction
         if direction[2] == 0:
-            u, v = _wrap(rank * _ROOT_2 + shift[3]), _wrap(rank * _ROOT_3 + shift[4])
+            u = _wrap(rank * _ROOT_2 + shift[3])
+            v = _wrap(rank * _ROOT_3 + shift[4])
             direction = cosine_direction((0.0, 0.0, -1.0), u, v)
         store(ray["direction"], direction)
-        ray["history"], ray["generation"], ray["step"] = history, 0, NO_STEP
-        ray["energy"], ray["weight"], ray["flips"] = source.energy, 1.0, 0
+        ray["history"] = history
+        ray["generation"] = 0
+        ray["step"] = NO_STEP
+        ray["energy"] = source.energy
+        ray["weight"] = 1.0
+        ray["flips"] = 0

@@ -83,7 +83,8 @@ def curve_table(
     from scipy.interpolate import PchipInterpolator
 
     curves = sorted(curves, key=lambda curve: curve.angle)
-    energy, angle = energy_nodes(name, curves, filling, LAW_ENERGIES[1::3]), angle_nodes(curves, LAW_ANGLES)
+    energy = energy_nodes(name, curves, filling, LAW_ENERGIES[1::3])
+    angle = angle_nodes(curves, LAW_ANGLES)
     known = np.array([curve.angle for curve in curves])
     parts = np.stack([along_energy(curve, energy, filling, daughters) for curve in curves])
     between = PchipInterpolator(known, parts) if len(curves) > 1 else lambda _: parts[0]
@@ -95,7 +96,8 @@ def curve_table(
 
 def known_part(curves: Sequence[Curve], filling: Filling) -> dict[str, str | float]:
     """For a provenance: which part of a table rests on the curves."""
-    lowest, highest = min(c.energy[0] for c in curves), min(c.energy[-1] for c in curves)
+    lowest = min(c.energy[0] for c in curves)
+    highest = min(c.energy[-1] for c in curves)
     provenance: dict[str, str | float] = {
         "below_rule": filling.below,
         "known_energy": f"{float(lowest)}:{float(highest)}",
@@ -134,7 +136,8 @@ def along_energy(curve: Curve, energy: Array, filling: Filling, daughters: Daugh
     """The total yield and its elastic part at every node. Gaps left to another wall hold the end values."""
     from scipy.interpolate import PchipInterpolator
 
-    first, last = curve.energy[0], curve.energy[-1]
+    first = curve.energy[0]
+    last = curve.energy[-1]
     with np.errstate(over="ignore"):  # slopes near zero
         total = PchipInterpolator(curve.energy, curve.total)(np.clip(energy, first, last))
     total[energy > last] *= (energy[energy > last] / last) ** (ABOVE_POWERS.get(filling.above) or 0.0)

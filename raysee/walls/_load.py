@@ -104,7 +104,8 @@ def split_path(spelling: str) -> tuple[Path, str]:
         name, _, earlier = name.rpartition(":")
         options = f"{earlier}:{options}"
     if len(name) < 2 or _is_file(spelling) or not ("=" in options or _is_file(name)):
-        name, options = spelling, ""
+        name = spelling
+        options = ""
     return Path(os.path.expanduser(name)), options  # noqa: PTH111 (Path.expanduser raises for ~nobody)
 
 

@@ -29,7 +29,8 @@ class WallOptions:
 
     def preset(self, known: Collection[str], *, required: bool) -> str | None:
         """The one of `known` that stands before the settings."""
-        word, self._preset = self._preset, None
+        word = self._preset
+        self._preset = None
         if word is None:
             if required:
                 raise RayseeError(

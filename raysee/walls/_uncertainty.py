@@ -13,13 +13,17 @@ from raysee.emission._table import EmissionTable
 from raysee.emission._variant import UncertaintySource, Variant
 from raysee.walls._daughters import MOST_RETURNED, most_daughters
 
-_SIMULATED_WITHIN, _INSULATOR_WITHIN, _NO_CLOSER = 0.15, 0.4, 0.05
+_SIMULATED_WITHIN = 0.15
+_INSULATOR_WITHIN = 0.4
+_NO_CLOSER = 0.05
 _CALIBRATED_FROM_EV = 100.0  # the flat model's, to measured yields
 _SLOW_OFFSET, _SLOW_POWER = 5.0, 0.53  # from 50 eV, a factor of two at 10 eV
 _SLOW_SPREAD = 0.22  # between the measurements of copper at 10 eV
 _ANGLE_UNCERTAINTY = 0.3  # in the logarithm of the yield, for a unit of cos θ
-_ABOVE_POWER, _FASTEST_RISE = 0.2, 0.3
-_RETURNED_FACTOR, _TILT = 1.5, 0.3
+_ABOVE_POWER = 0.2
+_FASTEST_RISE = 0.3
+_RETURNED_FACTOR = 1.5
+_TILT = 0.3
 _LEAST_ENERGY_TO_MEASURE = 5.0
 _FAR_OUTSIDE = 4.0
 
@@ -79,7 +83,8 @@ def extrapolation_warning(table: EmissionTable, energy: float) -> str | None:
 
 def _evidence(table: EmissionTable) -> _Evidence | None:
     """None for an ideal wall, and for a table that says nothing of its origin."""
-    facts, within = table.provenance, distance_from_measurement(table)
+    facts = table.provenance
+    within = distance_from_measurement(table)
     if "holds_from_eV" in facts:
         reach = float(facts["holds_from_eV"]), float(facts.get("holds_to_eV", np.inf))
         return _Evidence(*reach, np.arange(float(facts.get("holds_to_degrees", 0)) + 1), within)
@@ -119,12 +124,14 @@ def _slow(
     first = min(evidence.lowest, table.energy[-1])
     if first == 0:
         return None
-    gap, total = (energy < first)[:, None], yields.sum(axis=-1)
+    gap = (energy < first)[:, None]
+    total = yields.sum(axis=-1)
     factor = np.maximum((first + _SLOW_OFFSET) / (energy[:, None] + _SLOW_OFFSET), 1.0) ** _SLOW_POWER
     at_first = table.total_yield(max(first, table.energy[0]), angle)
     is_law = "holds_from_eV" in table.provenance
     typical = np.where(gap & (not is_law or total == 0), at_first / factor, total)
-    lower, higher = np.minimum(total, typical), np.maximum(total, typical)
+    lower = np.minimum(total, typical)
+    higher = np.maximum(total, typical)
     spread = np.clip((1 - higher) / 2, _SLOW_SPREAD / 2, _SLOW_SPREAD)  # at most half of what is absorbed
     room = np.minimum(higher, spread) * (1 - 1 / factor) * 2
     pair = lower / factor, higher + room
@@ -141,7 +148,8 @@ def _fast(
     last = evidence.highest
     if last >= table.energy[-1]:
         return None
-    beyond, total = np.maximum(energy[:, None] / last, 1.0), yields.sum(axis=-1)
+    beyond = np.maximum(energy[:, None] / last, 1.0)
+    total = yields.sum(axis=-1)
     levelled = np.where(beyond > 1, table.total_yield(last, angle) * beyond**_FASTEST_RISE, total)
     pair = np.minimum(total, levelled) / beyond**_ABOVE_POWER, total * beyond**_ABOVE_POWER
     return UncertaintySource(
@@ -154,7 +162,8 @@ def _angle(
 ) -> UncertaintySource | None:
     if evidence.angles is None:
         return None
-    cosine, known = np.cos(np.radians(angle)), np.cos(np.radians(evidence.angles))
+    cosine = np.cos(np.radians(angle))
+    known = np.cos(np.radians(evidence.angles))
     distance = np.abs(cosine[:, None] - known).min(axis=1)
     apart = {each: np.abs(evidence.angles - each).min() for each in (60, 0, 80, 40)}
     wanted = next((each for each, gap in apart.items() if gap > 15), max(apart, key=apart.__getitem__))

@@ -19,11 +19,14 @@ from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import PERIODIC, RIM
 from raysee.trace.scene._scene import Scene
 
-_PRIMARIES, _SCOUTS = 32_768, 8192
-_LEAST_BIAS, _SIGNIFICANT = 0.015, 2.5  # relative; in standard errors
+_PRIMARIES = 32_768
+_SCOUTS = 8192
+_LEAST_BIAS = 0.015  # relative
+_SIGNIFICANT = 2.5  # in standard errors
 _SIDES = ((0, -1), (0, 1), (1, -1), (1, 1))
 _STEEPEST = 80.0  # degrees. A flatter beam crosses the cell so often that the trial would take long
-_STRAGGLERS, _MOST_FLIGHTS_EACH = 8, 100
+_STRAGGLERS = 8
+_MOST_FLIGHTS_EACH = 100
 _ON_SIDE = 1e-7
 _NEIGHBOURS = 4  # to choose among, or a level flight would come in at the same point for ever
 
@@ -32,10 +35,8 @@ def mirror_bias_warning(scene: Scene, job: Job) -> str | None:
     """A sentence on the directions that are in doubt, judged at the middle energy."""
     if scene.boundary != "mirror" or job.angle[0] == DIFFUSE or not job.angle.any():
         return None
-    energy, angle = (
-        np.sort(job.energy)[[len(job.energy) // 2]],
-        np.unique(np.minimum(job.angle[job.angle > 0], _STEEPEST)),
-    )
+    energy = np.sort(job.energy)[[len(job.energy) // 2]]
+    angle = np.unique(np.minimum(job.angle[job.angle > 0], _STEEPEST))
     trial = replace(job, energy=energy, angle=angle, primaries=_PRIMARIES, precision=None, method="walk")
     try:
         with collected_warnings():
@@ -63,7 +64,8 @@ def mirror_bias_warning(scene: Scene, job: Job) -> str | None:
 
 def _endless(scene: Scene, beams: int) -> Scene:
     cell = scene.cell._replace(half=(*scene.cell.beam_half, scene.cell.half[2]))
-    openings, random = _openings(replace(scene, cell=cell)), np.random.default_rng(0)
+    openings = _openings(replace(scene, cell=cell))
+    random = np.random.default_rng(0)
     flights_left = _MOST_FLIGHTS_EACH * _PRIMARIES * beams
 
     def cast(origins: Array, directions: Array, reach: Array) -> Hits:

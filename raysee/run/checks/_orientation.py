@@ -11,7 +11,10 @@ from raysee.trace.scene._probes import LEVEL, depths, extent, shows_only_backs
 from raysee.trace.scene._scene import Scene, build_scene
 
 # Shares of the rays. A back plate may be a disc, which covers 0.785 of its square.
-_PLATE, _PIERCED_PLATE, _WHOLE, _SOME = 0.75, 0.2, 0.99, 0.002
+_PLATE = 0.75
+_PIERCED_PLATE = 0.2
+_WHOLE = 0.99
+_SOME = 0.002
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,8 @@ def better_up(scene: Scene) -> str | None:
         return None
     if _View(scene, 2, -1).stands_on_a_plate():
         return "-z"
-    sees_a_blank, sees_through = _is_plate(top.front, 1 - _SOME), np.isnan(top.front).mean() > 1 - _WHOLE
+    sees_a_blank = _is_plate(top.front, 1 - _SOME)
+    sees_through = np.isnan(top.front).mean() > 1 - _WHOLE
     for view in _side_views(scene):
         if view.stands_on_a_plate() or (sees_a_blank and view.is_a_sieve()):
             return view.name

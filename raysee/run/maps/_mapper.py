@@ -32,8 +32,11 @@ from raysee.trace.tallies._maps import (
 )
 
 MOST_TRIANGLES_MAPPED_UNASKED = 2_000_000
-_TRACKED_PRIMARIES, _MOST_SEGMENTS = 24, 3000
-_FEWEST_PRIMARIES, _MOST_PRIMARIES, _PRIMARIES_A_TRIANGLE = 50_000, 500_000, 5
+_TRACKED_PRIMARIES = 24
+_MOST_SEGMENTS = 3000
+_FEWEST_PRIMARIES = 50_000
+_MOST_PRIMARIES = 500_000
+_PRIMARIES_A_TRIANGLE = 5
 _LEAVING = 0.15  # how far a track is drawn past the top or the floor, as a fraction of the scene
 _QUANTITIES = {
     "hits": ("electrons that arrive, per primary", "1"),
@@ -60,11 +63,14 @@ def trace_maps(scene: Scene, job: Job, threads: int, progress: Progress = no_pro
         trace_batch(noted := mapper(method, batch), batch, noted.note_arcs if batch.start == 0 else None)
         return noted
 
-    total, tracks, done = map_tally(method.scene), list[Array](), 0
+    total = map_tally(method.scene)
+    tracks = list[Array]()
+    done = 0
     for noted in ordered_map(trace, batches(beam, (job.seed, "maps"), primaries), threads):
         total.by_triangle[:] += noted.tally.by_triangle / primaries
         total.by_layer[:] += noted.tally.by_layer / primaries
-        tracks, done = tracks + noted.tracks(), done + len(noted.followed)
+        tracks = tracks + noted.tracks()
+        done = done + len(noted.followed)
         progress("Mapping", done / primaries)
     return _dataset(method.scene, total, np.concatenate(tracks)).assign_attrs(
         map_energy=beam.energy[0], map_angle=beam.angle, map_azimuth=beam.azimuth, map_primaries=primaries
@@ -75,8 +81,11 @@ class _Mapper:
     """A method, and its scorer for one batch, that passes the work on and notes the flights."""
 
     def __init__(self, method: Any, batch: Batch) -> None:
-        self.method, self.scene, self.most_daughters = method, method.scene, method.most_daughters
-        self.tally, self._tracks = map_tally(self.scene), [np.zeros(0, FLIGHT)]
+        self.method = method
+        self.scene = method.scene
+        self.most_daughters = method.most_daughters
+        self.tally = map_tally(self.scene)
+        self._tracks = [np.zeros(0, FLIGHT)]
         order = np.random.default_rng(0).permutation(batch.stop - batch.start)
         self.followed = order < _TRACKED_PRIMARIES * (batch.start == 0)
 
@@ -128,18 +137,18 @@ class _TransportMapper(_Mapper):
 @kernel
 def _note_flights(wave: Wave, tally: MapTally, flights: Array) -> None:
     for index in range(len(wave.rays)):
-        ray, flight, landing = (
-            wave.rays[index],
-            flights[index],
-            land(wave.cell, wave.rays[index], wave.hits, index),
-        )
+        ray = wave.rays[index]
+        flight = flights[index]
+        landing = land(wave.cell, wave.rays[index], wave.hits, index)
         length = (
             landing.distance if landing.fate in (STRUCK, CROSSED) else min(landing.distance, 1.0) + _LEAVING
         )
         store(flight["start"], load(ray["origin"]))
         store(flight["end"], moved(load(ray["origin"]), load(ray["direction"]), length))
-        flight["history"], flight["generation"] = ray["history"], ray["generation"]
-        flight["energy"], flight["fate"] = ray["energy"], landing.fate
+        flight["history"] = ray["history"]
+        flight["generation"] = ray["generation"]
+        flight["energy"] = ray["energy"]
+        flight["fate"] = landing.fate
         if landing.fate == STRUCK:
             add_at(tally, HITS, landing.triangle, flight["end"][2], ray["weight"])
 
@@ -149,17 +158,16 @@ def _advance_one_by_one(state: CascadeState, wave: Wave, tally: MapTally) -> int
     """Hand the cascade one ray at a time, to see what each brings forth."""
     born = 0
     for index in range(len(wave.rays)):
-        ray, one, landing = (
-            wave.rays[index],
-            slice(index, index + 1),
-            land(wave.cell, wave.rays[index], wave.hits, index),
-        )
+        ray = wave.rays[index]
+        one = slice(index, index + 1)
+        landing = land(wave.cell, wave.rays[index], wave.hits, index)
         hits = Hits(wave.hits.triangle[one], wave.hits.distance[one], wave.hits.normal[one])
         new = advance(
             state, Wave(wave.cell, wave.rays[one], hits, wave.born[born:], wave.histories, wave.random)
         )
         if landing.fate == STRUCK:
-            height, deposited = ray["origin"][2] + landing.distance * ray["direction"][2], ray["energy"]
+            height = ray["origin"][2] + landing.distance * ray["direction"][2]
+            deposited = ray["energy"]
             for daughter in range(born, born + new):
                 deposited -= wave.born[daughter]["energy"]
             add_at(tally, EMITTED, landing.triangle, height, new)
@@ -169,7 +177,8 @@ def _advance_one_by_one(state: CascadeState, wave: Wave, tally: MapTally) -> int
 
 
 def _dataset(scene: Scene, tally: MapTally, tracks: Array) -> xr.Dataset:
-    surface, unit = scene.surface, {"units": scene.surface.unit or "1"}
+    surface = scene.surface
+    unit = {"units": scene.surface.unit or "1"}
     ends = scene.centre + scene.scale * np.stack([tracks["start"], tracks["end"]], axis=1)
     maps = xr.Dataset(
         {
@@ -186,10 +195,8 @@ def _dataset(scene: Scene, tally: MapTally, tracks: Array) -> xr.Dataset:
     depth = (np.arange(LAYERS) + 0.5) / LAYERS * 2 * scene.cell.half[2] * scene.scale
     maps.coords["depth"] = ("depth", depth, {"long_name": "depth below the top", **unit})
     if surface.parts is not None:
-        maps["triangle_part"], maps["part_name"] = (
-            ("triangle", surface.parts),
-            ("part", list(surface.part_names)),
-        )
+        maps["triangle_part"] = ("triangle", surface.parts)
+        maps["part_name"] = ("part", list(surface.part_names))
     for row, (name, (long_name, units)) in enumerate(_QUANTITIES.items()):
         labels = {"long_name": long_name, "units": units}
         maps[f"triangle_{name}"] = ("triangle", tally.by_triangle[row, :FLOOR].astype(np.float32), labels)

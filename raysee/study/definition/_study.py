@@ -84,7 +84,8 @@ def checked_study(
     beams_for: Callable[[Mapping[str, Any], WallsByName], Beams] = beams_of,
 ) -> Study:
     check_keys(content)
-    of_surface, of_settings = surface_axes(content.get("surface"), folder, STUDY_KEYS), setting_axes(content)
+    of_surface = surface_axes(content.get("surface"), folder, STUDY_KEYS)
+    of_settings = setting_axes(content)
     walls = walls_of(of_settings)
     beams = beams_for(content, walls)
     _check_axes(of_surface + of_settings, beams)
@@ -133,7 +134,9 @@ def _cases(
 ) -> tuple[list[StudyCase], dict[str, str]]:
     """Every mesh is inspected. What is amiss with a generated surface is worst at the grid's corners."""
     settings = [(choice, CaseSettings.of(choice.values, walls, beams)) for choice in choices(of_settings)]
-    geometry_at, cases, impossible = geometry_maker(folder), list[StudyCase](), dict[str, str]()
+    geometry_at = geometry_maker(folder)
+    cases = list[StudyCase]()
+    impossible = dict[str, str]()
     for grid_point in choices(of_surface):
         try:
             geometry = geometry_at(grid_point.values)
@@ -142,7 +145,8 @@ def _cases(
             continue
         is_inspected = grid_point.is_corner or "file" in grid_point.values
         for choice, shared in settings:
-            own, index = _with_own_seed(shared, geometry), grid_point.index + choice.index
+            own = _with_own_seed(shared, geometry)
+            index = grid_point.index + choice.index
             key = key_of(geometry.identity, own.identity(walls))
             cases.append(StudyCase(index, _name(grid_point, choice), geometry, own, beams, key, is_inspected))
     return cases, impossible

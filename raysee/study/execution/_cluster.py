@@ -50,7 +50,9 @@ def run_on_cluster(
     progress: Progress,
 ) -> None:
     """Dask repeats the tasks of a worker that dies. Only a few are ahead at once, to bound the memory."""
-    waiting, running, done = _submitted(client, tasks, walls, threads), dict[Any, Task](), SimpleQueue[Any]()
+    waiting = _submitted(client, tasks, walls, threads)
+    running = dict[Any, Task]()
+    done = SimpleQueue[Any]()
     try:
         while True:
             slots = sum(client.nthreads().values())

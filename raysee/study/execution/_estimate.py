@@ -11,7 +11,8 @@ from raysee.study.definition._setting_axes import CaseSettings, WallsByName
 from raysee.study.execution._work import Scenes, Task, perform
 from raysee.study.storage._record import Record
 
-_TRIALS, _TRIAL_PRIMARIES = 8, 4096
+_TRIALS = 8
+_TRIAL_PRIMARIES = 4096
 _ENOUGH_SECONDS = 10.0
 _MARGIN = 1.35  # a run to a precision has a pilot, and aims past the precision
 _GOLDEN = (5**0.5 - 1) / 2
@@ -23,7 +24,8 @@ def estimate_seconds(tasks: Sequence[Task], walls: WallsByName, threads: int, pr
         return 0.0
     picks = dict.fromkeys(int((0.5 + turn * _GOLDEN) % 1 * len(tasks)) for turn in range(_TRIALS))
     geometries = len({task.case.geometry for task in tasks})
-    costs, start = [], time.perf_counter()
+    costs = []
+    start = time.perf_counter()
     for number, pick in enumerate(picks):
         progress("Timing a few cases", number / len(picks))
         building, tracing = _trial(tasks[pick], walls)
@@ -35,7 +37,8 @@ def estimate_seconds(tasks: Sequence[Task], walls: WallsByName, threads: int, pr
 
 def _trial(task: Task, walls: WallsByName) -> tuple[float, float]:
     """The seconds that one thread needs to build the task's geometry, and then for the whole task."""
-    scenes, settings = Scenes(task.case.geometry), task.case.settings
+    scenes = Scenes(task.case.geometry)
+    settings = task.case.settings
 
     def attempt(primaries: int) -> tuple[Record | None, float]:
         short = replace(task.case, settings=replace(settings, primaries=primaries, precision=None))

@@ -16,7 +16,8 @@ def run_locally(
     tasks: Sequence[Task], walls: WallsByName, finish: Callable[[Task, Outcome], None], threads: int
 ) -> None:
     """Several tasks at once, since a small one cannot fill the cores. The last few get more threads each."""
-    lanes, stopped = _lanes(tasks, threads), threading.Event()
+    lanes = _lanes(tasks, threads)
+    stopped = threading.Event()
 
     def stop_if_asked(job: str, fraction: float) -> None:
         if stopped.is_set():

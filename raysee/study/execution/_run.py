@@ -51,8 +51,11 @@ class Effort:
 
 class StudyRun:
     def __init__(self, study: Study, store: Store | None, progress: Progress) -> None:
-        self.study, self._store, self._progress = study, store, progress
-        self.grid, self.effort = Grid(study), Effort()
+        self.study = study
+        self._store = store
+        self._progress = progress
+        self.grid = Grid(study)
+        self.effort = Effort()
         self.failures: dict[StudyCase, str] = {}
         self.maps: dict[StudyCase, Record | str] = {}  # or why there are none
         for number, case in enumerate(study.cases, 1):
@@ -95,7 +98,8 @@ class StudyRun:
             self.effort.wall_seconds += time.perf_counter() - start
 
     def take(self, task: Task, outcome: Outcome) -> None:
-        case, record = task.case, outcome.record
+        case = task.case
+        record = outcome.record
         self.effort.task_seconds += outcome.seconds
         if record and self._store:
             self._store.add(record_key(task), record)

@@ -45,7 +45,8 @@ class Scenes:
     """A geometry's surface and scenes. Each is built once, by the first task that needs it."""
 
     def __init__(self, geometry: Geometry) -> None:
-        self._geometry, self._lock = geometry, threading.Lock()
+        self._geometry = geometry
+        self._lock = threading.Lock()
         self._built: dict[Hashable, Any] = {}
         self.warnings: list[str] = []
         self.seconds = 0.0  # that the building took
@@ -54,16 +55,15 @@ class Scenes:
         return self._once("surface", self._geometry.build)
 
     def scene(self, settings: CaseSettings) -> Scene:
-        surface, sides, widen = (
-            self.surface(),
-            (settings.boundary, settings.floor),
-            not settings.magnetic_field,
-        )
+        surface = self.surface()
+        sides = (settings.boundary, settings.floor)
+        widen = not settings.magnetic_field
         return self._once((*sides, widen), lambda: build_scene(surface, *sides, widen=widen))
 
     def look_for_mistakes(self, case: StudyCase, walls: WallsByName) -> None:
         """The warnings are about the whole case, however it is cut into tasks."""
-        settings, scene = case.settings, self.scene(case.settings)
+        settings = case.settings
+        scene = self.scene(case.settings)
         topic = repr(replace(settings, seed=0, primaries=None, precision=None))
         for mistake in self._once(topic, lambda: mistakes(scene, settings.job(walls, case.beams))):
             warn(mistake)

@@ -60,7 +60,8 @@ def _fresh(evaluator: TrialEvaluator, point: Point, stage: int, is_random: bool)
 def _compare_methods(trial: Trial, winner: Trial) -> None:
     assert trial.result is not None
     assert winner.result is not None
-    was, now = trial.objective.value, winner.objective.value
+    was = trial.objective.value
+    now = winner.objective.value
     by_transport = ["transport" in each.attrs["method"] for each in (trial.result, winner.result)]
     if by_transport == [False, True] and abs(now - was) > _NOTABLE_GAP * abs(was):
         warn(

@@ -23,7 +23,9 @@ class Limits:
     """The constraints that can be judged without tracing."""
 
     def __init__(self, space: Space, shapes: Shapes, constraints: Sequence[Constraint], seed: int) -> None:
-        self._shapes, self._constraints, self._rng = shapes, constraints, np.random.default_rng(seed)
+        self._shapes = shapes
+        self._constraints = constraints
+        self._rng = np.random.default_rng(seed)
         self._ranges = {i: each for i, each in enumerate(space.variables) if isinstance(each, Range)}
 
     def fault(self, point: Point) -> str:
@@ -66,7 +68,8 @@ class Limits:
         return None
 
     def _boundary(self, excess: Callable[[Point], float], point: Point, index: int, end: float) -> Point:
-        along, allowed = self._ranges[index], [end]
+        along = self._ranges[index]
+        allowed = [end]
         start = along.position_of(point[index])
 
         def miss(position: float) -> float:

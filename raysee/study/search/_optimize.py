@@ -64,7 +64,8 @@ def optimize(
     """
     content, text = adopt_study(study) if isinstance(study, Mapping) else read_study(study)
     with study_folder(study) as folder:
-        goal, space = Goal.of(content.get("optimize")), Space.of(content, folder)
+        goal = Goal.of(content.get("optimize"))
+        space = Space.of(content, folder)
     store = None if out is None else Store(out, study, text, {"cases": [key_of(text)]}, overwrite)
     evaluator = TrialEvaluator(space, goal, folder, store, thread_count(threads), progress)
     with study_folder(study):
@@ -95,7 +96,8 @@ def optimize(
 
 def _check_every_choice(evaluator: TrialEvaluator) -> int:
     """Refuse a mistake in the study before any work, and protect its inputs. Returns its seed."""
-    variables, limits = evaluator.space.variables, Limits(evaluator.space, evaluator.shapes, (), 0)
+    variables = evaluator.space.variables
+    limits = Limits(evaluator.space, evaluator.shapes, (), 0)
     options = [each.options if isinstance(each, Choice) else [each.at(0.5), *each.ends] for each in variables]
     point = next((point for point in product(*options) if not limits.fault(point)), None)
     if point is None:

@@ -24,7 +24,9 @@ def best_of(
 ) -> dict[str, Any]:
     """The key `best` of --json. Parameters and figures stand beside the objective, as in a sweep's points."""
     assert winner.result is not None
-    space, objective, figures = evaluator.space, winner.objective, evaluator.shapes.figures(winner.point)
+    space = evaluator.space
+    objective = winner.objective
+    figures = evaluator.shapes.figures(winner.point)
     leading = "maxwellian_yield" if "maxwellian_yield" in winner.result else "total_yield"
     band = Readings(winner.result).worst(leading, 1)
     assert band is not None

@@ -33,7 +33,8 @@ class Readings:
     """Of the mean over geometry seeds, at the worst of the result's beams and temperatures."""
 
     def __init__(self, result: xr.Dataset) -> None:
-        self._result, self._seeds = result, result.sizes.get(SEED_AXIS, 1)
+        self._result = result
+        self._seeds = result.sizes.get(SEED_AXIS, 1)
         self._mean = mean_over_seeds(result)
 
     @cached_property

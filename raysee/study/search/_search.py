@@ -38,10 +38,8 @@ class Search:
     """The same seed and results give the same proposals, so a second run finds its trials already saved."""
 
     def __init__(self, optuna: Any, evaluator: TrialEvaluator, seed: int) -> None:
-        self._evaluator, self._limits = (
-            evaluator,
-            Limits(evaluator.space, evaluator.shapes, evaluator.goal.constraints, seed),
-        )
+        self._evaluator = evaluator
+        self._limits = Limits(evaluator.space, evaluator.shapes, evaluator.goal.constraints, seed)
         self._distributions = _distributions(optuna, evaluator.space, _OVERHANG)
         self._guided = optuna.samplers.TPESampler(seed=seed % 2**32, multivariate=True, constant_liar=True)
         self._blind = optuna.samplers.RandomSampler(seed=(seed + 1) % 2**32)
@@ -51,7 +49,8 @@ class Search:
 
     def run(self, runner: Runner, progress: Progress) -> list[Trial]:
         """Every distinct point that was tried, in order. Only those that reach the tracer use the budget."""
-        goal, spent = self._evaluator.goal, 0
+        goal = self._evaluator.goal
+        spent = 0
         while spent < goal.budget and self._idle < _MOST_IDLE:
             progress("Trials", spent / goal.budget)
             batch = self._propose(min(goal.batch, goal.budget - spent))
@@ -76,7 +75,8 @@ class Search:
                 self._study.tell(asked, Trial(proposed, FAILED).rank)
                 self._idle += 1
             else:
-                batch[point], self._idle = asked, 0
+                batch[point] = asked
+                self._idle = 0
         return batch
 
     def _refused(self, point: Point) -> Trial:
@@ -100,7 +100,8 @@ def importances(optuna: Any, space: Space, trials: Sequence[Trial], seed: int) -
     if len(known) < _FEWEST_FOR_IMPORTANCE or len({trial.objective.value for trial in known}) < 2:
         return dict.fromkeys(space.names, np.nan)
     extra_library("sklearn", "optimize", "Optimising")
-    distributions, study = _distributions(optuna, space, 0.0), optuna.create_study()
+    distributions = _distributions(optuna, space, 0.0)
+    study = optuna.create_study()
     for trial in known:
         params = {
             each.axis.name: each.position_of(value) if isinstance(each, Range) else each.options.index(value)

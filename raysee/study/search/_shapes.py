@@ -30,8 +30,11 @@ class Shapes:
     """Of several geometry seeds, the first stands for all. Figures are saved with the cases."""
 
     def __init__(self, space: Space, folder: Path, store: Store | None) -> None:
-        self._space, self._folder, self._store = space, folder, store
-        self._geometry_at, self._figures = geometry_maker(folder), dict[str, dict[str, float] | str]()
+        self._space = space
+        self._folder = folder
+        self._store = store
+        self._geometry_at = geometry_maker(folder)
+        self._figures = dict[str, dict[str, float] | str]()
 
     def geometry(self, point: Point) -> Geometry:
         """Raises RayseeError for dimensions that do not go together."""
@@ -62,7 +65,8 @@ class Shapes:
         geometry = self.geometry(point)
         if not isinstance(geometry, Generated):
             return {}
-        fields, unit = KINDS[geometry.kind].model_fields, geometry.parameters["unit"]
+        fields = KINDS[geometry.kind].model_fields
+        unit = geometry.parameters["unit"]
         return {
             name: Reading(value, unit=unit if is_length(fields[name]) else None)
             for name, value in geometry.parameters.items()
@@ -74,7 +78,8 @@ class Shapes:
         geometry = self.geometry(point)
         if not isinstance(geometry, Generated):
             return {}
-        key, unit = key_of(geometry.identity, "figures"), geometry.parameters["unit"]
+        key = key_of(geometry.identity, "figures")
+        unit = geometry.parameters["unit"]
         if key not in self._figures:
             self._figures[key] = self._measure(geometry, key)
         if isinstance(figures := self._figures[key], str):

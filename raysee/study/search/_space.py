@@ -53,9 +53,11 @@ class Range:
         return min(max(value, low), high)
 
     def position_of(self, value: float) -> float:
-        ends, at = self.axis.labels, value
+        ends = self.axis.labels
+        at = value
         if self.is_geometric:
-            ends, at = np.log(ends), np.log(at)
+            ends = np.log(ends)
+            at = np.log(at)
         return float((at - ends[0]) / (ends[1] - ends[0]))
 
     def rounded(self, value: float) -> float:
@@ -102,7 +104,8 @@ class Space:
         check_keys(content)
         if isinstance(content.get("surface"), str | list):
             content["surface"] = {"file": content["surface"]}
-        ranges, listed = set[tuple[str | None, str]](), dict(content)
+        ranges = set[tuple[str | None, str]]()
+        listed = dict(content)
         for table, key, given in _ranges(content):
             with errors_about(f"{table}.{key}" if table else key):
                 listed = _with(listed, table, key, _ends(given))

@@ -14,8 +14,12 @@ from raysee.study.search._space import Point, Range, moved
 from raysee.study.search._trials import Trial, TrialEvaluator
 
 ALLOWED_CHANGE = 0.05
-CHANGES, UNBUILDABLE, FURTHEST = "the objective changes", "cannot be built", "not tried further"
-_ROUNDS, _FIRST_STEP, _CLOSE = 6, 0.15, 0.1
+CHANGES = "the objective changes"
+UNBUILDABLE = "cannot be built"
+FURTHEST = "not tried further"
+_ROUNDS = 6
+_FIRST_STEP = 0.15
+_CLOSE = 0.1
 _COARSEST_PRECISION = 0.01
 
 

@@ -26,9 +26,15 @@ from raysee.study.search._shapes import Shapes
 from raysee.study.search._space import Point, Space
 from raysee.study.storage._store import Store
 
-TRACED, FAILED, EXCLUDED = "traced", "failed", "excluded"
-_PILOT, _MOST_PILOTS, _MARGIN = 4096, 1000, 1.2
-_UNBRACKETED, _EXCLUDED_RANK, _FAILED_RANK = 1e9, 1e12, 1e18
+TRACED = "traced"
+FAILED = "failed"
+EXCLUDED = "excluded"
+_PILOT = 4096
+_MOST_PILOTS = 1000
+_MARGIN = 1.2
+_UNBRACKETED = 1e9
+_EXCLUDED_RANK = 1e12
+_FAILED_RANK = 1e18
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +63,15 @@ class TrialEvaluator:
     def __init__(
         self, space: Space, goal: Goal, folder: Path, store: Store | None, threads: int, progress: Progress
     ) -> None:
-        self.space, self.goal, self.shapes = space, goal, Shapes(space, folder, store)
-        self.counts, self._folder, self._store = RunCounts(), folder, store
-        self._threads, self._progress, self._walls = threads, progress, dict[str, Any]()
+        self.space = space
+        self.goal = goal
+        self.shapes = Shapes(space, folder, store)
+        self.counts = RunCounts()
+        self._folder = folder
+        self._store = store
+        self._threads = threads
+        self._progress = progress
+        self._walls = dict[str, Any]()
         self._met: set[str] = set()
         self._beams: dict[tuple[str, ...], Beams] = {}
 
@@ -91,7 +103,9 @@ class TrialEvaluator:
         in_full: bool = False,
     ) -> list[Trial]:
         """Ranked by the study's goal, or another. `in_full` adds the warnings of `raysee yield`."""
-        goal, studies, trials = goal or self.goal, dict[Point, Study](), dict[Point, Trial]()
+        goal = goal or self.goal
+        studies = dict[Point, Study]()
+        trials = dict[Point, Trial]()
         for point in dict.fromkeys(points):
             try:
                 studies[point] = self.study(point, changes)

@@ -30,7 +30,8 @@ _MOST_LISTED = 12
 
 class Grid:
     def __init__(self, study: Study) -> None:
-        self._study, self._shape = study, tuple(len(axis.values) for axis in study.dims)
+        self._study = study
+        self._shape = tuple(len(axis.values) for axis in study.dims)
         self._dims = tuple(axis.name for axis in study.dims)
         self.known = np.zeros((*self._shape, *map(len, study.beams)), bool)
         self._places = [{value: i for i, value in enumerate(each.tolist())} for each in study.beams]
@@ -72,7 +73,8 @@ class Grid:
         if name not in self._variables:
             self._variables[name] = self._blank(new)
         before: Any = (slice(None),) * new.dims.index("energy")
-        values, target = new.values[*before, *np.ix_(*theirs)], self._variables[name].values[*before, *index]
+        values = new.values[*before, *np.ix_(*theirs)]
+        target = self._variables[name].values[*before, *index]
         if (
             new.dims[-1] == _SPECTRUM_DIM
         ):  # its bins reach as far as the highest energy that was traced with it

@@ -35,12 +35,14 @@ class Store:
         self, out: PathLike, source: object, text: str, points: Mapping[str, list[Any]], overwrite: bool
     ) -> None:
         """`source` is the study's file or mapping, and `points` is all that its result will hold."""
-        self.out, self._study_text = output_path(out, RESULT_SUFFIXES), text
+        self.out = output_path(out, RESULT_SUFFIXES)
+        self._study_text = text
         self.folder = self.out.with_suffix(".cases")
         self.is_netcdf = self.out.suffix.lower() == ".nc"
         self._contents: dict[str, Any] = {"source": _source_name(source, self.out.parent)}
         self._contents |= {axis: points.get(axis, []) for axis in _AXES}
-        self._overwrite, self._found = overwrite, dict[Path, str | None]()
+        self._overwrite = overwrite
+        self._found = dict[Path, str | None]()
         self.claim(self.out)
         self._files: dict[str, list[Path]] = defaultdict(list)
         for path in sorted(self.folder.glob("*.npz")):

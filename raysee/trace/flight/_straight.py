@@ -29,11 +29,14 @@ class Landing(NamedTuple):
 @inlined_kernel
 def land(cell: Cell, ray: Ray, hits: Hits, index: int) -> Landing:
     """The end of `ray`'s flight, given what the caster found. With open sides the floor has no edge."""
-    direction, triangle, up = load(ray["direction"]), np.int64(hits.triangle[index]), (0.0, 0.0, 1.0)
+    direction = load(ray["direction"])
+    triangle = np.int64(hits.triangle[index])
+    up = (0.0, 0.0, 1.0)
     distance = np.float64(hits.distance[index])
     if triangle >= 0:
         normal = load(hits.normal[index])
-        facing, length = dot(normal, direction), np.sqrt(dot(normal, normal))
+        facing = dot(normal, direction)
+        length = np.sqrt(dot(normal, normal))
         if length == 0:
             return Landing(STRUCK, distance, triangle, scaled(direction, -1.0), 1.0)  # type: ignore[arg-type]
         normal = scaled(normal, -np.copysign(1 / length, facing))
@@ -66,7 +69,8 @@ def birthplace(ray: Ray, landing: Landing) -> Vector:
 @inlined_kernel
 def cross_side(cell: Cell, ray: Ray) -> None:
     """Take `ray` to the side that it leaves by, and in again."""
-    origin, direction = load(ray["origin"]), load(ray["direction"])
+    origin = load(ray["origin"])
+    direction = load(ray["direction"])
     along_x = to_plane(origin[0], direction[0], cell.half[0])
     along_y = to_plane(origin[1], direction[1], cell.half[1])
     axis = 0 if along_x <= along_y else 1
@@ -74,7 +78,8 @@ def cross_side(cell: Cell, ray: Ray) -> None:
     store(ray["origin"], point)
     period = np.copysign(2 * cell.half[axis], direction[axis])
     if cell.sides == MIRROR:
-        ray["origin"][axis], ray["direction"][axis] = period - point[axis], -direction[axis]
+        ray["origin"][axis] = period - point[axis]
+        ray["direction"][axis] = -direction[axis]
         ray["flips"] ^= 1 << axis
     else:
         ray["origin"][axis] = point[axis] - period

@@ -28,7 +28,9 @@ class CascadeState(NamedTuple):
 
 class Cascade:
     def __init__(self, scene: Scene, parts: PartWalls, energy: Array) -> None:
-        self.scene, self._walls, self._wall_of = scene, pack(parts.tables), parts.wall_of
+        self.scene = scene
+        self._walls = pack(parts.tables)
+        self._wall_of = parts.wall_of
         self._highest = energy.max()
         self.most_daughters = max(1, int(np.ceil(self._walls.total.max())))
 

@@ -32,11 +32,9 @@ def electron_tally(beam: Beam, replicates: int, highest_energy: float) -> Electr
 
 @inlined_kernel
 def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
-    counts, energy, weight = (
-        state.tally.counts[wave.histories.replicate[ray["history"]]],
-        ray["energy"],
-        ray["weight"],
-    )
+    counts = state.tally.counts[wave.histories.replicate[ray["history"]]]
+    energy = ray["energy"]
+    weight = ray["weight"]
     counts[columns.SECONDARY if energy < SPLIT_EV else columns.BACKSCATTER] += weight
     elastic = energy == state.tally.primary_energy
     channel = ELASTIC if elastic else SLOW if energy < SPLIT_EV else FAST

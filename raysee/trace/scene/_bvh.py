@@ -21,7 +21,8 @@ class Tree(NamedTuple):
 
 
 def bvh_caster(vertices: Array, faces: Array) -> Caster:
-    vertices, faces = np.array(vertices, float, order="C"), np.array(faces, np.int32, order="C")
+    vertices = np.array(vertices, float, order="C")
+    faces = np.array(faces, np.int32, order="C")
     tree = Tree(*hierarchy(vertices, faces, _SLACK), vertices, faces)
 
     def cast(origins: Array, directions: Array, reach: Array) -> Hits:
@@ -46,13 +47,13 @@ def _inverse(component: float) -> float:
 @inlined_kernel
 def _entry(box: Array, origin: Vector, inverse: Vector) -> float:
     """The distance at which a ray enters a box; infinite if it misses."""
-    enter, leave = 0.0, np.inf
+    enter = 0.0
+    leave = np.inf
     for axis in range(3):
-        low, high = (
-            (box[0, axis] - origin[axis]) * inverse[axis],
-            (box[1, axis] - origin[axis]) * inverse[axis],
-        )
-        enter, leave = max(enter, min(low, high)), min(leave, max(low, high))
+        low = (box[0, axis] - origin[axis]) * inverse[axis]
+        high = (box[1, axis] - origin[axis]) * inverse[axis]
+        enter = max(enter, min(low, high))
+        leave = min(leave, max(low, high))
     return enter if enter <= leave else np.inf
 
 
@@ -62,12 +63,15 @@ def _meet(tree: Tree, triangle: int, origin: Vector, direction: Vector) -> tuple
     a = load(tree.vertices[tree.faces[triangle, 0]])
     ab = moved(load(tree.vertices[tree.faces[triangle, 1]]), a, -1.0)
     ac = moved(load(tree.vertices[tree.faces[triangle, 2]]), a, -1.0)
-    normal, offset = cross(ab, ac), moved(origin, a, -1.0)
+    normal = cross(ab, ac)
+    offset = moved(origin, a, -1.0)
     facing = -dot(direction, normal)
     if facing * facing <= 1e-24 * dot(ab, ab) * dot(ac, ac):
         return np.inf, normal
     swept = cross(offset, direction)
-    u, v, distance = dot(ac, swept) / facing, -dot(ab, swept) / facing, dot(offset, normal) / facing
+    u = dot(ac, swept) / facing
+    v = -dot(ab, swept) / facing
+    distance = dot(offset, normal) / facing
     inside = u >= -_SLACK and v >= -_SLACK and u + v <= 1 + _SLACK and distance >= 0
     return (distance if inside else np.inf), normal
 
@@ -75,10 +79,13 @@ def _meet(tree: Tree, triangle: int, origin: Vector, direction: Vector) -> tuple
 @kernel
 def _cast(tree: Tree, origins: Array, directions: Array, hits: Hits, waiting: Array) -> None:
     for ray in range(len(origins)):
-        origin, direction = load(origins[ray]), load(directions[ray])
+        origin = load(origins[ray])
+        direction = load(directions[ray])
         inverse = _inverse(direction[0]), _inverse(direction[1]), _inverse(direction[2])
-        hits.triangle[ray], nearest = -1, np.float64(hits.distance[ray])
-        waiting[0], count = 1, 1
+        hits.triangle[ray] = -1
+        nearest = np.float64(hits.distance[ray])
+        waiting[0] = 1
+        count = 1
         while count:
             count -= 1
             node = waiting[count]
@@ -86,15 +93,16 @@ def _cast(tree: Tree, origins: Array, directions: Array, hits: Hits, waiting: Ar
                 for triangle in tree.leaves[node - len(tree.leaves)]:
                     distance, normal = _meet(tree, triangle, origin, direction)
                     if distance < nearest:
-                        hits.triangle[ray], nearest = triangle, np.float64(distance)
+                        hits.triangle[ray] = triangle
+                        nearest = np.float64(distance)
                         store(hits.normal[ray], normal)
                 continue
-            left, right = (
-                _entry(tree.boxes[2 * node], origin, inverse),
-                _entry(tree.boxes[2 * node + 1], origin, inverse),
-            )
+            left = _entry(tree.boxes[2 * node], origin, inverse)
+            right = _entry(tree.boxes[2 * node + 1], origin, inverse)
             if max(left, right) < nearest:
-                waiting[count], count = 2 * node + (left <= right), count + 1
+                waiting[count] = 2 * node + (left <= right)
+                count = count + 1
             if min(left, right) < nearest:
-                waiting[count], count = 2 * node + (left > right), count + 1
+                waiting[count] = 2 * node + (left > right)
+                count = count + 1
         hits.distance[ray] = nearest

@@ -27,7 +27,8 @@ class FaceTree(NamedTuple):
 
 
 def face_tree(vertices: Array, faces: Array, floor_height: float) -> FaceTree:
-    vertices, faces = vertices.astype(np.float32), faces if len(faces) else np.zeros((1, 3), int)
+    vertices = vertices.astype(np.float32)
+    faces = faces if len(faces) else np.zeros((1, 3), int)
     boxes, leaves = hierarchy(vertices, faces, _ROUNDING)
     triangle = leaves.ravel()
     floor = [
@@ -66,9 +67,14 @@ def faces_in_box(tree: FaceTree, low: Vector, high: Vector, queue: Array, found:
     The search goes two levels at a time and breadth first, so that it can wait for much memory at once.
     """
     leaves = len(tree.boxes) // 2
-    queue[0], queue[1], first, last = 1, 0, 0, 1
+    queue[0] = 1
+    queue[1] = 0
+    first = 0
+    last = 1
     if leaves & 0xAAAAAAAA:  # an odd number of levels
-        queue[0], queue[1], last = 2, 3, 2
+        queue[0] = 2
+        queue[1] = 3
+        last = 2
     while first < last and queue[first] < leaves:
         if last > MOST_FOUND - 4:
             return -1
@@ -92,12 +98,12 @@ def faces_in_box(tree: FaceTree, low: Vector, high: Vector, queue: Array, found:
 @inlined_kernel
 def pierces(corners: Array, point: Vector, direction: Vector) -> bool:
     """Whether a line passes through a face. Two faces judge the edge that they share alike."""
-    a, b, c = (
-        moved(load(corners[0]), point, -1.0),
-        moved(load(corners[1]), point, -1.0),
-        moved(load(corners[2]), point, -1.0),
-    )
-    u, v, w = dot(direction, cross(a, b)), dot(direction, cross(b, c)), dot(direction, cross(c, a))
+    a = moved(load(corners[0]), point, -1.0)
+    b = moved(load(corners[1]), point, -1.0)
+    c = moved(load(corners[2]), point, -1.0)
+    u = dot(direction, cross(a, b))
+    v = dot(direction, cross(b, c))
+    w = dot(direction, cross(c, a))
     return min(u, v, w) > 0 or max(u, v, w) < 0
 
 
@@ -110,11 +116,9 @@ def area_vector(corners: Array) -> Vector:
 
 def faces_above(tree: FaceTree, points: Array) -> Array:
     """A row for each face straight above a point: the point, the face, and +1 if it looks up or else -1."""
-    queue, found, rows = (
-        np.empty(MOST_FOUND, np.int64),
-        np.empty(MOST_FOUND, np.int64),
-        np.empty((0, 3), np.int32),
-    )
+    queue = np.empty(MOST_FOUND, np.int64)
+    found = np.empty(MOST_FOUND, np.int64)
+    rows = np.empty((0, 3), np.int32)
     points, count = np.ascontiguousarray(points, float), 8 * len(points) + 1
     while count > len(rows):
         rows = np.empty((count, 3), np.int32)
@@ -132,6 +136,8 @@ def _faces_above(tree: FaceTree, points: Array, queue: Array, found: Array, rows
             is_above = dot(normal, moved(load(tree.corners[face, 0]), point, -1.0)) * normal[2] > 0
             if is_above and pierces(tree.corners[face], point, (0.0, 0.0, 1.0)):
                 if count < len(rows):
-                    rows[count, 0], rows[count, 1], rows[count, 2] = index, face, 1 if normal[2] > 0 else -1
+                    rows[count, 0] = index
+                    rows[count, 1] = face
+                    rows[count, 2] = 1 if normal[2] > 0 else -1
                 count += 1
     return count

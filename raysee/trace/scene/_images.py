@@ -9,7 +9,8 @@ import numpy as np
 from raysee._core.types import Array
 
 _WIDTH_OVER_HEIGHT = 3.0
-_MOST_TRIANGLES, _MOST_COPIES = 10_000, 7
+_MOST_TRIANGLES = 10_000
+_MOST_COPIES = 7
 
 
 def copies_that_pay(size: Array, triangles: int) -> Array:
@@ -31,7 +32,9 @@ def with_images(
     mirror: bool,
 ) -> tuple[Array, Array, Array]:
     """Extend a cell that spans ±width/2 along `axis`. `source` names each triangle, and follows it."""
-    all_vertices, all_faces, all_source = [vertices], [faces], [source]
+    all_vertices = [vertices]
+    all_faces = [faces]
+    all_source = [source]
     for offset in (*range(-copies - 1, 0), *range(1, copies + 2)):
         sign = -1 if mirror and offset % 2 else 1
         # In widths, so that both sides of a seam round alike.

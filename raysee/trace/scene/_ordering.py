@@ -17,7 +17,8 @@ def ordered(cast: Caster) -> Caster:
         count = len(reach)
         if count < _FEWEST_RAYS:
             return cast(origins, directions, reach)
-        sorted_index, rays = np.empty(count, np.int32), np.empty((count, 8), np.float32)
+        sorted_index = np.empty(count, np.int32)
+        rays = np.empty((count, 8), np.float32)
         _sort(origins, directions, reach, np.zeros(8**_BITS + 1, np.int32), sorted_index, rays)
         hits = Hits(np.empty(count, np.int32), reach, np.empty((count, 3), np.float32))
         _unsort(cast(rays[:, :3], rays[:, 3:6], rays[:, 6]), sorted_index, hits)
@@ -52,17 +53,18 @@ def _sort(
         starts[key] += starts[key - 1]
     for ray in range(len(reach)):
         index = starts[sorted_index[ray]]
-        starts[sorted_index[ray]], sorted_index[ray], rays[index, 6] = index + 1, index, reach[ray]
+        starts[sorted_index[ray]] = index + 1
+        sorted_index[ray] = index
+        rays[index, 6] = reach[ray]
         for axis in range(3):
-            rays[index, axis], rays[index, 3 + axis] = origins[ray, axis], directions[ray, axis]
+            rays[index, axis] = origins[ray, axis]
+            rays[index, 3 + axis] = directions[ray, axis]
 
 
 @kernel
 def _unsort(found: Hits, sorted_index: Array, hits: Hits) -> None:
     for ray in range(len(sorted_index)):
-        hits.triangle[ray], hits.distance[ray] = (
-            found.triangle[sorted_index[ray]],
-            found.distance[sorted_index[ray]],
-        )
+        hits.triangle[ray] = found.triangle[sorted_index[ray]]
+        hits.distance[ray] = found.distance[sorted_index[ray]]
         for axis in range(3):
             hits.normal[ray, axis] = found.normal[sorted_index[ray], axis]

@@ -12,8 +12,10 @@ RAYS = 4096
 LEVEL = 2e-5
 """Depths that differ by less than this, in a scene of size one, are one plane."""
 
-_OUTSIDE, _INSIDE = 4e-6, 4e-7
-_MOST_CROSSINGS, _SKY_RAYS = 16, 6
+_OUTSIDE = 4e-6
+_INSIDE = 4e-7
+_MOST_CROSSINGS = 16
+_SKY_RAYS = 6
 _PLASTIC = 1.324717957244746  # its inverse powers step evenly through a square
 
 
@@ -60,7 +62,8 @@ def extent(scene: Scene, axis: int) -> float:
 
 def first_hits(scene: Scene, angle: float, azimuth: float | Array) -> Landings:
     """Follow primaries across the sides of the cell to their first hit."""
-    polar, azimuth = np.radians(angle), np.radians(np.broadcast_to(azimuth, RAYS))
+    polar = np.radians(angle)
+    azimuth = np.radians(np.broadcast_to(azimuth, RAYS))
     down = np.full(RAYS, -np.cos(polar))
     directions = np.column_stack([np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), down])
     half = _half_cell(scene)
@@ -77,11 +80,14 @@ def first_hits(scene: Scene, angle: float, azimuth: float | Array) -> Landings:
 
 def _fly(scene: Scene, landings: Landings, directions: Array, flying: Array) -> Array:
     """Take the `flying` rays to a triangle, the floor or a side. Return those that come in again."""
-    half, start, heading = _half_cell(scene), landings.points[flying], directions[flying]
+    half = _half_cell(scene)
+    start = landings.points[flying]
+    heading = directions[flying]
     hits = scene.probe(start, heading)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         to_faces = np.where(heading != 0, (np.copysign(half, heading) - start) / heading, np.inf)
-    face, to_face = to_faces.argmin(axis=1), to_faces.min(axis=1)
+    face = to_faces.argmin(axis=1)
+    to_face = to_faces.min(axis=1)
     struck = (hits.triangle >= 0) & (hits.distance <= to_face + _OUTSIDE / np.abs(heading[:, 2]))
     landings.points[flying] = start + np.where(struck, hits.distance, to_face)[:, None] * heading
     normals = hits.normal[struck].astype(float)
@@ -106,12 +112,14 @@ def chords(scene: Scene, landings: Landings) -> Array:
 
     It is infinite behind a sheet, and where the solid goes on: into a solid floor, or beyond a side.
     """
-    random, normals = np.random.default_rng(0), landings.normals[landings.struck]
+    random = np.random.default_rng(0)
+    normals = landings.normals[landings.struck]
     directions = random.normal(size=normals.shape)
     directions *= -np.sign((directions * normals).sum(axis=1, keepdims=True)) / np.linalg.norm(
         directions, axis=1, keepdims=True
     )
-    starts, lengths = landings.points[landings.struck] - _INSIDE * normals, np.full(RAYS, np.inf)
+    starts = landings.points[landings.struck] - _INSIDE * normals
+    lengths = np.full(RAYS, np.inf)
     if len(starts):
         hits = scene.probe(starts, directions)
         found = np.where(hits.triangle >= 0, hits.distance, 0.0)

@@ -22,8 +22,10 @@ from raysee.trace.scene._slivers import split_slivers
 
 Derived = TypeVar("Derived")
 
-BOUNDARIES, FLOORS = ("auto", *SIDES), ("solid", "open")
-_WAVE, _LARGE_WAVE = 8192, 65536
+BOUNDARIES = ("auto", *SIDES)
+FLOORS = ("solid", "open")
+_WAVE = 8192
+_LARGE_WAVE = 65536
 _LARGE = 60_000
 """A scene with more triangles outgrows the cache. Its rays are cast in large, ordered waves."""
 
@@ -102,7 +104,8 @@ def build_scene(
     whole = size * np.append(2 * copies + 1, 1)
     scale = float(max(whole.max(), 2 * np.abs(inside.bounds - centre).max()))
     for axis in () if boundary == "open" else (0, 1):
-        column, width = vertices[:, axis], size[axis]
+        column = vertices[:, axis]
+        width = size[axis]
         on_side = np.abs(column) >= width / 2 - min(ON_FACE * size.max(), 1e-3 * width)
         column[on_side] = np.copysign(width / 2, column[on_side])
         vertices, faces, source = with_images(
@@ -110,10 +113,12 @@ def build_scene(
             axis=axis, width=width, copies=copies[axis], rim=2 * RIM * scale, mirror=boundary == "mirror",
         )  # fmt: skip
     vertices /= scale
-    (x, y, z), (beam_x, beam_y, _) = (whole / scale / 2).tolist(), (size / scale / 2).tolist()
+    x, y, z = (whole / scale / 2).tolist()
+    beam_x, beam_y, _ = (size / scale / 2).tolist()
     cell = Cell((x, y, z), (beam_x, beam_y), SIDES.index(boundary), floor == "solid")
     cast = best_caster(vertices, faces)
-    cast, mesh = ordered(cast) if len(faces) > _LARGE else cast, (vertices.astype(np.float32), faces)
+    cast = ordered(cast) if len(faces) > _LARGE else cast
+    mesh = (vertices.astype(np.float32), faces)
     return Scene(surface, boundary, floor, cell, cast, source, centre, scale, mesh)
 
 

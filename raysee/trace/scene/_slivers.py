@@ -38,7 +38,8 @@ def _edge_lengths(vertices: Array, faces: Array) -> Array:
 def _edge_limit(vertices: Array, faces: Array, volume: float) -> float | None:
     sample = faces[np.random.default_rng(0).integers(len(faces), size=min(_SAMPLE, 4 * len(faces)))]
     corners = vertices[sample]
-    sides, longest = np.ptp(corners, axis=1), _edge_lengths(vertices, sample).max(axis=1)
+    sides = np.ptp(corners, axis=1)
+    longest = _edge_lengths(vertices, sample).max(axis=1)
     boxes = (sides * np.roll(sides, 1, axis=1)).sum(axis=1)
     area = (
         np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).mean()
@@ -51,7 +52,8 @@ def _edge_limit(vertices: Array, faces: Array, volume: float) -> float | None:
     lengths = None
     while (boxes * (2 * (pieces := _pieces(longest, limit)) - 1) / pieces**2).sum() < 0.6 * boxes.sum():
         lengths = _edge_lengths(vertices, faces) if lengths is None else lengths
-        along, across = _pieces(lengths.max(axis=1), limit), _pieces(lengths.min(axis=1), limit)
+        along = _pieces(lengths.max(axis=1), limit)
+        across = _pieces(lengths.min(axis=1), limit)
         if ((2.0 * along - 1) * across).sum() <= _MOST_TRIANGLES:
             return float(limit)
         limit *= 1.5

@@ -34,7 +34,8 @@ class ExitFrame(NamedTuple):
 
 
 def exit_frame_of(beam: Beam) -> ExitFrame:
-    x, y = float(np.cos(np.radians(beam.azimuth))), float(np.sin(np.radians(beam.azimuth)))
+    x = float(np.cos(np.radians(beam.azimuth)))
+    y = float(np.sin(np.radians(beam.azimuth)))
     if beam.angle == DIFFUSE:
         return ExitFrame((x, y), (0.0, 0.0, 0.0))
     polar = np.radians(min(float(beam.angle), GRAZING))
@@ -68,10 +69,13 @@ def of_generation(generation: int) -> int:
 @inlined_kernel
 def of_exit(exit_frame: ExitFrame, ray: Ray) -> tuple[int, tuple[int, int, int]]:
     """The column of an escaping ray's exit angle, and that of its direction if slow, fast or elastic."""
-    (x, y), seen, flips = exit_frame.heading, load(ray["direction"]), ray["flips"]
+    x, y = exit_frame.heading
+    seen = load(ray["direction"])
+    flips = ray["flips"]
     direction = -seen[0] if flips & 1 else seen[0], -seen[1] if flips & 2 else seen[1], seen[2]
     sector = sector_of(direction[0] * x + direction[1] * y, direction[1] * x - direction[0] * y, SECTORS)
-    angle, step = zone_of(direction[2], _EXIT_BINS), ZONES * SECTORS
+    angle = zone_of(direction[2], _EXIT_BINS)
+    step = ZONES * SECTORS
     slow = BY_DIRECTION + angle // (_EXIT_BINS // ZONES) * SECTORS + sector
     miss = moved(direction, exit_frame.mirror, -1.0)
     return BY_EXIT + angle, (slow, slow + step, slow + step * (2 + (dot(miss, miss) < _MIRROR_CONE**2)))

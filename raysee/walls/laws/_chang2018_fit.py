@@ -13,7 +13,8 @@ NAME = "W:chang2018-fit"
 
 def total_yield(energy: ArrayLike, angle: ArrayLike) -> Array:
     """γ(E, α). The paper prints α³ in the second term, which gives 29 at 500 eV and 60°: we read α²."""
-    e, a = np.asarray(energy, float), np.asarray(angle, float)
+    e = np.asarray(energy, float)
+    a = np.asarray(angle, float)
     return np.asarray(
         1.91e-2 * e
         + 1.3e-4 * a**2
@@ -26,7 +27,8 @@ def total_yield(energy: ArrayLike, angle: ArrayLike) -> Array:
 
 def mean_energy(energy: ArrayLike, angle: ArrayLike) -> Array:
     """E_SE(E, α), held within 0 to E: as printed it is negative near 50 eV and 60–75°."""
-    e, a = np.asarray(energy, float), np.asarray(angle, float)
+    e = np.asarray(energy, float)
+    a = np.asarray(angle, float)
     printed = (
         7.041313e-2 * e
         + 1.7672e-4 * e**2
@@ -40,9 +42,11 @@ def mean_energy(energy: ArrayLike, angle: ArrayLike) -> Array:
 
 def chang2018_fit_wall() -> EmissionTable:
     """Every daughter has the energy E_SE, as in the paper's ray tracer."""
-    energy, angle = np.linspace(50.0, 1000.0, 191), np.linspace(0.0, 90.0, 37)
+    energy = np.linspace(50.0, 1000.0, 191)
+    angle = np.linspace(0.0, 90.0, 37)
     primary = energy[:, None]
-    total, emitted = total_yield(primary, angle), mean_energy(primary, angle)
+    total = total_yield(primary, angle)
+    emitted = mean_energy(primary, angle)
     slow = emitted < SPLIT_EV
     energy_fractions = np.stack(
         [emitted / SPLIT_EV, (emitted - SPLIT_EV) / np.maximum(primary - SPLIT_EV, 1)], -1

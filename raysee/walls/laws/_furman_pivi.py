@@ -51,7 +51,8 @@ def furman_pivi_wall(name: str, text: str) -> EmissionTable:
     options = WallOptions(name, text)
     chosen = str(options.preset(METALS, required=True))
     options.finish()
-    metal, energy = METALS[chosen], LAW_ENERGIES
+    metal = METALS[chosen]
+    energy = LAW_ENERGIES
     elastic, rediffused, secondary = _yields(metal, energy[:, None], LAW_ANGLES)
     edges = spectrum_edges(energy[-1])
     reach = np.minimum(edges, energy[:, None])
@@ -115,7 +116,8 @@ def _secondary_spectrum(metal: Metal, energy: Array, edges: Array, mean: Array) 
     from scipy.special import comb, gammainc
 
     most = len(metal.scales)
-    middle, chance = (edges[:, 1:] + edges[:, :-1]) / 2, mean[:, None] / most
+    middle = (edges[:, 1:] + edges[:, :-1]) / 2
+    chance = mean[:, None] / most
     spectrum = np.zeros_like(middle)
     for n, (scale, power) in enumerate(zip(metal.scales, metal.powers, strict=True), start=1):
         others_fit = gammainc((n - 1) * power, (energy[:, None] - middle) / scale) if n > 1 else 1.0

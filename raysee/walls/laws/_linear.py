@@ -20,7 +20,8 @@ CERAMICS = {
 """σ₀ and E* in eV, from HallThruster.jl (University of Michigan, PEPL)."""
 
 _COMMON_NAMES = {"boron-nitride": "BN", "alumina": "Al2O3", "silica": "SiO2"}
-_HOLDS_TO, _HIGHEST_ENERGY = 100.0, 1000.0
+_HOLDS_TO = 100.0
+_HIGHEST_ENERGY = 1000.0
 
 
 def linear_wall(name: str, text: str) -> EmissionTable:

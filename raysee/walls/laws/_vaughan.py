@@ -21,7 +21,9 @@ ECSS = {
 _UNSET = {"max": math.nan, "energy": math.nan, "crossover": math.nan, "low": 0.0}
 _THRESHOLD = 12.5
 _SPARK3D_ONSET = 10.0
-_RISE, _FALL, _TAIL_FROM = 0.56, 0.25, 3.6
+_RISE = 0.56
+_FALL = 0.25
+_TAIL_FROM = 3.6
 
 
 def vaughan_wall(name: str, text: str) -> EmissionTable:

@@ -27,7 +27,8 @@ from raysee.walls._daughters import Daughters, most_daughters
 from raysee.walls.measured._references import ReferenceMaterial
 
 _TINY = 1e-9
-_SHALLOW_EV, _SOFTENING = 100.0, 0.6
+_SHALLOW_EV = 100.0
+_SOFTENING = 0.6
 _FADING_EV = 5.0
 
 
@@ -41,8 +42,10 @@ def completed_table(
     provenance: dict[str, str | float],
 ) -> EmissionTable:
     """`given` names the fields of `daughters` that the user has set. The reference stands for the others."""
-    curves, nodes = sorted(curves, key=lambda curve: curve.angle), with_midpoints(reference.table())
-    energy, angle = energy_nodes(name, curves, filling, nodes.energy), angle_nodes(curves, nodes.angle)
+    curves = sorted(curves, key=lambda curve: curve.angle)
+    nodes = with_midpoints(reference.table())
+    energy = energy_nodes(name, curves, filling, nodes.energy)
+    angle = angle_nodes(curves, nodes.angle)
     own = resampled(spectra_of(nodes), energy, angle)
     channels = _channel_yields(reference.table(), energy, angle)
     mirrored = channels[..., ELASTIC] * (
@@ -94,7 +97,8 @@ def _measured(
     total = np.column_stack([along_energy(curve, energy, filling, daughters)[0] for curve in curves])
     guide = np.ones(len(energy))
     for rank, index in enumerate(np.argsort([curve.energy[0] for curve in curves], kind="stable")):
-        curve, own = curves[index], model[:, index]
+        curve = curves[index]
+        own = model[:, index]
         for rule, end, gap, shape in (
             (filling.below, 0, energy < curve.energy[0], own * guide),
             (filling.above, -1, energy > curve.energy[-1], own),
@@ -116,7 +120,8 @@ def _at_all_angles(
     """The ratio to the reference is interpolated between the known angles, and held beyond them."""
     from scipy.interpolate import PchipInterpolator
 
-    ratio, nearest = measured / model[:, known], np.clip(angle, *angle[known[[0, -1]]])
+    ratio = measured / model[:, known]
+    nearest = np.clip(angle, *angle[known[[0, -1]]])
     if len(known) > 1:
         with np.errstate(over="ignore"):  # slopes near zero
             ratio = PchipInterpolator(angle[known], ratio, axis=1)(nearest)

@@ -18,7 +18,8 @@ from raysee.walls.laws._furman_pivi import METALS, furman_pivi_wall, normal_yiel
 from raysee.walls.laws._vaughan import ECSS, vaughan_wall
 
 KINDS = {"clean": "a clean surface", "air-exposed": "an air-exposed metal", "insulator": "an insulator"}
-_COMPARED_EV, _PROBES = (5.0, 3000.0), 32
+_COMPARED_EV = (5.0, 3000.0)
+_PROBES = 32
 _LEAST_YIELD = 0.02
 _NEARLY_AS_NEAR = 1.5
 _HANDICAPS = {"furman-pivi-stainless-steel": 10.0}  # it backscatters 0.8, twice what any metal is seen to
@@ -84,7 +85,8 @@ def _table(name: str) -> EmissionTable:
 
 def _mean(name: str, tables: list[EmissionTable]) -> EmissionTable:
     """On the grid of the first."""
-    energy, angle = tables[0].energy, tables[0].angle
+    energy = tables[0].energy
+    angle = tables[0].angle
     each = [resampled(spectra_of(table), energy, angle) for table in tables]
     yields = np.array([spectra.yields for spectra in each])
     weights = yields[..., :2, None] + 1e-12

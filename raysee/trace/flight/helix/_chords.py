@@ -16,7 +16,8 @@ from raysee.trace.flight.helix._helix import NEVER, Helix, displacement, flight_
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import CLEARANCE, FAR, RIM, to_side
 
-SAGITTA, LONGEST_TURN = 0.003, 0.3
+SAGITTA = 0.003
+LONGEST_TURN = 0.3
 """A chord strays from its helix by at most this share of the openings, and spans at most so many radians."""
 
 STRAIGHT_FROM = 100.0
@@ -24,7 +25,8 @@ STRAIGHT_FROM = 100.0
 
 ALONG_THE_FIELD = 1e-7  # an orbit whose circle is smaller flies straight
 _LEVEL = 0.1
-_LONGEST_CHORD, _SHALLOWEST = 4.0, 1e-4
+_LONGEST_CHORD = 4.0
+_SHALLOWEST = 1e-4
 
 
 class Chords(NamedTuple):
@@ -65,7 +67,9 @@ def _turn(field: Gyration, orbit: Helix, direction: Vector) -> float:
 @kernel
 def aim(field: Gyration, rays: Array, chords: Chords) -> None:
     for index in range(len(rays)):
-        ray, turn, length = rays[index], chords.turn[index], FAR
+        ray = rays[index]
+        turn = chords.turn[index]
+        length = FAR
         direction = load(ray["direction"])
         if not (turn or _is_straight(field, ray)):
             turn = _turn(field, orbit_of(field, ray), direction)
@@ -74,7 +78,8 @@ def aim(field: Gyration, rays: Array, chords: Chords) -> None:
             length = math.sqrt(dot(chord, chord))
             direction = scaled(chord, 1 / length)
         store(chords.direction[index], direction)
-        chords.length[index], chords.turn[index] = length, turn
+        chords.length[index] = length
+        chords.turn[index] = turn
         chords.reach[index] = min(length + RIM / 2, to_side(field.cell, load(ray["origin"]), direction, RIM))
 
 
@@ -108,16 +113,17 @@ def follow(
 
     The rest move up in `rays` and `hits`, each just short of where its flight ends and along its tangent.
     """
-    count, cell = 0, field.cell
+    count = 0
+    cell = field.cell
     for index in range(len(rays)):
-        ray, done, chord = rays[index], index - count, load(chords.direction[index])
+        ray = rays[index]
+        done = index - count
+        chord = load(chords.direction[index])
         if chords.turn[index] == 0 and (hits.triangle[index] >= 0 or chord[2] < 0):  # as without a field
             if count:
-                rays[done], hits.triangle[done], hits.distance[done] = (
-                    ray,
-                    hits.triangle[index],
-                    hits.distance[index],
-                )
+                rays[done] = ray
+                hits.triangle[done] = hits.triangle[index]
+                hits.distance[done] = hits.distance[index]
                 store(hits.normal[done], load(hits.normal[index]))
             continue
         orbit = orbit_of(field, ray)
@@ -132,8 +138,10 @@ def follow(
             else landing.distance
         )
         phase = chords.turn[index] * distance / chords.length[index]
-        point, tangent = moved(orbit.start, chord, distance), tangent_at(orbit, phase)
-        goes_on, chords.flown[index] = is_short, chords.flown[index] + phase
+        point = moved(orbit.start, chord, distance)
+        tangent = tangent_at(orbit, phase)
+        goes_on = is_short
+        chords.flown[index] = chords.flown[index] + phase
         if is_short:
             move_into_cell(cell, ray, point, tangent)
         elif landing.fate == ESCAPED:
@@ -149,7 +157,8 @@ def follow(
             going_on[count] = ray
             count += 1
         else:
-            rays[done], hits.triangle[done] = ray, landing.triangle
+            rays[done] = ray
+            hits.triangle[done] = landing.triangle
             cosine = -dot(load(ray["direction"]), landing.normal)
             hits.distance[done] = FAR if landing.triangle == FLOOR else retreat(cosine)
             store(hits.normal[done], landing.normal)

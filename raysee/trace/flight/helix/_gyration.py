@@ -26,7 +26,8 @@ class Gyration(NamedTuple):
 @inlined_kernel
 def axis_for(field: Gyration, flips: int) -> Vector:
     """The field as it looks from within a mirror image. It is an axial vector."""
-    x, y = 1 - 2 * (flips & 1), 1 - (flips & 2)
+    x = 1 - 2 * (flips & 1)
+    y = 1 - (flips & 2)
     return field.axis[0] * y, field.axis[1] * x, field.axis[2] * x * y
 
 

@@ -8,7 +8,8 @@ from raysee._core.vectors import Vector, cross, dot, moved, scaled
 
 NEVER = math.inf
 _TURN = 2 * math.pi
-_CLOSE_ENOUGH, _MOST_STEPS = 1e-9, 60
+_CLOSE_ENOUGH = 1e-9
+_MOST_STEPS = 60
 
 
 class Helix(NamedTuple):
@@ -69,7 +70,8 @@ def tangent_at(orbit: Helix, phase: float) -> Vector:
 @inlined_kernel
 def _derivative(height: Height, order: int, phase: float) -> tuple[float, float]:
     """Of order 0 or 1, and the next."""
-    sine, cosine = math.sin(phase - height.lag), math.cos(phase - height.lag)
+    sine = math.sin(phase - height.lag)
+    cosine = math.cos(phase - height.lag)
     slope = height.rise + 2 * height.lift * phase + height.swing * cosine
     if order:
         return slope, 2 * height.lift - height.swing * sine
@@ -93,11 +95,16 @@ def _root(height: Height, order: int, above: float, below: float) -> float:
 @step_kernel
 def next_crossing(orbit: Helix, normal: Vector, clearance: float, first: float, last: float) -> float:
     """The first phase in a span at which the orbit crosses a plane `clearance` below its start."""
-    rise, across, aside = dot(orbit.along, normal), dot(orbit.across, normal), dot(orbit.aside, normal)
-    level, swing = clearance / orbit.radius + aside, math.sqrt(across * across + aside * aside)
+    rise = dot(orbit.along, normal)
+    across = dot(orbit.across, normal)
+    aside = dot(orbit.aside, normal)
+    level = clearance / orbit.radius + aside
+    swing = math.sqrt(across * across + aside * aside)
     if rise != 0:
-        middle, spread = -level / rise, swing / abs(rise) + _CLOSE_ENOUGH
-        first, last = max(first, middle - spread), min(last, middle + spread)
+        middle = -level / rise
+        spread = swing / abs(rise) + _CLOSE_ENOUGH
+        first = max(first, middle - spread)
+        last = min(last, middle + spread)
     if first >= last or (rise == 0 and abs(level) > swing):
         return NEVER
     height = Height(level, rise, 0.0, swing, math.atan2(aside, across))
@@ -124,10 +131,8 @@ def flight_above(direction: Vector, axis: Vector, sheath_acceleration: float) ->
     `sheath_acceleration` is E / (B v), and distances are in gyroradii. If the first turn ends above the
     plane, every later turn lies above it. So an electron returns in its first turn, or `NEVER`.
     """
-    drift, pull = (
-        scaled(cross(axis, (0.0, 0.0, 1.0)), sheath_acceleration),
-        scaled(axis, sheath_acceleration * axis[2]),
-    )
+    drift = scaled(cross(axis, (0.0, 0.0, 1.0)), sheath_acceleration)
+    pull = scaled(axis, sheath_acceleration * axis[2])
     orbit = helix((0.0, 0.0, 0.0), moved(direction, drift, -1.0), 1.0, axis)
     across, aside = orbit.across[2], orbit.aside[2]
     swing = math.sqrt(across * across + aside * aside)

@@ -64,7 +64,10 @@ class Orbits:
     """The flights of one batch."""
 
     def __init__(self, scene: Scene, field: Field, bank: Bank, note: ArcNotes | None = None) -> None:
-        self._scene, self._field, self._bank, self._note = scene, gyration(scene, field), bank, note
+        self._scene = scene
+        self._field = gyration(scene, field)
+        self._bank = bank
+        self._note = note
         self._search = None
         if self._field.radius * math.sqrt(_SLOW_EV) < TIGHT_BELOW * self._field.mean_chord_length:
             tree = scene.derived("faces", lambda: face_tree(*scene.mesh, -scene.cell.half[2]))
@@ -72,13 +75,13 @@ class Orbits:
 
     def waves(self) -> Iterator[tuple[Array, Hits]]:
         """The rays of each wave whose flight has ended, and what they met. The others go back to the bank."""
-        field, bank = self._field, self._bank
-        room, going_on = empty_chords(bank.width), np.empty(bank.width, RAY)
+        field = self._field
+        bank = self._bank
+        room = empty_chords(bank.width)
+        going_on = np.empty(bank.width, RAY)
         for rays, _ in bank.waves():
-            starts, chords = (
-                rays.copy() if self._note else rays,
-                Chords(*(each[: len(rays)] for each in room)),
-            )
+            starts = rays.copy() if self._note else rays
+            chords = Chords(*(each[: len(rays)] for each in room))
             chords.turn[:] = chords.flown[:] = 0
             if self._search is not None:
                 run_ahead(field, self._search, rays, chords, bank.histories)

@@ -25,7 +25,8 @@ TIGHT_BELOW = 0.2
 
 _FEW, _MANY = 12, 96  # faces along one stretch
 _SHORTEST_STRETCH, _LONGEST_STRETCH, _MOST_STRETCHES = 0.05, 400.0, 2000  # radians; in one wave
-_AFTER, _SLACK = 1e-7, 1e-4  # of phase: to get past a crossing; for rounding
+_AFTER = 1e-7  # of phase: to get past a crossing
+_SLACK = 1e-4  # for rounding
 
 
 class FaceSearch(NamedTuple):
@@ -46,7 +47,8 @@ def _extent(
 ) -> tuple[float, float]:
     """Of a stretch: within the cylinder that it winds round, and within a sagitta of its chord."""
     swing = orbit.radius * math.sqrt(orbit.across[axis] ** 2 + orbit.aside[axis] ** 2)
-    centre, pace = orbit.start[axis] + orbit.radius * orbit.aside[axis], orbit.radius * orbit.along[axis]
+    centre = orbit.start[axis] + orbit.radius * orbit.aside[axis]
+    pace = orbit.radius * orbit.along[axis]
     sagitta = swing * (last - first) ** 2 / 8
     low = max(centre + min(pace * first, pace * last) - swing, min(ends[0][axis], ends[1][axis]) - sagitta)
     return low, min(
@@ -57,37 +59,31 @@ def _extent(
 @inlined_kernel
 def _faces_along(near: FaceSearch, orbit: Helix, first: float, last: float) -> int:
     ends = point_at(orbit, first), point_at(orbit, last)
-    x, y, z = (
-        _extent(orbit, 0, first, last, ends),
-        _extent(orbit, 1, first, last, ends),
-        _extent(orbit, 2, first, last, ends),
-    )
-    low, high = (
-        moved((x[0], y[0], z[0]), (1.0, 1.0, 1.0), -1e-9),
-        moved((x[1], y[1], z[1]), (1.0, 1.0, 1.0), 1e-9),
-    )
+    x = _extent(orbit, 0, first, last, ends)
+    y = _extent(orbit, 1, first, last, ends)
+    z = _extent(orbit, 2, first, last, ends)
+    low = moved((x[0], y[0], z[0]), (1.0, 1.0, 1.0), -1e-9)
+    high = moved((x[1], y[1], z[1]), (1.0, 1.0, 1.0), 1e-9)
     return faces_in_box(near.tree, low, high, near.queue, near.found)
 
 
 @inlined_kernel
 def _beyond_edge(a: Vector, b: Vector, side: float, circle: float) -> bool:
     """Whether the circle lies wholly beyond it. An edge along the field decides nothing."""
-    twice_area, x, y = a[0] * b[1] - a[1] * b[0], b[0] - a[0], b[1] - a[1]
+    twice_area = a[0] * b[1] - a[1] * b[0]
+    x = b[0] - a[0]
+    y = b[1] - a[1]
     return twice_area * side < 0 and twice_area * twice_area > circle * circle * (x * x + y * y) + 1e-26
 
 
 @inlined_kernel
 def _phases_near(orbit: Helix, corners: Array) -> tuple[float, float]:
     """The span in which the orbit passes a face. It is empty if, seen along the field, they lie apart."""
-    centre, circle = (
-        moved(orbit.start, orbit.aside, orbit.radius),
-        orbit.radius * dot(orbit.across, orbit.across),
-    )
-    a, b, c = (
-        _in_frame(orbit, centre, corners[0]),
-        _in_frame(orbit, centre, corners[1]),
-        _in_frame(orbit, centre, corners[2]),
-    )
+    centre = moved(orbit.start, orbit.aside, orbit.radius)
+    circle = orbit.radius * dot(orbit.across, orbit.across)
+    a = _in_frame(orbit, centre, corners[0])
+    b = _in_frame(orbit, centre, corners[1])
+    c = _in_frame(orbit, centre, corners[2])
     side = math.copysign(1.0, (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
     if (
         _beyond_edge(a, b, side, circle)
@@ -112,11 +108,14 @@ def _first_face(
     near: FaceSearch, count: int, orbit: Helix, first: float, last: float
 ) -> tuple[float, Vector]:
     """The phase at which a stretch first passes through one of the faces found, and that face's normal."""
-    met, met_normal = NEVER, (0.0, 0.0, 1.0)
+    met = NEVER
+    met_normal = (0.0, 0.0, 1.0)
     for face in near.found[:count]:
         corners = near.tree.corners[face]
         start, stop = _phases_near(orbit, corners)
-        phase, stop, area = max(start, first), min(stop, last, met), area_vector(corners)
+        phase = max(start, first)
+        stop = min(stop, last, met)
+        area = area_vector(corners)
         if phase >= stop or face == len(near.tree.corners) - 1 or dot(area, area) == 0:
             continue
         normal = unit(area)
@@ -133,9 +132,11 @@ def _first_face(
 @inlined_kernel
 def _leaves_cell(field: Gyration, orbit: Helix, first: float, last: float) -> tuple[float, Vector]:
     """The phase at which a stretch reaches the top, the floor or a side, and that plane's normal."""
-    met, met_normal = NEVER, (0.0, 0.0, 1.0)
+    met = NEVER
+    met_normal = (0.0, 0.0, 1.0)
     for plane in range(4 if field.cell.sides == OPEN else 0, 6):
-        axis, sign = plane // 2, 1.0 - 2 * (plane % 2)
+        axis = plane // 2
+        sign = 1.0 - 2 * (plane % 2)
         normal = scaled((1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)), sign)
         clearance = max(field.cell.half[axis] + RIM / 2 * (axis < 2) + sign * orbit.start[axis], 1e-12)
         phase = next_crossing(orbit, normal, clearance, first, min(last, met))
@@ -147,7 +148,10 @@ def _leaves_cell(field: Gyration, orbit: Helix, first: float, last: float) -> tu
 @inlined_kernel
 def _run_ahead(field: Gyration, near: FaceSearch, ray: Ray, orbit: Helix) -> tuple[float, float, int]:
     """Move a ray on. Return the phase that it has flown, that of its next chord, and the work done."""
-    flown, first, normal, stretches = 0.0, 0.0, (0.0, 0.0, 1.0), 0
+    flown = 0.0
+    first = 0.0
+    normal = (0.0, 0.0, 1.0)
+    stretches = 0
     pace = orbit.radius * math.sqrt(dot(orbit.along, orbit.along))
     span = min(max(near.stride[0] / pace, _SHORTEST_STRETCH), _LONGEST_STRETCH)
     while stretches < _MOST_STRETCHES:
@@ -156,7 +160,8 @@ def _run_ahead(field: Gyration, near: FaceSearch, ray: Ray, orbit: Helix) -> tup
         last = min(end, first + span)
         count = _faces_along(near, orbit, first, last)
         if not 0 <= count <= _MANY and last - first > _SHORTEST_STRETCH:
-            span, near.stride[0] = (last - first) / 4, near.stride[0] * 0.9
+            span = (last - first) / 4
+            near.stride[0] = near.stride[0] * 0.9
             continue
         met, face_normal = _first_face(near, count, orbit, first, last) if count >= 0 else (first, normal)
         if met < NEVER or (end < NEVER and normal[2] != 0):
@@ -164,15 +169,14 @@ def _run_ahead(field: Gyration, near: FaceSearch, ray: Ray, orbit: Helix) -> tup
             break
         first = last
         if count < _FEW:
-            span, near.stride[0] = min(2 * span, _LONGEST_STRETCH), min(near.stride[0] * 1.02, 2.0)
+            span = min(2 * span, _LONGEST_STRETCH)
+            near.stride[0] = min(near.stride[0] * 1.02, 2.0)
         if end < NEVER:
             point, direction, flips = folded(field.cell, point_at(orbit, end), tangent_at(orbit, end))
             ray["flips"] ^= flips
-            orbit, flown, first = (
-                helix(point, direction, orbit.radius, axis_for(field, ray["flips"])),
-                flown + end,
-                0.0,
-            )
+            orbit = helix(point, direction, orbit.radius, axis_for(field, ray["flips"]))
+            flown = flown + end
+            first = 0.0
     short = min(2 * CLEARANCE / max(abs(dot(tangent_at(orbit, first), normal)), 1e-4) / orbit.radius, 0.1)
     first = max(first - short, 0.0)
     move_into_cell(field.cell, ray, point_at(orbit, first), tangent_at(orbit, first))
@@ -182,7 +186,8 @@ def _run_ahead(field: Gyration, near: FaceSearch, ray: Ray, orbit: Helix) -> tup
 @kernel
 def run_ahead(field: Gyration, near: FaceSearch, rays: Array, chords: Chords, histories: Histories) -> None:
     for index in range(len(rays)):
-        ray, orbit = rays[index], orbit_of(field, rays[index])
+        ray = rays[index]
+        orbit = orbit_of(field, rays[index])
         circle = orbit.radius * math.sqrt(dot(orbit.across, orbit.across))
         is_leaving = orbit.start[2] >= field.cell.half[2] and ray["direction"][2] >= 0
         if ALONG_THE_FIELD < circle < TIGHT_BELOW * field.mean_chord_length and not is_leaving:

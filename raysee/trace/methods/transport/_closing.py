@@ -29,15 +29,14 @@ def closing(vertices: Array, faces: Array, shell: Array, planes: Array, *, wall_
         wall_sides: the sides are open to the vacuum, so a cut there needs a face.
     """
     edges = half_edges(faces, shell)
-    net, first = (
-        np.bincount(edges.edge, edges.way).astype(int),
-        np.flatnonzero(np.diff(edges.edge, prepend=-1)),
-    )
+    net = np.bincount(edges.edge, edges.way).astype(int)
+    first = np.flatnonzero(np.diff(edges.edge, prepend=-1))
     rim = np.repeat(first, np.abs(net))
     ends = np.where((net[edges.edge[rim]] > 0)[:, None], edges.ends[rim], edges.ends[rim, ::-1])
     owner = shell[edges.triangle[rim]].astype(np.int64)
     keys, nodes = np.unique(owner[:, None] * len(vertices) + ends, return_inverse=True)
-    nodes, corner = nodes.reshape(-1, 2), keys % len(vertices)
+    nodes = nodes.reshape(-1, 2)
+    corner = keys % len(vertices)
     loop = components(len(keys), *nodes.T)
     is_grounded = np.bincount(loop, planes[corner].any(axis=1)) > 0
     feet = vertices[corner]
@@ -45,12 +44,12 @@ def closing(vertices: Array, faces: Array, shell: Array, planes: Array, *, wall_
     hubs = np.column_stack([np.bincount(loop, column) for column in feet.T]) / np.bincount(loop)[:, None]
     hubs[is_grounded, 2] = vertices[:, 2].min()
 
-    (a, b), (foot_a, foot_b), on_plane = ends.T, len(vertices) + nodes.T, np.asarray(planes[ends].all(axis=1))
-    on_side, on_floor, grounded = (
-        np.asarray(on_plane[:, :4].any(axis=1)),
-        on_plane[:, 4],
-        is_grounded[loop[nodes[:, 0]]],
-    )
+    a, b = ends.T
+    foot_a, foot_b = len(vertices) + nodes.T
+    on_plane = np.asarray(planes[ends].all(axis=1))
+    on_side = np.asarray(on_plane[:, :4].any(axis=1))
+    on_floor = on_plane[:, 4]
+    grounded = is_grounded[loop[nodes[:, 0]]]
     skirt = np.flatnonzero(grounded & ~on_floor & (wall_sides | ~on_side))
     hub = len(vertices) + len(feet) + loop[nodes[:, 0]]
     pieces = [np.column_stack(each)[skirt] for each in ((b, a, foot_a), (b, foot_a, foot_b))]

@@ -31,7 +31,8 @@ from raysee.trace.scene._cell import CLEARANCE
 _VACUUM = 0
 _NEGATIVE = 0x808080808080  # a count with one of these bits has left a body that it was not in
 _CLEAR = CLEARANCE / 4  # of a face: from here on, single precision will do
-_LEAST_COSINE, _MOST_DOUBLINGS = 1e-3, 12
+_LEAST_COSINE = 1e-3
+_MOST_DOUBLINGS = 12
 _EDGE_JITTER = (
     1.1e-11,
     0.7e-11,
@@ -78,8 +79,10 @@ def _at(electron: Electron, point: Vector, direction: Vector, inside: int, flips
 def _cross_interface(state: TransportState, electron: Electron, stop: Move, random: Array) -> Electron:
     """Through a face within the solid, or back from it. All materials share one vacuum level."""
     inside = int(electron.position.inside)
-    beyond, far_side = inside + stop.step, moved(stop.point, stop.direction, stop.beyond)
-    here, there = state.materials[_material(inside)].barrier, state.materials[_material(beyond)].barrier
+    beyond = inside + stop.step
+    far_side = moved(stop.point, stop.direction, stop.beyond)
+    here = state.materials[_material(inside)].barrier
+    there = state.materials[_material(beyond)].barrier
     if here.height == there.height:
         return _at(electron, far_side, stop.direction, beyond, stop.flips)
     crossed, direction = cross_between(here, there, electron.energy, stop.direction, stop.normal, random)
@@ -91,10 +94,8 @@ def _cross_interface(state: TransportState, electron: Electron, stop: Move, rand
 @inlined_kernel
 def _cross_surface(state: TransportState, electron: Electron, stop: Move, size: int, random: Array) -> int:
     """Push the electron of any surface plasmon, and then this one, in the solid or in the vacuum."""
-    from_vacuum, far_side = (
-        electron.position.inside == _VACUUM,
-        moved(stop.point, stop.direction, stop.beyond),
-    )
+    from_vacuum = electron.position.inside == _VACUUM
+    far_side = moved(stop.point, stop.direction, stop.beyond)
     inner, outer = (far_side, stop.point) if from_vacuum else (stop.point, far_side)
     solid = stop.step if from_vacuum else int(electron.position.inside)
     tables = state.materials[_material(solid)]
@@ -110,24 +111,27 @@ def _fly(
     state: TransportState, tables: DielectricTables, row: int, electron: Electron, random: Array
 ) -> Move:
     """Scatter elastically up to the next inelastic collision, or to a face."""
-    position, direction, near = electron.position, electron.direction, state.near
-    point, flips, safety = (position.x, position.y, position.z), int(position.flips), position.safety
+    position = electron.position
+    direction = electron.direction
+    near = state.near
+    point = (position.x, position.y, position.z)
+    flips = int(position.flips)
+    safety = position.safety
     while True:
         bits = random_bits(random)
         length = step_length(tables, row, bits) * state.nanometre
         if length < safety:
-            point, safety = moved(point, direction, length), safety - length
+            point = moved(point, direction, length)
+            safety = safety - length
         else:
             stop = move(
                 near, point, direction, flips, length, state.half_widths[_material(int(position.inside)), row]
             )
             if stop.face != NO_FACE:
                 return stop
-            point, direction, safety = (
-                stop.point,
-                stop.direction,
-                lesser(stop.clearance, room(near, stop.point)),
-            )
+            point = stop.point
+            direction = stop.direction
+            safety = lesser(stop.clearance, room(near, stop.point))
             flips = stop.flips
             if stop.distance < length:
                 continue
@@ -146,11 +150,14 @@ def _collide(
     size: int,
     random: Array,
 ) -> int:
-    point, safety, guess = stop.point, stop.clearance, stop.clearance
+    point = stop.point
+    safety = stop.clearance
+    guess = stop.clearance
     within = room(state.near, point)
     if within >= 0:
         planes = clearance(state.near, point)
-        safety, guess = lesser(planes, within), lesser(planes, within + _BEYOND_THE_BOX_NM * state.nanometre)
+        safety = lesser(planes, within)
+        guess = lesser(planes, within + _BEYOND_THE_BOX_NM * state.nanometre)
     position = Position(
         point[0],
         point[1],
@@ -167,8 +174,12 @@ def _collide(
 @inlined_kernel
 def _drift(state: TransportState, electron: Electron, least: float) -> Move:
     """Through the vacuum to a face, or else `least` far and on until clear of all faces."""
-    position, direction, length, doublings = electron.position, electron.direction, max(least, 2 * _CLEAR), 0
-    point, flips = (position.x, position.y, position.z), int(position.flips)
+    position = electron.position
+    direction = electron.direction
+    length = max(least, 2 * _CLEAR)
+    doublings = 0
+    point = (position.x, position.y, position.z)
+    flips = int(position.flips)
     while True:
         stop = move(
             state.near,
@@ -178,7 +189,10 @@ def _drift(state: TransportState, electron: Electron, least: float) -> Move:
             length,
             state.half_widths[0, int(row_position(electron.energy))],
         )
-        point, direction, flips, least = stop.point, stop.direction, stop.flips, least - stop.distance
+        point = stop.point
+        direction = stop.direction
+        flips = stop.flips
+        least = least - stop.distance
         if stop.face != NO_FACE or (least <= 0 and stop.clearance >= _CLEAR) or doublings == _MOST_DOUBLINGS:
             return stop
         length, doublings = (least, doublings) if least > 0 else (2 * length, doublings + 1)
@@ -217,18 +231,23 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
     if born + MOST_ELECTRONS + len(wave.rays) > len(wave.born):  # no room: it flies again in the next wave
         wave.born[born] = ray
         return born + 1
-    (arrival, least), random, face = _arrival(ray, landing), wave.random, NO_FACE
+    arrival, least = _arrival(ray, landing)
+    random = wave.random
+    face = NO_FACE
     push(state.stack, 0, arrival)
     size = 1
     while size:
         size -= 1
-        electron, waiting = _pop(state.stack, size), size
+        electron = _pop(state.stack, size)
+        waiting = size
         inside = int(electron.position.inside)
         if inside == _VACUUM:
-            stop, least = _drift(state, electron, least), 0.0
+            stop = _drift(state, electron, least)
+            least = 0.0
             if stop.face == NO_FACE:
                 create_secondary(wave.born[born], ray, stop.point, stop.direction)
-                wave.born[born]["energy"], wave.born[born]["weight"] = electron.energy, electron.weight
+                wave.born[born]["energy"] = electron.energy
+                wave.born[born]["weight"] = electron.weight
                 wave.born[born]["flips"] = stop.flips
                 note_exit(state.log, state.near.tree.triangle[face], landing, wave.born[born])
                 born += 1
@@ -241,10 +260,8 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
             if weight == 0:
                 note_flight(state.log, ray, landing, electron, electron.position[:3], state.stack[:0])
                 continue
-            row, survivor = (
-                draw_row(electron.energy, random),
-                Electron(electron.energy, electron.direction, weight, electron.position),
-            )
+            row = draw_row(electron.energy, random)
+            survivor = Electron(electron.energy, electron.direction, weight, electron.position)
             stop = _fly(state, tables, row, survivor, random)
             if stop.face == NO_FACE:
                 size = _collide(state, tables, row, survivor, stop, size, random)
@@ -253,7 +270,8 @@ def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born:
             push(state.stack, size, survivor)
             note_flight(state.log, ray, landing, electron, stop.point, state.stack[size : size + 1])
             electron = survivor
-        face, beyond = stop.face, inside + stop.step
+        face = stop.face
+        beyond = inside + stop.step
         if face == TOO_CROWDED or beyond & _NEGATIVE:
             wave.histories.lost[ray["history"]] = True
         elif (inside == _VACUUM) == (beyond == _VACUUM):

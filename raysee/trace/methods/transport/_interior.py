@@ -21,7 +21,8 @@ from raysee.trace.scene._probes import from_all_round
 from raysee.trace.scene._scene import Scene, build_scene
 
 MOST_MATERIALS = 6
-_SAMPLES_IN_ALL, _SAMPLES_A_SHELL = 100_000, (2, 256)
+_SAMPLES_IN_ALL = 100_000
+_SAMPLES_A_SHELL = (2, 256)
 _BESIDE = 2 * TOUCH
 _HAIRLINE = 10 * TOUCH
 _SPECKS = 1e-4  # of the area: a scan has slivers of solid too thin to be found
@@ -59,7 +60,8 @@ class _Mesh:
 
 def interior_of(scene: Scene, material: Array) -> Interior:
     """`material` numbers the material of each triangle of the scene's surface; 0 is the main wall's."""
-    mesh, faults = _mesh(scene, material), []
+    mesh = _mesh(scene, material)
+    faults = []
     period = np.ptp(scene.surface.box, axis=0) if scene.boundary == "periodic" else None
     for shells in readings(mesh.vertices, mesh.faces, mesh.material, period):
         try:
@@ -74,7 +76,8 @@ def _mesh(scene: Scene, material: Array) -> _Mesh:
     faces = welded(surface.vertices, surface.faces)
     real = np.flatnonzero((faces != np.roll(faces, 1, axis=1)).all(axis=1))
     used, faces = np.unique(faces[real], return_inverse=True)
-    vertices, source = surface.vertices[used], real if source is None else source[real]
+    vertices = surface.vertices[used]
+    source = real if source is None else source[real]
     low, high = surface.bounds if scene.boundary == "open" else surface.box
     size = (high - low).max()
     gaps = np.column_stack([vertices[:, :2] - low[:2], high[:2] - vertices[:, :2], vertices[:, 2] - low[2]])
@@ -90,7 +93,8 @@ class _Closed:
     """One reading of a mesh, with every shell closed and wound as if it were a body."""
 
     def __init__(self, mesh: _Mesh, shells: Shells) -> None:
-        self._mesh, scene = mesh, mesh.scene
+        self._mesh = mesh
+        scene = mesh.scene
         on_plane = np.asarray(mesh.planes[mesh.faces].all(axis=1))
         self._on_floor = on_plane[:, 4]
         kept = np.flatnonzero(~self._on_floor & ~(on_plane[:, :4].any(axis=1) & mesh.sides_are_cuts))
@@ -105,8 +109,10 @@ class _Closed:
                 "sides meet, because they do not match. Give --boundary mirror."
             )
         vertices = np.concatenate([mesh.vertices, added.vertices])
-        faces, self._shell = np.concatenate([faces, added.faces]), np.concatenate([shell, added.shell])
-        self._real, self._corners = len(kept), (vertices[faces] - scene.centre) / scene.scale
+        faces = np.concatenate([faces, added.faces])
+        self._shell = np.concatenate([shell, added.shell])
+        self._real = len(kept)
+        self._corners = (vertices[faces] - scene.centre) / scene.scale
         self._areas = np.cross(*(self._corners[:, 1:] - self._corners[:, :1]).transpose(1, 0, 2)) / 2
         height = self._corners[..., 2].mean(axis=1) + scene.cell.half[2]
         self._volume = np.bincount(self._shell, height * self._areas[:, 2])
@@ -201,7 +207,8 @@ class _Closed:
         def summed(values: Array | int) -> Array:
             return np.bincount(point, within * values, samples.size).reshape(samples.shape)
 
-        depth, filed = summed(1), summed(self._filed[other])[:, 0]
+        depth = summed(1)
+        filed = summed(self._filed[other])[:, 0]
         is_nested = (depth > 0).all(axis=1) & (np.ptp(summed(other * 7919 % 104_729), axis=1) == 0)
         is_stated = (self._filed != 0) & (summed(self._filed[other] == 0)[:, 0] == 0)
         is_pore = is_nested & np.where(is_stated, filed * self._filed < 0, depth[:, 0] % 2 == 1)
@@ -212,7 +219,8 @@ class _Closed:
         ), is_nested & ~is_plain
 
     def _require_sound(self, samples: Array, sign: Array) -> None:
-        mesh, sides = self._mesh, np.array([-_BESIDE, _BESIDE])
+        mesh = self._mesh
+        sides = np.array([-_BESIDE, _BESIDE])
         patches = self._real + np.flatnonzero(self._closing.is_patch)
         longest = np.linalg.norm(
             self._corners[patches] - np.roll(self._corners[patches], 1, axis=1), axis=2

@@ -50,7 +50,8 @@ def note_flight(
 def _note_flight(
     log: SolidLog, ray: Ray, triangle: int, electron: Electron, end: Vector, left: Array
 ) -> None:
-    deposit, start = electron.energy * electron.weight, electron.position[:3]
+    deposit = electron.energy * electron.weight
+    start = electron.position[:3]
     for product in range(len(left)):
         deposit -= left[product, 0] * left[product, 4]
     add_at(log.tally, DEPOSITED, triangle, end[2], deposit)
@@ -59,6 +60,8 @@ def _note_flight(
         track = log.tracks[log.used[0]]
         store(track["start"], start)
         store(track["end"], end)
-        track["history"], track["generation"] = ray["history"], ray["generation"]
-        track["energy"], track["fate"] = electron.energy, IN_SOLID
+        track["history"] = ray["history"]
+        track["generation"] = ray["generation"]
+        track["energy"] = electron.energy
+        track["fate"] = IN_SOLID
         log.used[0] += 1

@@ -18,7 +18,8 @@ from raysee.trace.scene._faces import MOST_FOUND, FaceTree, area_vector, faces_i
 TOUCH = 2e-7
 """Parallel faces this close are one: single precision may have parted them."""
 
-NO_FACE, TOO_CROWDED = -1, -2
+NO_FACE = -1
+TOO_CROWDED = -2
 _WINDOW = 50 * TOUCH  # the farthest along a path that such a twin is looked for
 _OFF_FACE = 1e-12
 _FEW, _MANY = 6, 12  # planes in a box
@@ -78,8 +79,10 @@ def nearby(cell: Cell, tree: FaceTree, step: Array, smallest: float) -> Nearby:
 @inlined_kernel
 def room(near: Nearby, point: Vector) -> float:
     """How far a point lies within the box; negative outside it."""
-    low, high = load(near.box[_LOW]), load(near.box[_HIGH])
-    x, y = lesser(point[0] - low[0], high[0] - point[0]), lesser(point[1] - low[1], high[1] - point[1])
+    low = load(near.box[_LOW])
+    high = load(near.box[_HIGH])
+    x = lesser(point[0] - low[0], high[0] - point[0])
+    y = lesser(point[1] - low[1], high[1] - point[1])
     return lesser(lesser(x, y), lesser(point[2] - low[2], high[2] - point[2]))
 
 
@@ -104,10 +107,13 @@ def _add_face(near: Nearby, index: int, normal: Vector, offset: float, count: in
             side = math.copysign(1.0, dot(normal, load(near.planes[plane])))
             gap = moved(load(near.planes[plane]), normal, -side)
             if dot(gap, gap) + (near.planes[plane, 3] - side * offset) ** 2 < _SAME_PLANE**2:
-                near.next_face[index], near.first_face[plane] = near.first_face[plane], index
+                near.next_face[index] = near.first_face[plane]
+                near.first_face[plane] = index
                 return count
     store(near.planes[count], normal)
-    near.planes[count, 3], near.next_face[index], near.first_face[count] = offset, -1, index
+    near.planes[count, 3] = offset
+    near.next_face[index] = -1
+    near.first_face[count] = index
     return count + 1
 
 
@@ -115,12 +121,15 @@ def _add_face(near: Nearby, index: int, normal: Vector, offset: float, count: in
 def _gather(near: Nearby, point: Vector, wanted: float) -> bool:
     """Centre the box on a point. It shrinks where faces crowd. False if there are too many to hold."""
     half = max(min(wanted, near.box[_STATE, 1]), near.smallest)
-    low, high = moved(point, (1.0, 1.0, 1.0), -half), moved(point, (1.0, 1.0, 1.0), half)
+    low = moved(point, (1.0, 1.0, 1.0), -half)
+    high = moved(point, (1.0, 1.0, 1.0), half)
     if near.cell.sides != OPEN:
         x, y = near.cell.half[0] + RIM, near.cell.half[1] + RIM
-        low, high = (max(low[0], -x), max(low[1], -y), low[2]), (min(high[0], x), min(high[1], y), high[2])
+        low = (max(low[0], -x), max(low[1], -y), low[2])
+        high = (min(high[0], x), min(high[1], y), high[2])
     wide = moved(low, (1.0, 1.0, 1.0), -_WINDOW), moved(high, (1.0, 1.0, 1.0), _WINDOW)
-    found, count = faces_in_box(near.tree, wide[0], wide[1], near.queue, near.faces), 0
+    found = faces_in_box(near.tree, wide[0], wide[1], near.queue, near.faces)
+    count = 0
     for index in range(found):
         corners = near.tree.corners[near.faces[index]]
         area = area_vector(corners)
@@ -158,8 +167,11 @@ def _faces_met(near: Nearby, point: Vector, direction: Vector, end: Vector) -> t
             index = near.first_face[plane] if distance >= 0 else -1
             while index >= 0:
                 if pierces(near.tree.corners[near.faces[index]], point, direction):
-                    near.met[met, 0], near.met[met, 1], near.met[met, 2] = distance, plane, near.faces[index]
-                    first, met = met if distance <= near.met[first, 0] else first, met + 1
+                    near.met[met, 0] = distance
+                    near.met[met, 1] = plane
+                    near.met[met, 2] = near.faces[index]
+                    first = met if distance <= near.met[first, 0] else first
+                    met = met + 1
                 index = near.next_face[index]
     return met, first
 
@@ -167,8 +179,11 @@ def _faces_met(near: Nearby, point: Vector, direction: Vector, end: Vector) -> t
 @inlined_kernel
 def _first_face(near: Nearby, point: Vector, direction: Vector, flips: int, met: int, first: int) -> Move:
     """Stop at the first face that was met. Its twins, and whatever lies between, are crossed with it."""
-    distance, normal = near.met[first, 0], load(near.planes[int(near.met[first, 1])])
-    cosine, last, step = abs(dot(normal, direction)), distance, 0
+    distance = near.met[first, 0]
+    normal = load(near.planes[int(near.met[first, 1])])
+    cosine = abs(dot(normal, direction))
+    last = distance
+    step = 0
     for index in range(met):
         is_twin = abs(dot(normal, load(near.planes[int(near.met[index, 1])]))) > 0.999
         if is_twin and near.met[index, 0] <= distance + min(TOUCH / cosine, _WINDOW):
@@ -203,10 +218,14 @@ def move(
         if not _gather(near, point, half_width):
             return Move(point, direction, flips, 0.0, 0.0, TOO_CROWDED, direction, 0.0, 0)
         length = min(length, _to_edge(near, point, direction))
-    end, least, may_cross = moved(point, direction, length), np.inf, False
+    end = moved(point, direction, length)
+    least = np.inf
+    may_cross = False
     for plane in range(np.uint64(near.box[_STATE, 0])):
-        before, after = _height(near, plane, point), _height(near, plane, end)
-        least, may_cross = lesser(least, abs(after)), may_cross | (before * after <= 0)
+        before = _height(near, plane, point)
+        after = _height(near, plane, end)
+        least = lesser(least, abs(after))
+        may_cross = may_cross | (before * after <= 0)
     if may_cross:
         met, first = _faces_met(near, point, direction, end)
         if met and near.met[first, 0] <= length:

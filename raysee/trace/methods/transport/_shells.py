@@ -40,8 +40,10 @@ def welded(vertices: Array, faces: Array) -> Array:
 
 def half_edges(faces: Array, group: Array) -> HalfEdges:
     """Triangles of different groups share no edge."""
-    start, end = faces.ravel().astype(np.int64), faces[:, [1, 2, 0]].ravel()
-    low, high = np.minimum(start, end), np.maximum(start, end)
+    start = faces.ravel().astype(np.int64)
+    end = faces[:, [1, 2, 0]].ravel()
+    low = np.minimum(start, end)
+    high = np.maximum(start, end)
     key = low * (high.max(initial=0) + 1) + high
     order = np.lexsort([np.repeat(group, 3), key]) if group.any() else np.argsort(key, kind="stable")
     is_new = (np.diff(key[order], prepend=-1) != 0) | (np.diff(group[order // 3], prepend=-1) != 0)
@@ -76,7 +78,8 @@ def readings(vertices: Array, faces: Array, material: Array, period: Array | Non
 
 def _neighbours(edges: HalfEdges, paired: Array) -> Array:
     """Links: two triangles, and whether one must be reversed. `paired` lists half-edges two by two."""
-    one, other = paired[::2], paired[1::2]
+    one = paired[::2]
+    other = paired[1::2]
     return np.column_stack([edges.triangle[one], edges.triangle[other], edges.way[one] == edges.way[other]])
 
 
@@ -85,7 +88,8 @@ def _across_sides(vertices: Array, edges: HalfEdges, lone: Array, shift: Array) 
     from scipy.spatial import KDTree
 
     a, b = vertices[edges.ends[lone].T]
-    middles, spans = (a + b) / 2, (b - a) * edges.way[lone, None]
+    middles = (a + b) / 2
+    spans = (b - a) * edges.way[lone, None]
     tolerance = _SAME_EDGE * np.ptp(vertices, axis=0).max()
     distance, twin = KDTree(middles).query(middles + shift, k=2, distance_upper_bound=tolerance)
     one = np.flatnonzero(np.isfinite(distance[:, 0]) & np.isinf(distance[:, 1]))
@@ -96,10 +100,8 @@ def _across_sides(vertices: Array, edges: HalfEdges, lone: Array, shift: Array) 
 
 def _loose(edges: HalfEdges, crowded: Array, shells: Shells) -> Array:
     """Where bodies touch, an edge has four triangles or more. Files list one body after the other."""
-    shell, way = (
-        shells.shell[edges.triangle[crowded]],
-        edges.way[crowded] * shells.sign[edges.triangle[crowded]],
-    )
+    shell = shells.shell[edges.triangle[crowded]]
+    way = edges.way[crowded] * shells.sign[edges.triangle[crowded]]
     which = np.unique(edges.edge[crowded] * (shells.shell.max() + 1) + shell, return_inverse=True)[1]
     loose = crowded[np.bincount(which, way)[which] != 0]
     return np.asarray(loose[np.bincount(edges.edge[loose])[edges.edge[loose]] % 2 == 0])
@@ -115,6 +117,7 @@ def _wound(count: int, links: Array) -> Shells:
         np.append(one, one + count),
         np.append(other + count * reverse, other + count * (1 - reverse)),
     )
-    kept, turned = labels[:count], labels[count:]
+    kept = labels[:count]
+    turned = labels[count:]
     shell = np.unique(np.minimum(kept, turned), return_inverse=True)[1]
     return Shells(shell, np.where(kept <= turned, 1, -1).astype(np.int8))

@@ -24,7 +24,8 @@ from raysee.trace.methods.transport._log import SolidLog, solid_log
 from raysee.trace.methods.transport._nearby import nearby
 from raysee.trace.scene._scene import Scene
 
-_BOX_IN_SPREADS, _SMALLEST_BOX_NM = 2.2, 0.7
+_BOX_IN_SPREADS = 2.2
+_SMALLEST_BOX_NM = 0.7
 _DAUGHTERS_A_RAY = 12  # a wave that has more takes another turn
 
 
@@ -70,7 +71,8 @@ class Transport:
         require_in_range(energy)
         self._interior = scene_interior(scene, parts)
         solids = [solids[index] for index in self._interior.materials]
-        self.scene, self._highest = self._interior.scene, energy.max()
+        self.scene = self._interior.scene
+        self._highest = energy.max()
         self._nanometre = METRES["nm"] / METRES[str(scene.surface.unit)] / self.scene.scale
         self._materials = tuple(map(dielectric_tables, solids))
         self._half_widths = (

@@ -18,12 +18,15 @@ from raysee.emission._table import EmissionTable
 from raysee.emission._tally import BINS_BELOW_SPLIT, spectrum_edges
 from raysee.trace.tallies import _columns as columns
 
-_NODES_PER_DECADE, _LOWEST_NODE = 12, 0.25
-_CURVATURE_LIMIT, _REFINEMENTS = 0.004, 4
+_NODES_PER_DECADE = 12
+_LOWEST_NODE = 0.25
+_CURVATURE_LIMIT = 0.004
+_REFINEMENTS = 4
 JUST_BELOW = 1 - 1e-9
 _AGES = 32
 _LEAST_SURVIVAL = 0.25
-_SLOWEST_SERVED_EV, _SLOWER_WEIGHT = 5.0, 0.01
+_SLOWEST_SERVED_EV = 5.0
+_SLOWER_WEIGHT = 0.01
 
 
 class Groups(NamedTuple):
@@ -78,7 +81,8 @@ def _nodes(tables: Sequence[EmissionTable], walls: PackedTables) -> Array:
     )
     nodes = np.unique(nodes[nodes <= highest])
     for _ in range(_REFINEMENTS):
-        middles, bent = (nodes[:-1] + nodes[1:]) / 2, np.zeros(len(nodes) - 1, bool)
+        middles = (nodes[:-1] + nodes[1:]) / 2
+        bent = np.zeros(len(nodes) - 1, bool)
         for wall in range(len(tables)):
             at_nodes, at_middles = (
                 channel_yields(walls, wall, e, 2 / 3).sum(axis=-1) for e in (nodes, middles)
@@ -106,7 +110,8 @@ def node_transfer(walls: PackedTables, wall: int, groups: Array, nodes: Array) -
     stay, mass, moment = binned_spectra(walls, wall, groups, nodes if len(nodes) else np.array([0, np.inf]))
     total = stay + mass.sum(axis=-1)
     shares = _node_shares(nodes, mass, moment) if len(nodes) else mass[..., :0]
-    shares, stay = shares / np.maximum(total, 1e-300)[..., None], stay / np.maximum(total, 1e-300)
+    shares = shares / np.maximum(total, 1e-300)[..., None]
+    stay = stay / np.maximum(total, 1e-300)
     return total, stay, np.where(shares > 1e-12, shares, 0.0).transpose(0, 2, 1)
 
 

@@ -40,7 +40,8 @@ def no_paths() -> Paths:
 
 def with_room(paths: Paths, needed: int) -> Paths:
     """`paths`, or a larger copy, with at least `needed` vacant steps."""
-    old, vacant = len(paths.steps), paths.vacant[0]
+    old = len(paths.steps)
+    vacant = paths.vacant[0]
     if vacant >= needed:
         return paths
     added = old + 2 * needed
@@ -72,19 +73,26 @@ def add_step(paths: Paths, previous: int, wall: int, cosine: float, weight: floa
     paths.vacant[0] -= 1
     step = paths.steps[index]
     step["mirrored"] = False
-    step["previous"], step["followers"], step["wall"] = previous, 1, wall
-    step["cosine"], step["weight"], step["exposed"] = cosine, weight, exposed
+    step["previous"] = previous
+    step["followers"] = 1
+    step["wall"] = wall
+    step["cosine"] = cosine
+    step["weight"] = weight
+    step["exposed"] = exposed
     return index
 
 
 @inlined_kernel
 def note_departure(step: Step, left: Departure) -> None:
-    step["exit_cosine"], step["onward"], step["mirrored"] = left.cosine, left.onward, left.mirrored
+    step["exit_cosine"] = left.cosine
+    step["onward"] = left.onward
+    step["mirrored"] = left.mirrored
 
 
 @inlined_kernel
 def departure_at(step: Step) -> Departure:
-    cosine, exit_cosine = np.float64(step["cosine"]), np.float64(step["exit_cosine"])
+    cosine = np.float64(step["cosine"])
+    exit_cosine = np.float64(step["exit_cosine"])
     return Departure(cosine, exit_cosine, np.float64(step["onward"]), step["mirrored"])
 
 

@@ -14,7 +14,9 @@ from raysee.trace.methods.walk._spectra import note_single_hit, sample_spectra
 from raysee.trace.methods.walk._tally import WalkTally
 from raysee.trace.tallies import _columns as columns
 
-_TINY, _ONE, _ZERO = np.float32(1e-30), np.float32(1), np.float32(0)
+_TINY = np.float32(1e-30)
+_ONE = np.float32(1)
+_ZERO = np.float32(0)
 
 
 @inlined_kernel
@@ -34,9 +36,13 @@ def _combine(factors: Array, rows: Array, out: Array, size: int) -> None:
         out[group] = _ZERO
     last = len(factors) - 1
     for first in range(0, len(factors), 4):
-        i, j, k = min(first + 1, last), min(first + 2, last), min(first + 3, last)
-        a, b = factors[first], factors[i] if i > first else _ZERO
-        c, d = factors[j] if j > i else _ZERO, factors[k] if k > j else _ZERO
+        i = min(first + 1, last)
+        j = min(first + 2, last)
+        k = min(first + 3, last)
+        a = factors[first]
+        b = factors[i] if i > first else _ZERO
+        c = factors[j] if j > i else _ZERO
+        d = factors[k] if k > j else _ZERO
         if a + b + c + d > 1e-20:
             p, q, r, s = rows[first], rows[i], rows[j], rows[k]
             for group in range(size):
@@ -49,11 +55,15 @@ def _weigh(groups: Groups, hit: Step, likelihoods: Array, tally: WalkTally, size
 
     A weight is the wall's total yield, times how much likelier than the walk the channel is to go its way.
     """
-    wall, gain = hit["wall"], tally.work[0]
+    wall = hit["wall"]
+    gain = tally.work[0]
     angle, fine_part = angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
     own, own_part = coarse_interval(groups.walls.angle, wall, angle, fine_part)
-    low, high, part = groups.yields[wall, angle], groups.yields[wall, angle + 1], np.float32(fine_part)
-    before, after = groups.node_total[wall, own], groups.node_total[wall, own + 1]
+    low = groups.yields[wall, angle]
+    high = groups.yields[wall, angle + 1]
+    part = np.float32(fine_part)
+    before = groups.node_total[wall, own]
+    after = groups.node_total[wall, own + 1]
     own += u < own_part
     drawn = groups.node_total[wall, own]
     for group in range(size):
@@ -76,7 +86,8 @@ def _emit_everywhere(groups: Groups, hit: Step, score: Array, size: int) -> None
     """The score of a last hit whose daughters are all as likely as the walk to escape."""
     angle, part = angle_interval(groups.walls, hit["wall"], hit["cosine"])
     for column in range(3):
-        low, high = groups.yields[hit["wall"], angle, column], groups.yields[hit["wall"], angle + 1, column]
+        low = groups.yields[hit["wall"], angle, column]
+        high = groups.yields[hit["wall"], angle + 1, column]
         for group in range(size):
             score[column, group] = _lerp(low, high, np.float32(part), group)
 
@@ -84,10 +95,14 @@ def _emit_everywhere(groups: Groups, hit: Step, score: Array, size: int) -> None
 @inlined_kernel
 def _emit_weighted(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
     """The score of any other last hit."""
-    shares, weights, is_fast = groups.channels[wall, own], tally.weights, groups.fast
+    shares = groups.channels[wall, own]
+    weights = tally.weights
+    is_fast = groups.fast
     secondary, backscatter, elastic = _rows(tally.score)
     for channel in range(3):
-        row, share, weight = tally.score[channel], shares[channel], weights[channel]
+        row = tally.score[channel]
+        share = shares[channel]
+        weight = weights[channel]
         for group in range(size):
             row[group] = share[group] * weight[group]
     for group in range(size):
@@ -99,7 +114,8 @@ def _emit_weighted(groups: Groups, wall: int, own: int, tally: WalkTally, size: 
 @inlined_kernel
 def _keep_energy(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
     """What `_transfer` comes to where only elastic daughters go the walk's way."""
-    stay, weights = groups.channels[wall, own, ELASTIC], tally.weights[ELASTIC]
+    stay = groups.channels[wall, own, ELASTIC]
+    weights = tally.weights[ELASTIC]
     for column in range(3):
         score = tally.score[column]
         for group in range(size):
@@ -109,9 +125,12 @@ def _keep_energy(groups: Groups, wall: int, own: int, tally: WalkTally, size: in
 @inlined_kernel
 def _transfer(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
     """score ← T · score at an earlier hit, for the first `size` groups."""
-    stay, transfer = groups.channels[wall, own, ELASTIC], groups.transfer[wall, own]
-    (to_slow, to_fast, to_same), (kept, slow, fast) = _rows(tally.weights), _rows(tally.work)
-    primaries, split = len(groups.energy), groups.slow_nodes
+    stay = groups.channels[wall, own, ELASTIC]
+    transfer = groups.transfer[wall, own]
+    to_slow, to_fast, to_same = _rows(tally.weights)
+    kept, slow, fast = _rows(tally.work)
+    primaries = len(groups.energy)
+    split = groups.slow_nodes
     for group in range(size):
         kept[group] = stay[group] * to_same[group]
     for column in (columns.SECONDARY, columns.BACKSCATTER):
@@ -132,8 +151,11 @@ def _evaluate(groups: Groups, paths: Paths, step: int, tally: WalkTally, random:
     """T₁ … Tₖ · 1 from right to left, into `tally.score`. Fills the route and its likelihoods; returns k."""
     hits = 0
     while step >= 0:
-        tally.route[hits], hit, likelihoods = step, paths.steps[step], tally.likelihoods[hits]
-        wall, size = hit["wall"], len(groups.fast) if hit["previous"] >= 0 else len(groups.energy)
+        tally.route[hits] = step
+        hit = paths.steps[step]
+        likelihoods = tally.likelihoods[hits]
+        wall = hit["wall"]
+        size = len(groups.fast) if hit["previous"] >= 0 else len(groups.energy)
         if groups.walls.directed[wall]:
             law_probability = groups.law_probability[
                 wall, own_angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
@@ -149,7 +171,8 @@ def _evaluate(groups: Groups, paths: Paths, step: int, tally: WalkTally, random:
                 _keep_energy(groups, wall, own, tally, size)
             else:
                 _transfer(groups, wall, own, tally, size)
-        step, hits = int(hit["previous"]), hits + 1
+        step = int(hit["previous"])
+        hits = hits + 1
     return hits
 
 
@@ -169,7 +192,8 @@ def _add_total(row: Array, weight: float, score: Array) -> None:
 @inlined_kernel
 def _score_direction(groups: Groups, ray: Ray, weight: float, tally: WalkTally, sums: Array) -> None:
     exit_column, direction_columns = columns.of_exit(tally.exit_frame, ray)
-    (secondary, backscatter, elastic), (_, slow, fast) = _rows(tally.score), _rows(tally.work)
+    secondary, backscatter, elastic = _rows(tally.score)
+    _, slow, fast = _rows(tally.work)
     for primary in range(len(groups.energy)):
         unchanged = elastic[primary] * groups.fast[primary]
         slow[primary] = max(secondary[primary] - (elastic[primary] - unchanged), _ZERO)
@@ -184,7 +208,8 @@ def _score_direction(groups: Groups, ray: Ray, weight: float, tally: WalkTally, 
 def _score_escape(
     groups: Groups, paths: Paths, ray: Ray, hits: int, replicate: int, tally: WalkTally
 ) -> None:
-    last, sums = paths.steps[int(ray["step"])], tally.sums[replicate]
+    last = paths.steps[int(ray["step"])]
+    sums = tally.sums[replicate]
     weight = last["weight"]
     _score_direction(groups, ray, weight, tally, sums)
     if hits == 1 and last["exposed"]:
@@ -205,11 +230,10 @@ def score_finished(
     """Score and end the walks that have left by the top or the floor. `replicates` is by history."""
     for index in range(len(rays)):
         ray = rays[index]
-        step, replicate = int(ray["step"]), replicates[ray["history"]]
-        hits, transmitted = (
-            _evaluate(groups, paths, step, tally, random),
-            tally.sums[replicate, columns.TRANSMITTED],
-        )
+        step = int(ray["step"])
+        replicate = replicates[ray["history"]]
+        hits = _evaluate(groups, paths, step, tally, random)
+        transmitted = tally.sums[replicate, columns.TRANSMITTED]
         if ray["direction"][2] >= 0:
             _score_escape(groups, paths, ray, hits, replicate, tally)
         elif hits:

@@ -36,7 +36,8 @@ WeightedEnergy: TypeAlias = tuple[float, float]
 @inlined_kernel
 def note_single_hit(groups: Groups, hit: Step, replicate: int, tally: WalkTally) -> None:
     angle, part = angle_interval(groups.walls, hit["wall"], hit["cosine"])
-    counts, directed = tally.single_hits[replicate, hit["wall"]], groups.walls.directed[hit["wall"]]
+    counts = tally.single_hits[replicate, hit["wall"]]
+    directed = groups.walls.directed[hit["wall"]]
     for law in range(counts.shape[1]):
         weight = hit["weight"] * (tally.likelihoods[0, law] if directed and not hit["exposed"] else 1.0)
         counts[angle, law] += weight * (1 - part)
@@ -51,7 +52,8 @@ def _fill_single_weights(groups: Groups, wall: int, angle: int, by_law: Array, w
         groups.walls.angle, wall, min(angle, intervals - 1), 1.0 * (angle == intervals)
     )
     for channel, primary in np.ndindex(3, len(groups.energy)):
-        weighted, plain = 0.0, 1e-300
+        weighted = 0.0
+        plain = 1e-300
         for column in (own, own + 1):
             amount = (
                 groups.node_total[wall, column, primary] * groups.channels[wall, column, channel, primary]
@@ -68,16 +70,19 @@ def add_single_hits(groups: Groups, tally: WalkTally) -> None:
     """Add the exact spectra of the walks that hit once to the tally's sums."""
     weights = tally.weights
     for replicate, wall, angle in np.ndindex(tally.single_hits.shape[:3]):
-        by_law, sums = tally.single_hits[replicate, wall, angle], tally.sums[replicate]
+        by_law = tally.single_hits[replicate, wall, angle]
+        sums = tally.sums[replicate]
         if by_law.sum() == 0:
             continue
         if groups.walls.directed[wall]:
             _fill_single_weights(groups, wall, angle, by_law, weights)
         else:
             weights[:] = by_law[0]
-        direct, energies = groups.direct[wall, angle], groups.direct_energy[wall, angle]
+        direct = groups.direct[wall, angle]
+        energies = groups.direct_energy[wall, angle]
         for index in range(len(direct)):
-            row, weight = sums[columns.SPECTRUM + index], weights[SLOW if index < BINS_BELOW_SPLIT else FAST]
+            row = sums[columns.SPECTRUM + index]
+            weight = weights[SLOW if index < BINS_BELOW_SPLIT else FAST]
             for primary in range(len(groups.energy)):
                 row[primary] += weight[primary] * direct[index, primary]
         for primary in range(len(groups.energy)):
@@ -100,7 +105,10 @@ def _daughters(
     )
     if not walls.directed[table_index.wall]:
         return scale * yields[SLOW], scale * yields[FAST], scale * yields[ELASTIC]
-    shares, slow, fast, elastic = walls.directions[table_index.wall, node[0], node[1]], 0.0, 0.0, 0.0
+    shares = walls.directions[table_index.wall, node[0], node[1]]
+    slow = 0.0
+    fast = 0.0
+    elastic = 0.0
     for law in range(len(LAWS)):
         slow += shares[SLOW, law] * likelihoods[law]
         fast += shares[FAST, law] * likelihoods[law]
@@ -134,7 +142,9 @@ def _scatter_pair(
         weight += inelastic + elastic
         choice = uniform(random) * weight
         if choice < inelastic + elastic:
-            table_index, node, channel = slow_site, slow_node, SLOW if choice < inelastic else ELASTIC
+            table_index = slow_site
+            node = slow_node
+            channel = SLOW if choice < inelastic else ELASTIC
     return fast, (energy_at_node(walls, table_index, node, channel, uniform(random)), weight)
 
 
@@ -144,15 +154,18 @@ def sample_spectra(
 ) -> None:
     """Send electrons along the walk for a few primary energies, picked at random."""
     primaries = len(groups.energy)
-    first, count = int(uniform(tally.random) * primaries), min(primaries, _SPECTRA_A_WALK)
+    first = int(uniform(tally.random) * primaries)
+    count = min(primaries, _SPECTRA_A_WALK)
     for turn in range(first, first + count):
         primary = turn - primaries if turn >= primaries else turn
-        fast, slow = (groups.energy[primary], weight * primaries / count), (0.0, 0.0)
+        fast = (groups.energy[primary], weight * primaries / count)
+        slow = (0.0, 0.0)
         if groups.transfer.shape[2] == 0:  # every daughter is elastic
             fast = fast[0], fast[1] * tally.score[columns.ELASTIC, primary]
         else:
             for index in range(hits - 1, -1, -1):
-                hit, likelihoods = paths.steps[tally.route[index]], tally.likelihoods[index]
+                hit = paths.steps[tally.route[index]]
+                likelihoods = tally.likelihoods[index]
                 fast, slow = _scatter_pair(groups.walls, hit, likelihoods, fast, slow, tally.random)
         for energy, share in (fast, slow):
             if share > 0:

@@ -15,7 +15,9 @@ from raysee._core.types import Array
 
 SURVIVAL, RISE, TURN = range(3)
 _INCREMENTS = (3**0.5 - 1, (5**0.5 - 1) / 2, 2**0.5 - 1)
-_DEPTHS, _SLOPES, _AGES = 8, 3, 2
+_DEPTHS = 8
+_SLOPES = 3
+_AGES = 2
 
 
 class Strata(NamedTuple):

@@ -47,8 +47,10 @@ def walk_tally(groups: Groups, batch: Batch, replicates: int) -> WalkTally:
 def match_spectra_to_yields(sums: Array) -> None:
     """Scale the sampled spectra and exit directions to hold the yields, which are known more precisely."""
     total = sums.sum(axis=0)
-    spectrum, split = columns.SPECTRUM, columns.SPECTRUM + BINS_BELOW_SPLIT
-    secondary, backscatter = total[columns.SECONDARY], total[columns.BACKSCATTER]
+    spectrum = columns.SPECTRUM
+    split = columns.SPECTRUM + BINS_BELOW_SPLIT
+    secondary = total[columns.SECONDARY]
+    backscatter = total[columns.BACKSCATTER]
     for scaled, sampled, known in (
         (slice(columns.ENERGY, columns.ENERGY + 1), total[spectrum:], secondary + backscatter),
         (slice(spectrum, split), total[spectrum:split], secondary),

@@ -31,7 +31,8 @@ UncertaintyModel = Callable[[EmissionTable, Array, Array, Array], dict[str, Unce
 
 _SLOW_NODES = (0.0, 1.5, 3.0, 5.0, 8.0, 12.0, 18.0, 30.0, SPLIT_EV * JUST_BELOW)
 _NODES = np.array([*_SLOW_NODES, *(SPLIT_EV * 1.8 ** np.arange(30))])
-_SAMPLE, _LEAST_STRIDE = 8192, 2
+_SAMPLE = 8192
+_LEAST_STRIDE = 2
 
 
 class Variants(NamedTuple):
@@ -58,9 +59,11 @@ def prepare_variants(
     groups: Groups, tables: Sequence[EmissionTable], uncertainty_sources: UncertaintyModel
 ) -> tuple[Variants, dict[str, list[int]]]:
     """The variants, and which of them each remedy would settle. All walls vary in one unknown together."""
-    walls, count = groups.walls, len(tables)
+    walls = groups.walls
+    count = len(tables)
     nodes = _NODES[: np.searchsorted(_NODES, groups.energy.max(), side="right") + 1]
-    energy, cosines = np.concatenate([groups.energy, nodes]), [_own_cosines(groups, w) for w in range(count)]
+    energy = np.concatenate([groups.energy, nodes])
+    cosines = [_own_cosines(groups, w) for w in range(count)]
     own = [channel_yields(walls, wall, energy[:, None], cosines[wall]) for wall in range(count)]
     angles = [np.degrees(np.arccos(each)).round(6) for each in cosines]
     by_wall = list(map(uncertainty_sources, tables, [energy] * count, angles, own))
@@ -75,10 +78,8 @@ def prepare_variants(
         transfer = node_transfer(walls, wall, energy, nodes)[2].sum(axis=0)  # one spectrum serves all angles
         for index, (name, side) in enumerate(chosen):
             variant = by_wall[wall][name].variants[side] if name in by_wall[wall] else Variant(own[wall])
-            cosine_emission[wall, index], spectra[wall, index] = (
-                variant.cosine_emission,
-                _spectra(transfer, nodes, variant.tilt),
-            )
+            cosine_emission[wall, index] = variant.cosine_emission
+            spectra[wall, index] = _spectra(transfer, nodes, variant.tilt)
             yields[wall, : own[wall].shape[1], index] = variant.yields.transpose(1, 2, 0)
     return Variants(cosine_emission, yields, laws, spectra), variants_by_source
 
@@ -87,7 +88,8 @@ def _listed(
     tables: Sequence[EmissionTable], by_wall: list[dict[str, UncertaintySource]]
 ) -> tuple[list[tuple[str, int]], dict[str, list[int]]]:
     """Each variant as the name of its unknown and a side; and the variants of each remedy."""
-    chosen, variants_by_source = [("", 0)], {}
+    chosen = [("", 0)]
+    variants_by_source = {}
     for name in dict.fromkeys(name for found in by_wall for name in found):
         having = [
             (table.name, found[name]) for table, found in zip(tables, by_wall, strict=True) if name in found
@@ -115,7 +117,8 @@ def _spectra(transfer: Array, nodes: Array, tilt: float) -> Array:
 
 
 def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int) -> VariantTally:
-    count, size = variants.yields.shape[2], variants.yields.shape[-1]
+    count = variants.yields.shape[2]
+    size = variants.yields.shape[-1]
     return VariantTally(
         max(int(batch.shares.sum()) // _SAMPLE, _LEAST_STRIDE),
         batch.start,
@@ -129,16 +132,20 @@ def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int)
 @inlined_kernel
 def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: VariantTally, size: int) -> None:
     """How much likelier than the walk each channel is to go its way, as the wall is and if it is rough."""
-    wall, work = hit["wall"], sample.work
+    wall = hit["wall"]
+    work = sample.work
     if not groups.walls.directed[wall] or hit["exposed"]:
         work[:6] = 1.0
         return
     fill_likelihoods(groups.law_probability[wall, own], departure_at(hit), sample.likelihoods)
-    work[:3], work[3:6] = 0.0, sample.likelihoods[COSINE]
+    work[:3] = 0.0
+    work[3:6] = sample.likelihoods[COSINE]
     for channel in range(3):
         for law in range(len(sample.likelihoods)):
-            weights, likelihood = work[channel], sample.likelihoods[law]
-            low, high = variants.laws[wall, own, channel, law], variants.laws[wall, own + 1, channel, law]
+            weights = work[channel]
+            likelihood = sample.likelihoods[law]
+            low = variants.laws[wall, own, channel, law]
+            high = variants.laws[wall, own + 1, channel, law]
             for group in range(size if likelihood > 0 else 0):
                 weights[group] += likelihood * np.float32(0.5) * (low[group] + high[group])
 
@@ -146,11 +153,14 @@ def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: Vari
 @inlined_kernel
 def _score_daughters(variants: Variants, wall: int, variant: int, sample: VariantTally, size: int) -> None:
     """The mean score of each channel's daughters, into the last rows of `sample.work`."""
-    score, work, spectra = sample.score[variant], sample.work, variants.spectra[wall, variant]
+    score = sample.score[variant]
+    work = sample.work
+    spectra = variants.spectra[wall, variant]
     first = len(score) - len(spectra)
     work[6:8] = 0.0
     for node in range(len(spectra)):
-        mean, shares = work[6 + (node >= len(_SLOW_NODES))], spectra[node]
+        mean = work[6 + (node >= len(_SLOW_NODES))]
+        shares = spectra[node]
         worth = score[first + node]
         for group in range(size if worth > 1e-20 else 0):
             mean[group] += worth * shares[group]
@@ -163,10 +173,14 @@ def _score_walk(
     groups: Groups, variants: Variants, paths: Paths, step: int, sample: VariantTally, sums: Array
 ) -> None:
     """Add a walk that escaped from `step` to a replicate's `sums`."""
-    weight, primaries, work, last = paths.steps[step]["weight"], len(groups.energy), sample.work, step
+    weight = paths.steps[step]["weight"]
+    primaries = len(groups.energy)
+    work = sample.work
+    last = step
     while step >= 0:
         hit = paths.steps[step]
-        wall, size = hit["wall"], work.shape[1] if hit["previous"] >= 0 else primaries
+        wall = hit["wall"]
+        size = work.shape[1] if hit["previous"] >= 0 else primaries
         fine, fine_part = angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
         own, own_part = coarse_interval(groups.walls.angle, wall, fine, fine_part)
         _weigh(groups, variants, hit, own, sample, size)
@@ -175,12 +189,14 @@ def _score_walk(
                 work[6:] = 1.0
             else:
                 _score_daughters(variants, wall, variant, sample, size)
-            score, part = sample.score[variant], np.float32(own_part)
+            score = sample.score[variant]
+            part = np.float32(own_part)
             score[:] = 0.0
             for channel in (SLOW, FAST, ELASTIC):
                 low = variants.yields[wall, own, variant, channel]
                 high = variants.yields[wall, own + 1, variant, channel]
-                weights, mean = work[channel + 3 * variants.cosine_emission[wall, variant]], work[6 + channel]
+                weights = work[channel + 3 * variants.cosine_emission[wall, variant]]
+                mean = work[6 + channel]
                 for group in range(size):
                     score[group] += (
                         (low[group] + part * (high[group] - low[group])) * weights[group] * mean[group]

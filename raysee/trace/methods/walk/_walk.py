@@ -87,22 +87,22 @@ class Walk:
     def __init__(
         self, scene: Scene, parts: PartWalls, energy: Array, uncertainty_sources: UncertaintyModel
     ) -> None:
-        self.scene, self._wall_of = scene, parts.wall_of
+        self.scene = scene
+        self._wall_of = parts.wall_of
         self._groups, self._variants, self.variants_by_source = _prepared(
             parts.tables, tuple(energy), uncertainty_sources
         )
         self.most_daughters = max(1, int(np.ceil(self._groups.branching.max())))
 
     def scorer(self, batch: Batch, replicates: int) -> "WalkScorer":
-        groups, paths = self._groups, (no_paths(), new_strata(replicates))
+        groups = self._groups
+        paths = (no_paths(), new_strata(replicates))
         finished = np.empty(0, RAY), np.zeros(1, np.int64)
         state = WalkState(
             groups.walls, groups.law_probability, groups.branching, self._wall_of, *paths, *finished, 0
         )
-        tally, sample = (
-            walk_tally(groups, batch, replicates),
-            sample_of(groups, self._variants, batch, replicates),
-        )
+        tally = walk_tally(groups, batch, replicates)
+        sample = sample_of(groups, self._variants, batch, replicates)
         return WalkScorer(groups, self._variants, state, tally, sample, self.most_daughters)
 
 
@@ -118,7 +118,8 @@ class WalkScorer:
     most_branches: int
 
     def advance(self, wave: Wave) -> int:
-        old, rays = self.state, len(wave.rays)
+        old = self.state
+        rays = len(wave.rays)
         self.state = state = old._replace(
             paths=with_room(old.paths, rays * self.most_branches),
             finished=old.finished if len(old.finished) >= rays else np.empty(rays, RAY),
@@ -146,7 +147,8 @@ def _depth(wave: Wave, ray: Ray, landing: Landing) -> float:
 
 @inlined_kernel
 def _started_stratum(state: WalkState, wave: Wave, ray: Ray, landing: Landing) -> tuple[int, int]:
-    replicate, height = wave.histories.replicate[ray["history"]], 2 * wave.cell.half[2] + 1e-9
+    replicate = wave.histories.replicate[ray["history"]]
+    height = 2 * wave.cell.half[2] + 1e-9
     which = stratum(_depth(wave, ray, landing) / height, landing.normal[2], ray["generation"])
     start_sequences(state.strata, state.wave_number, replicate, which, wave.random)
     return replicate, which
@@ -166,15 +168,19 @@ def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing,
 
     The branches pick their laws by systematic sampling, so each law gets nearly its share.
     """
-    walls, paths = state.walls, state.paths
+    walls = state.walls
+    paths = state.paths
     points = state.strata.points[_started_stratum(state, wave, ray, landing)]
-    wall, previous = wall_at(state.wall_of, landing.triangle), int(ray["step"])
+    wall = wall_at(state.wall_of, landing.triangle)
+    previous = int(ray["step"])
     directed, cosine = walls.directed[wall], np.float64(np.float32(landing.cosine))  # as a step has it
     interval = own_angle_interval(walls, wall, cosine) if directed else 0
     exposed = directed and landing.normal[2] > _LEVEL and _depth(wave, ray, landing) < CLEARANCE
     age = min(ray["generation"], state.branching.shape[2] - 1)
-    mean, offset = 1.0 if exposed else state.branching[wall, interval, age], draw(points, SURVIVAL)
-    n_branches, weight = int(mean + offset), weight_at(paths, previous)
+    mean = 1.0 if exposed else state.branching[wall, interval, age]
+    offset = draw(points, SURVIVAL)
+    n_branches = int(mean + offset)
+    weight = weight_at(paths, previous)
     split_walk(paths, previous, n_branches)
     for branch in range(n_branches):
         step = add_step(paths, previous, wall, cosine, weight / mean, exposed)
