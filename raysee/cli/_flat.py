@@ -100,6 +100,6 @@ def _show(result: "xr.Dataset") -> None:
 def _show_grid(table: "EmissionTable", path: Path) -> None:
     show(
         f"{path}: a wall for {table.energy[0]:g}–{table.energy[-1]:g} eV and 0–90°. The grid was completed "
-        f"to {len(table.energy)} energies and {len(table.angle)} angles, for the emitted electrons that hit again.",
+        f"to {len(table.energy)} energies and {len(table.angle)} angles, for electrons that strike again.",
         sys.stderr,
     )

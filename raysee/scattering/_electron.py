@@ -21,8 +21,8 @@ class Electron(NamedTuple):
     position: Any  # a tuple of numbers that means nothing to a collision; its products inherit it
 
 
-POSITION = 5
-"""The first of the stack's columns that hold the position."""
+ENERGY, DIRECTION, WEIGHT, POSITION = 0, 1, 4, 5
+"""The column of the stack at which each field of an electron starts."""
 
 
 def require_in_range(energies: Array) -> None:
@@ -41,9 +41,9 @@ def empty_stack(position_size: int) -> Array:
 def push(stack: Array, size: int, electron: Electron) -> int:
     """Keep an electron for later if it lies above the vacuum level, and return the stack's new size."""
     row = stack[np.uint64(size)]
-    row[0] = electron.energy
-    row[4] = electron.weight
-    row[1], row[2], row[3] = electron.direction
+    row[ENERGY] = electron.energy
+    row[WEIGHT] = electron.weight
+    row[DIRECTION], row[DIRECTION + 1], row[DIRECTION + 2] = electron.direction
     for index in range(len(electron.position)):
         row[POSITION + index] = electron.position[index]
     return size + (electron.energy > 0)
@@ -52,4 +52,5 @@ def push(stack: Array, size: int, electron: Electron) -> int:
 @inlined_kernel
 def electron_in(row: Array, position: Any) -> Electron:
     """The electron in a row of the stack, whose position the caller has read."""
-    return Electron(row[0], (row[1], row[2], row[3]), row[4], position)
+    direction = row[DIRECTION], row[DIRECTION + 1], row[DIRECTION + 2]
+    return Electron(row[ENERGY], direction, row[WEIGHT], position)

@@ -32,7 +32,7 @@ def meet_surface(
 ) -> tuple[int, Electron, int]:
     """The side on which an electron ends up, the electron, and the stack's size.
 
-    Its position must be just inside, where the electron of a surface plasmon starts. `normal` points either way.
+    Its position must be just inside, where a surface plasmon's electron starts. `normal` points either way.
     """
     energy, direction, weight, position = electron
     height, softness = tables.barrier

@@ -7,6 +7,7 @@ from raysee._core.types import Array
 from raysee.trace.scene._caster import Caster, Hits
 
 _BITS = 5  # of each coordinate
+_DIRECTION, _REACH = 3, 6  # the columns of a sorted ray at which these follow its origin
 _FEWEST_RAYS = 2000  # that are worth sorting
 
 
@@ -21,12 +22,12 @@ def ordered(cast: Caster) -> Caster:
         rays = np.empty((count, 8), np.float32)
         _sort(origins, directions, reach, np.zeros(8**_BITS + 1, np.int32), sorted_index, rays)
         hits = Hits(np.empty(count, np.int32), reach, np.empty((count, 3), np.float32))
-        _unsort(cast(rays[:, :3], rays[:, 3:6], rays[:, 6]), sorted_index, hits)
+        _unsort(cast(rays[:, :_DIRECTION], rays[:, _DIRECTION:_REACH], rays[:, _REACH]), sorted_index, hits)
         return hits
 
     # Compile now, for the tracer's layout of rays: side by side in one array.
     rays = np.ones((_FEWEST_RAYS, 6), np.float32)
-    cast_in_order(rays[:, :3], rays[:, 3:], np.zeros(_FEWEST_RAYS, np.float32))
+    cast_in_order(rays[:, :_DIRECTION], rays[:, 3:], np.zeros(_FEWEST_RAYS, np.float32))
     return cast_in_order
 
 
@@ -55,10 +56,10 @@ def _sort(
         index = starts[sorted_index[ray]]
         starts[sorted_index[ray]] = index + 1
         sorted_index[ray] = index
-        rays[index, 6] = reach[ray]
+        rays[index, _REACH] = reach[ray]
         for axis in range(3):
             rays[index, axis] = origins[ray, axis]
-            rays[index, 3 + axis] = directions[ray, axis]
+            rays[index, _DIRECTION + axis] = directions[ray, axis]
 
 
 @kernel

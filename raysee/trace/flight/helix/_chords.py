@@ -10,7 +10,7 @@ from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, load, moved, scaled, store
 from raysee.trace._bank import Histories, is_abandoned
 from raysee.trace._ray import Ray
-from raysee.trace.flight._straight import CROSSED, ESCAPED, FLOOR, STRUCK, birthplace, land, retreat
+from raysee.trace.flight._straight import CROSSED, ESCAPED, FLOOR, STRUCK, Landing, birthplace, land, retreat
 from raysee.trace.flight.helix._gyration import Gyration, axis_for, move_into_cell, orbit_of, speed_of
 from raysee.trace.flight.helix._helix import NEVER, Helix, displacement, flight_above, tangent_at
 from raysee.trace.scene._caster import Hits
@@ -100,66 +100,91 @@ def _returns(field: Gyration, ray: Ray, point: Vector, direction: Vector) -> flo
     return phase
 
 
+@inlined_kernel
+def _ends_as_without_a_field(chords: Chords, hits: Hits, index: int) -> bool:
+    """A straight flight that does not leave by the top needs no more work."""
+    return bool(chords.turn[index] == 0 and (hits.triangle[index] >= 0 or chords.direction[index, 2] < 0))
+
+
+@inlined_kernel
+def _is_still_in_flight(orbit: Helix, landing: Landing, chords: Chords, hits: Hits, index: int) -> bool:
+    """Whether the chord ends before the flight does."""
+    if landing.fate == CROSSED or landing.distance > hits.distance[index]:
+        return True
+    if landing.fate != ESCAPED:
+        return False
+    # The chord rises through the top, but the orbit may be falling there.
+    phase = chords.turn[index] * landing.distance / chords.length[index]
+    return tangent_at(orbit, phase)[2] < 0
+
+
+@inlined_kernel
+def _leave_by_the_top(field: Gyration, ray: Ray, point: Vector, tangent: Vector) -> tuple[bool, float]:
+    """Whether the field brings the electron back, and the phase of that arc if the maps can draw it."""
+    store(ray["origin"], (point[0], point[1], field.cell.half[2]))
+    store(ray["direction"], tangent)
+    phase = _returns(field, ray, point, tangent)
+    comes_back = phase < NEVER
+    return comes_back, phase if comes_back and field.sheath_acceleration == 0 else 0.0
+
+
+@inlined_kernel
+def _fly_chord(field: Gyration, ray: Ray, chords: Chords, hits: Hits, index: int) -> tuple[Landing, bool]:
+    """Move a ray along its chord. Return how the chord ended, and whether the flight goes on."""
+    orbit = orbit_of(field, ray)
+    chord = load(chords.direction[index])
+    store(ray["direction"], chord)
+    landing = land(field.cell, ray, hits, index)
+    goes_on = _is_still_in_flight(orbit, landing, chords, hits, index)
+    distance = landing.distance
+    if goes_on:
+        distance = min(chords.length[index], to_side(field.cell, orbit.start, chord, RIM / 2))
+    phase = chords.turn[index] * distance / chords.length[index]
+    point = moved(orbit.start, chord, distance)
+    tangent = tangent_at(orbit, phase)
+    chords.flown[index] += phase
+    if goes_on:
+        move_into_cell(field.cell, ray, point, tangent)
+    elif landing.fate == ESCAPED:
+        goes_on, phase_above = _leave_by_the_top(field, ray, point, tangent)
+        chords.flown[index] += phase_above
+    else:
+        store(ray["origin"], birthplace(ray, landing) if landing.fate == STRUCK else point)
+        store(ray["direction"], tangent if dot(tangent, landing.normal) < 0 else chord)
+    return landing, goes_on
+
+
+@inlined_kernel
+def _set_hit(hits: Hits, index: int, triangle: int, distance: float, normal: Vector) -> None:
+    hits.triangle[index] = triangle
+    hits.distance[index] = distance
+    store(hits.normal[index], normal)
+
+
 @kernel
 def follow(
-    field: Gyration,
-    rays: Array,
-    chords: Chords,
-    hits: Hits,
-    histories: Histories,
-    going_on: Array,
+    field: Gyration, rays: Array, chords: Chords, hits: Hits, histories: Histories, going_on: Array
 ) -> int:
     """Take each ray along its chord, and return how many were put in `going_on`.
 
     The rest move up in `rays` and `hits`, each just short of where its flight ends and along its tangent.
     """
     count = 0
-    cell = field.cell
     for index in range(len(rays)):
         ray = rays[index]
-        done = index - count
-        chord = load(chords.direction[index])
-        if chords.turn[index] == 0 and (hits.triangle[index] >= 0 or chord[2] < 0):  # as without a field
+        ended = index - count
+        if _ends_as_without_a_field(chords, hits, index):
             if count:
-                rays[done] = ray
-                hits.triangle[done] = hits.triangle[index]
-                hits.distance[done] = hits.distance[index]
-                store(hits.normal[done], load(hits.normal[index]))
+                rays[ended] = ray
+                _set_hit(hits, ended, hits.triangle[index], hits.distance[index], load(hits.normal[index]))
             continue
-        orbit = orbit_of(field, ray)
-        store(ray["direction"], chord)
-        landing = land(cell, ray, hits, index)
-        is_short = landing.fate == CROSSED or landing.distance > hits.distance[index]
-        if landing.fate == ESCAPED and not is_short:  # the chord rises through the top, but does the orbit?
-            is_short = tangent_at(orbit, chords.turn[index] * landing.distance / chords.length[index])[2] < 0
-        distance = (
-            min(chords.length[index], to_side(cell, orbit.start, chord, RIM / 2))
-            if is_short
-            else landing.distance
-        )
-        phase = chords.turn[index] * distance / chords.length[index]
-        point = moved(orbit.start, chord, distance)
-        tangent = tangent_at(orbit, phase)
-        goes_on = is_short
-        chords.flown[index] = chords.flown[index] + phase
-        if is_short:
-            move_into_cell(cell, ray, point, tangent)
-        elif landing.fate == ESCAPED:
-            store(ray["origin"], (point[0], point[1], cell.half[2]))
-            store(ray["direction"], tangent)
-            above = _returns(field, ray, point, tangent)
-            goes_on = above < NEVER
-            chords.flown[index] += above if goes_on and field.sheath_acceleration == 0 else 0.0
-        else:
-            store(ray["origin"], birthplace(ray, landing) if landing.fate == STRUCK else point)
-            store(ray["direction"], tangent if dot(tangent, landing.normal) < 0 else chord)
+        landing, goes_on = _fly_chord(field, ray, chords, hits, index)
         if goes_on and not is_abandoned(histories, ray):
             going_on[count] = ray
             count += 1
         else:
-            rays[done] = ray
-            hits.triangle[done] = landing.triangle
+            rays[ended] = ray
             cosine = -dot(load(ray["direction"]), landing.normal)
-            hits.distance[done] = FAR if landing.triangle == FLOOR else retreat(cosine)
-            store(hits.normal[done], landing.normal)
+            distance = FAR if landing.triangle == FLOOR else retreat(cosine)
+            _set_hit(hits, ended, landing.triangle, distance, landing.normal)
     return count

@@ -7,6 +7,8 @@ import numpy as np
 from raysee._core.types import Array
 from raysee.trace.methods.transport._shells import components, half_edges
 
+_FLOOR = 4  # among the planes of the cell, after its four sides
+
 
 class Closing(NamedTuple):
     """The triangles that close each shell, wound like it. Their vertices follow the mesh's own."""
@@ -47,8 +49,8 @@ def closing(vertices: Array, faces: Array, shell: Array, planes: Array, *, wall_
     a, b = ends.T
     foot_a, foot_b = len(vertices) + nodes.T
     on_plane = np.asarray(planes[ends].all(axis=1))
-    on_side = np.asarray(on_plane[:, :4].any(axis=1))
-    on_floor = on_plane[:, 4]
+    on_side = np.asarray(on_plane[:, :_FLOOR].any(axis=1))
+    on_floor = on_plane[:, _FLOOR]
     grounded = is_grounded[loop[nodes[:, 0]]]
     skirt = np.flatnonzero(grounded & ~on_floor & (wall_sides | ~on_side))
     hub = len(vertices) + len(feet) + loop[nodes[:, 0]]

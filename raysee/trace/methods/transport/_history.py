@@ -226,60 +226,81 @@ def _pop(stack: Array, size: int) -> Electron:
 
 
 @inlined_kernel
+def _emit(wave: Wave, parent: Ray, electron: Electron, stop: Move, born: int) -> None:
+    """An electron is clear of the surface, and flies on as a ray."""
+    daughter = wave.born[born]
+    create_secondary(daughter, parent, stop.point, stop.direction)
+    daughter["energy"] = electron.energy
+    daughter["weight"] = electron.weight
+    daughter["flips"] = stop.flips
+
+
+@inlined_kernel
+def _after_roulette(tables: DielectricTables, electron: Electron, random: Array) -> Electron:
+    """The electron with its new weight, which is zero if it is dropped."""
+    weight = russian_roulette(
+        tables.roulette, electron.energy, electron.weight, electron.position.clearance, random
+    )
+    return Electron(electron.energy, electron.direction, weight, electron.position)
+
+
+@inlined_kernel
+def _cross_face(
+    state: TransportState, wave: Wave, ray: Ray, landing: Landing, electron: Electron, stop: Move, size: int
+) -> int:
+    """Push what comes of an electron that has reached a face, and return the stack's new size."""
+    inside = int(electron.position.inside)
+    beyond = inside + stop.step
+    if stop.face == TOO_CROWDED or beyond & _NEGATIVE:
+        wave.histories.lost[ray["history"]] = True
+        return size
+    if (inside == _VACUUM) == (beyond == _VACUUM):
+        return push(state.stack, size, _cross_interface(state, electron, stop, wave.random))
+    new_size = _cross_surface(state, electron, stop, size, wave.random)
+    at_face = _at(electron, stop.point, stop.direction, inside, stop.flips)
+    note_flight(state.log, ray, landing, at_face, stop.point, state.stack[size:new_size])
+    return new_size
+
+
+@inlined_kernel
 def _follow(state: TransportState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
     """Follow an electron and all that it frees, until each has stopped or is clear of the surface."""
     if born + MOST_ELECTRONS + len(wave.rays) > len(wave.born):  # no room: it flies again in the next wave
         wave.born[born] = ray
         return born + 1
-    arrival, least = _arrival(ray, landing)
-    random = wave.random
-    face = NO_FACE
+    arrival, least_drift = _arrival(ray, landing)
     push(state.stack, 0, arrival)
     size = 1
+    last_face = NO_FACE
     while size:
         size -= 1
         electron = _pop(state.stack, size)
-        waiting = size
-        inside = int(electron.position.inside)
-        if inside == _VACUUM:
-            stop = _drift(state, electron, least)
-            least = 0.0
+        if electron.position.inside == _VACUUM:
+            stop = _drift(state, electron, least_drift)
+            least_drift = 0.0
             if stop.face == NO_FACE:
-                create_secondary(wave.born[born], ray, stop.point, stop.direction)
-                wave.born[born]["energy"] = electron.energy
-                wave.born[born]["weight"] = electron.weight
-                wave.born[born]["flips"] = stop.flips
-                note_exit(state.log, state.near.tree.triangle[face], landing, wave.born[born])
+                _emit(wave, ray, electron, stop, born)
+                note_exit(state.log, state.near.tree.triangle[last_face], landing, wave.born[born])
                 born += 1
                 continue
         else:
-            tables = state.materials[_material(inside)]
-            weight = russian_roulette(
-                tables.roulette, electron.energy, electron.weight, electron.position.clearance, random
-            )
-            if weight == 0:
+            tables = state.materials[_material(int(electron.position.inside))]
+            survivor = _after_roulette(tables, electron, wave.random)
+            if survivor.weight == 0:
                 note_flight(state.log, ray, landing, electron, electron.position[:3], state.stack[:0])
                 continue
-            row = draw_row(electron.energy, random)
-            survivor = Electron(electron.energy, electron.direction, weight, electron.position)
-            stop = _fly(state, tables, row, survivor, random)
+            row = draw_row(electron.energy, wave.random)
+            stop = _fly(state, tables, row, survivor, wave.random)
             if stop.face == NO_FACE:
-                size = _collide(state, tables, row, survivor, stop, size, random)
-                note_flight(state.log, ray, landing, electron, stop.point, state.stack[waiting:size])
+                first_product = size
+                size = _collide(state, tables, row, survivor, stop, size, wave.random)
+                note_flight(state.log, ray, landing, electron, stop.point, state.stack[first_product:size])
                 continue
-            push(state.stack, size, survivor)
+            push(state.stack, size, survivor)  # for the log alone
             note_flight(state.log, ray, landing, electron, stop.point, state.stack[size : size + 1])
             electron = survivor
-        face = stop.face
-        beyond = inside + stop.step
-        if face == TOO_CROWDED or beyond & _NEGATIVE:
-            wave.histories.lost[ray["history"]] = True
-        elif (inside == _VACUUM) == (beyond == _VACUUM):
-            size = push(state.stack, size, _cross_interface(state, electron, stop, random))
-        else:
-            size = _cross_surface(state, electron, stop, size, random)
-            at_face = _at(electron, stop.point, stop.direction, inside, stop.flips)
-            note_flight(state.log, ray, landing, at_face, stop.point, state.stack[waiting:size])
+        last_face = stop.face
+        size = _cross_face(state, wave, ray, landing, electron, stop, size)
     return born
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from raysee._core.jit import inlined_kernel, step_kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, moved, store
-from raysee.scattering._electron import Electron
+from raysee.scattering._electron import ENERGY, WEIGHT, Electron
 from raysee.trace._ray import Ray
 from raysee.trace.flight._straight import FLOOR, Landing
 from raysee.trace.tallies._maps import DEPOSITED, EMITTED, FLIGHT, IN_SOLID, MapTally, add_at, no_map_tally
@@ -53,7 +53,7 @@ def _note_flight(
     deposit = electron.energy * electron.weight
     start = electron.position[:3]
     for product in range(len(left)):
-        deposit -= left[product, 0] * left[product, 4]
+        deposit -= left[product, ENERGY] * left[product, WEIGHT]
     add_at(log.tally, DEPOSITED, triangle, end[2], deposit)
     span = moved(end, start, -1.0)
     if log.followed[ray["history"]] and log.used[0] < len(log.tracks) and 0 < dot(span, span) < _LONGEST**2:

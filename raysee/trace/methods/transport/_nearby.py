@@ -23,6 +23,8 @@ TOO_CROWDED = -2
 _WINDOW = 50 * TOUCH  # the farthest along a path that such a twin is looked for
 _OFF_FACE = 1e-12
 _FEW, _MANY = 6, 12  # planes in a box
+_OFFSET = 3  # the column of `Nearby.planes` that follows the normal
+_DISTANCE, _PLANE, _FACE = range(3)  # the columns of `Nearby.met`
 _SAME_PLANE = 1e-13
 _PLANES_COMPARED = 16
 _LOW, _HIGH, _STATE = range(3)
@@ -88,7 +90,7 @@ def room(near: Nearby, point: Vector) -> float:
 
 @inlined_kernel
 def _height(near: Nearby, plane: int, point: Vector) -> float:
-    return float(dot(load(near.planes[plane]), point) - near.planes[plane, 3])
+    return float(dot(load(near.planes[plane]), point) - near.planes[plane, _OFFSET])
 
 
 @inlined_kernel
@@ -103,15 +105,15 @@ def clearance(near: Nearby, point: Vector) -> float:
 def _add_face(near: Nearby, index: int, normal: Vector, offset: float, count: int) -> int:
     """Chain a face to its plane, which may be a new one, and return the count of planes."""
     for plane in range(max(count - _PLANES_COMPARED, 0), count):
-        if abs(abs(near.planes[plane, 3]) - abs(offset)) < _SAME_PLANE:
+        if abs(abs(near.planes[plane, _OFFSET]) - abs(offset)) < _SAME_PLANE:
             side = math.copysign(1.0, dot(normal, load(near.planes[plane])))
             gap = moved(load(near.planes[plane]), normal, -side)
-            if dot(gap, gap) + (near.planes[plane, 3] - side * offset) ** 2 < _SAME_PLANE**2:
+            if dot(gap, gap) + (near.planes[plane, _OFFSET] - side * offset) ** 2 < _SAME_PLANE**2:
                 near.next_face[index] = near.first_face[plane]
                 near.first_face[plane] = index
                 return count
     store(near.planes[count], normal)
-    near.planes[count, 3] = offset
+    near.planes[count, _OFFSET] = offset
     near.next_face[index] = -1
     near.first_face[count] = index
     return count + 1
@@ -167,10 +169,10 @@ def _faces_met(near: Nearby, point: Vector, direction: Vector, end: Vector) -> t
             index = near.first_face[plane] if distance >= 0 else -1
             while index >= 0:
                 if pierces(near.tree.corners[near.faces[index]], point, direction):
-                    near.met[met, 0] = distance
-                    near.met[met, 1] = plane
-                    near.met[met, 2] = near.faces[index]
-                    first = met if distance <= near.met[first, 0] else first
+                    near.met[met, _DISTANCE] = distance
+                    near.met[met, _PLANE] = plane
+                    near.met[met, _FACE] = near.faces[index]
+                    first = met if distance <= near.met[first, _DISTANCE] else first
                     met = met + 1
                 index = near.next_face[index]
     return met, first
@@ -179,18 +181,18 @@ def _faces_met(near: Nearby, point: Vector, direction: Vector, end: Vector) -> t
 @inlined_kernel
 def _first_face(near: Nearby, point: Vector, direction: Vector, flips: int, met: int, first: int) -> Move:
     """Stop at the first face that was met. Its twins, and whatever lies between, are crossed with it."""
-    distance = near.met[first, 0]
-    normal = load(near.planes[int(near.met[first, 1])])
+    distance = near.met[first, _DISTANCE]
+    normal = load(near.planes[int(near.met[first, _PLANE])])
     cosine = abs(dot(normal, direction))
     last = distance
     step = 0
     for index in range(met):
-        is_twin = abs(dot(normal, load(near.planes[int(near.met[index, 1])]))) > 0.999
-        if is_twin and near.met[index, 0] <= distance + min(TOUCH / cosine, _WINDOW):
-            last = max(last, near.met[index, 0])
+        is_twin = abs(dot(normal, load(near.planes[int(near.met[index, _PLANE])]))) > 0.999
+        if is_twin and near.met[index, _DISTANCE] <= distance + min(TOUCH / cosine, _WINDOW):
+            last = max(last, near.met[index, _DISTANCE])
     for index in range(met):
-        if near.met[index, 0] <= last:
-            face = int(near.met[index, 2])
+        if near.met[index, _DISTANCE] <= last:
+            face = int(near.met[index, _FACE])
             step += near.step[face] * (1 if dot(area_vector(near.tree.corners[face]), direction) < 0 else -1)
     short = max(distance - _OFF_FACE / cosine, 0.0)
     beyond = last + _OFF_FACE / cosine - short
@@ -200,7 +202,7 @@ def _first_face(near: Nearby, point: Vector, direction: Vector, flips: int, met:
         flips,
         short,
         0.0,
-        int(near.met[first, 2]),
+        int(near.met[first, _FACE]),
         normal,
         beyond,
         step,
@@ -228,6 +230,6 @@ def move(
         may_cross = may_cross | (before * after <= 0)
     if may_cross:
         met, first = _faces_met(near, point, direction, end)
-        if met and near.met[first, 0] <= length:
+        if met and near.met[first, _DISTANCE] <= length:
             return _first_face(near, point, direction, flips, met, first)
     return Move(end, direction, flips, length, least, NO_FACE, direction, 0.0, 0)

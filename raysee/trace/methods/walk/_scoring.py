@@ -67,7 +67,8 @@ def _weigh(groups: Groups, hit: Step, likelihoods: Array, tally: WalkTally, size
     own += u < own_part
     drawn = groups.node_total[wall, own]
     for group in range(size):
-        total = _lerp(low[0], high[0], part, group) + _lerp(low[1], high[1], part, group)
+        total = _lerp(low[columns.SECONDARY], high[columns.SECONDARY], part, group)
+        total += _lerp(low[columns.BACKSCATTER], high[columns.BACKSCATTER], part, group)
         gain[group] = total * (drawn[group] / (_lerp(before, after, np.float32(own_part), group) + _TINY))
     for channel in range(3):
         weights = tally.weights[channel]

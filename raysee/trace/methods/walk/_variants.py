@@ -33,6 +33,7 @@ _SLOW_NODES = (0.0, 1.5, 3.0, 5.0, 8.0, 12.0, 18.0, 30.0, SPLIT_EV * JUST_BELOW)
 _NODES = np.array([*_SLOW_NODES, *(SPLIT_EV * 1.8 ** np.arange(30))])
 _SAMPLE = 8192
 _LEAST_STRIDE = 2
+_OWN_LAWS, _COSINE_LAW = range(2)
 
 
 class Variants(NamedTuple):
@@ -51,7 +52,8 @@ class VariantTally(NamedTuple):
     start: int
     sums: Array  # by replicate, variant and primary energy
     score: Array  # by variant and group
-    work: Array  # by group: the channels' likelihoods, the same for a rough wall, the daughters' scores
+    weights: Array  # by emission (the wall's own, or cosine), channel and group: the likelihood of its way
+    daughters: Array  # by channel and group: the mean score of its daughters
     likelihoods: Array  # by law
 
 
@@ -124,25 +126,25 @@ def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int)
         batch.start,
         np.zeros((replicates, count, len(groups.energy))),
         np.empty((count, size), np.float32),
-        np.empty((9, size), np.float32),
+        np.empty((2, 3, size), np.float32),
+        np.empty((3, size), np.float32),
         np.empty(len(LAWS), np.float32),
     )
 
 
 @inlined_kernel
 def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: VariantTally, size: int) -> None:
-    """How much likelier than the walk each channel is to go its way, as the wall is and if it is rough."""
+    """How much likelier than the walk each channel is to go its way, by its own laws and by the cosine."""
     wall = hit["wall"]
-    work = sample.work
     if not groups.walls.directed[wall] or hit["exposed"]:
-        work[:6] = 1.0
+        sample.weights[:] = 1.0
         return
     fill_likelihoods(groups.law_probability[wall, own], departure_at(hit), sample.likelihoods)
-    work[:3] = 0.0
-    work[3:6] = sample.likelihoods[COSINE]
+    sample.weights[_OWN_LAWS] = 0.0
+    sample.weights[_COSINE_LAW] = sample.likelihoods[COSINE]
     for channel in range(3):
         for law in range(len(sample.likelihoods)):
-            weights = work[channel]
+            weights = sample.weights[_OWN_LAWS, channel]
             likelihood = sample.likelihoods[law]
             low = variants.laws[wall, own, channel, law]
             high = variants.laws[wall, own + 1, channel, law]
@@ -152,20 +154,19 @@ def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: Vari
 
 @inlined_kernel
 def _score_daughters(variants: Variants, wall: int, variant: int, sample: VariantTally, size: int) -> None:
-    """The mean score of each channel's daughters, into the last rows of `sample.work`."""
+    """The mean score of each channel's daughters, into `sample.daughters`."""
     score = sample.score[variant]
-    work = sample.work
     spectra = variants.spectra[wall, variant]
     first = len(score) - len(spectra)
-    work[6:8] = 0.0
+    sample.daughters[:ELASTIC] = 0.0
     for node in range(len(spectra)):
-        mean = work[6 + (node >= len(_SLOW_NODES))]
+        mean = sample.daughters[SLOW if node < len(_SLOW_NODES) else FAST]
         shares = spectra[node]
         worth = score[first + node]
         for group in range(size if worth > 1e-20 else 0):
             mean[group] += worth * shares[group]
     for group in range(size):
-        work[8, group] = score[group]
+        sample.daughters[ELASTIC, group] = score[group]
 
 
 @inlined_kernel
@@ -175,18 +176,17 @@ def _score_walk(
     """Add a walk that escaped from `step` to a replicate's `sums`."""
     weight = paths.steps[step]["weight"]
     primaries = len(groups.energy)
-    work = sample.work
     last = step
     while step >= 0:
         hit = paths.steps[step]
         wall = hit["wall"]
-        size = work.shape[1] if hit["previous"] >= 0 else primaries
+        size = sample.score.shape[1] if hit["previous"] >= 0 else primaries
         fine, fine_part = angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
         own, own_part = coarse_interval(groups.walls.angle, wall, fine, fine_part)
         _weigh(groups, variants, hit, own, sample, size)
         for variant in range(len(sample.score)):
             if step == last:
-                work[6:] = 1.0
+                sample.daughters[:] = 1.0
             else:
                 _score_daughters(variants, wall, variant, sample, size)
             score = sample.score[variant]
@@ -195,8 +195,10 @@ def _score_walk(
             for channel in (SLOW, FAST, ELASTIC):
                 low = variants.yields[wall, own, variant, channel]
                 high = variants.yields[wall, own + 1, variant, channel]
-                weights = work[channel + 3 * variants.cosine_emission[wall, variant]]
-                mean = work[6 + channel]
+                weights = sample.weights[
+                    _COSINE_LAW if variants.cosine_emission[wall, variant] else _OWN_LAWS, channel
+                ]
+                mean = sample.daughters[channel]
                 for group in range(size):
                     score[group] += (
                         (low[group] + part * (high[group] - low[group])) * weights[group] * mean[group]
