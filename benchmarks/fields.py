@@ -6,10 +6,9 @@ python benchmarks/fields.py
 import time
 
 import numpy as np
+from scenes import traced
 
 import raysee
-from raysee.run._case import plan_job
-from raysee.run._dataset import trace_job
 from raysee.trace._field import Field
 from raysee.trace.scene._scene import build_scene
 
@@ -21,9 +20,8 @@ SCENES = {  # each with a pitch of 1 µm
 
 
 def seconds(scene, field, primaries=PRIMARIES):
-    job = plan_job("constant:0.7", energy=ENERGY, primaries=primaries, method="cascade", field=field)
     start = time.process_time()
-    trace_job(scene, job, 1)
+    traced(scene, "constant:0.7", energy=ENERGY, primaries=primaries, method="cascade", **field._asdict())
     return (time.process_time() - start) / primaries
 
 

@@ -11,16 +11,15 @@ import sys
 import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 import plain_tracer
-from scenes import SCENES
+from scenes import SCENES, traced
 
 import raysee
-from raysee.run._case import plan_job
-from raysee.run._dataset import trace_job
 from raysee.trace.scene import _scene
 from raysee.trace.scene._embree import embree_caster
 
@@ -32,7 +31,7 @@ PAIRS = 7  # of runs on one thread and on two, in turn, since a shared machine's
 def timed(scene, material="constant:0.8", threads=THREADS, **options):
     """Results for several seeds, their least time and their mean variance."""
     options = {"energy": 300, "primaries": PRIMARIES} | options
-    results = [trace_job(scene, plan_job(material, seed=seed, **options), threads) for seed in range(REPEATS)]
+    results = [traced(scene, material, threads, seed=seed, **options) for seed in range(REPEATS)]
     variance = np.mean([result.stderr.values**2 for result in results], axis=0).squeeze()
     return results[0], min(result.trace_seconds for result in results), variance
 
@@ -93,9 +92,9 @@ def _scene_row(name, surface):
     result, seconds, variance = timed(scene)
     assert abs(result.total_yield - plain[0][0]) < 5 * plain[0][1], "the two tracers disagree"
     _, cascade, cascade_variance = timed(scene, method="cascade")
-    job = plan_job("constant:0.8", energy=300, primaries=PRIMARIES, method="cascade")
-    bare = recorder.bare_seconds(lambda: trace_job(scene, job, 1))
-    pairs = [[trace_job(scene, job, threads).trace_seconds for threads in (1, THREADS)] for _ in range(PAIRS)]
+    trace = partial(traced, scene, "constant:0.8", energy=300, primaries=PRIMARIES, method="cascade")
+    bare = recorder.bare_seconds(trace)
+    pairs = [[trace(threads).trace_seconds for threads in (1, THREADS)] for _ in range(PAIRS)]
     print(
         f"| {name} | {len(surface.faces):,} | {1 / (variance * seconds * yardstick):.1f} "
         f"| {1 / (cascade_variance * cascade * yardstick):.1f} | {bare / cascade:.0%} "
@@ -124,16 +123,11 @@ def coverage():
     scene, exact = _scene.build_scene(surface), (0.7 + 0.4562040) / 2
     for method in ("cascade", "walk"):
         for effort in ({"primaries": 20_000}, {"precision": 0.002}):
-            jobs = (
-                plan_job("constant:0.7", energy=100, method=method, seed=seed, **effort)
+            results = (
+                traced(scene, "constant:0.7", THREADS, energy=100, method=method, seed=seed, **effort)
                 for seed in range(1000)
             )
-            z = np.array(
-                [
-                    ((r.total_yield - exact) / r.stderr).item()
-                    for r in (trace_job(scene, j, THREADS) for j in jobs)
-                ]
-            )
+            z = np.array([((r.total_yield - exact) / r.stderr).item() for r in results])
             held = abs(z) < 1.96
             print(
                 f"{method}, {effort}: {held[:200].mean():.1%} of 200 and {held.mean():.1%} of 1,000 "
@@ -148,7 +142,7 @@ def scaling():
         for primaries in (600_000, 6_000_000):
             seconds.append(timed(scene, "W", method=method, primaries=primaries)[1])
             tracemalloc.start()
-            trace_job(scene, plan_job("W", energy=300, method=method, primaries=primaries), THREADS)
+            traced(scene, "W", THREADS, energy=300, method=method, primaries=primaries)
             memory.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
         print(

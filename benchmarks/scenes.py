@@ -1,9 +1,14 @@
 """The fixed scenes of the benchmarks, from ten thousand to ten million triangles."""
 
+from functools import partial
+
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
 import raysee
+from raysee.run._case import make_case
+from raysee.run._plan import make_plan
+from raysee.run._run import run
 
 
 def wires():
@@ -40,3 +45,9 @@ def large_scan():
 
 
 SCENES = {scene.__name__: scene for scene in (wires, foam, fuzz, scan, large_scan)}
+
+
+def traced(scene, material, threads=1, **options):
+    """The result of a case in a scene that is built already, without the checks."""
+    case = make_case(scene.surface, material, **options)
+    return run(case, threads, planner=partial(make_plan, scene=scene))

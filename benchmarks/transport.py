@@ -10,10 +10,9 @@ import time
 import tracemalloc
 
 import numpy as np
+from scenes import traced
 
 import raysee
-from raysee.run._case import plan_job
-from raysee.run._dataset import trace_job
 from raysee.trace.scene._scene import build_scene
 
 PRIMARIES, PAIRS = 16_384, 3
@@ -33,14 +32,14 @@ def cpu_seconds(work, *arguments, **options):
     return time.process_time() - start
 
 
-def job(primaries=PRIMARIES, **beam):
-    return plan_job("W", method="transport", primaries=primaries, **beam)
+def transport(scene, primaries, threads=1, **beam):
+    return traced(scene, "W", threads, method="transport", primaries=primaries, **beam)
 
 
 def cost():
     for build in (pillars, fuzz):
         scene = build_scene(build())
-        preparing = cpu_seconds(trace_job, scene, job(2, energy=100), 1)
+        preparing = cpu_seconds(transport, scene, 2, energy=100)
         print(f"{build.__name__}: {len(scene.surface.faces):,} triangles, ready in {preparing:.1f} s")
         for energy, angle in ((100, 0), (300, 0), (1000, 0), (1000, 45), (3000, 0)):
             beam = {"energy": energy, "angle": angle}
@@ -49,7 +48,7 @@ def cost():
             mesh, flat = np.array(
                 [
                     (
-                        cpu_seconds(trace_job, scene, job(count, **beam), 1),
+                        cpu_seconds(transport, scene, count, **beam),
                         cpu_seconds(raysee.simulate_flat, "W", primaries=count, threads=1, **beam),
                     )
                     for _ in range(PAIRS)
@@ -63,17 +62,20 @@ def cost():
 
 
 def threads():
-    scene, work = build_scene(pillars()), job(8 * PRIMARIES, energy=300)
-    pairs = [[trace_job(scene, work, count).trace_seconds for count in (1, 2)] for _ in range(5)]
+    scene = build_scene(pillars())
+    pairs = [
+        [transport(scene, 8 * PRIMARIES, count, energy=300).trace_seconds for count in (1, 2)]
+        for _ in range(5)
+    ]
     print(f"two threads are {np.median([one / two for one, two in pairs]):.2f} times as fast as one")
 
 
 def memory():
     scene, peaks = build_scene(pillars()), []
-    trace_job(scene, job(2, energy=30), 1)
+    transport(scene, 2, energy=30)
     for primaries in (600_000, 3_000_000):
         tracemalloc.start()
-        trace_job(scene, job(primaries, energy=30), 1)
+        transport(scene, primaries, energy=30)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     print(f"five times the primaries take {peaks[1] / peaks[0]:.2f} times the memory")

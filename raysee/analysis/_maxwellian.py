@@ -1,6 +1,6 @@
 """`maxwellian_yield`: the yield under a plasma's electrons, and the energies to trace for it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from raysee.analysis._curves import (
 from raysee.emission._table import EmissionTable
 from raysee.walls._load import load_wall
 
+_PREFIX = "maxwellian_"
 _WARN_OUTSIDE = 0.002
 _COLDEST, _HOTTEST = 0.25, 20.0  # the grid's first step and its end, in units of Te
 _NODES_PER_DECADE = 6
@@ -81,10 +82,25 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
     return average.assign_attrs(energy_range=[float(energy[0]), float(energy[-1])])
 
 
-def with_averages(result: xr.Dataset, averages: xr.Dataset) -> xr.Dataset:
+def with_averages(result: xr.Dataset, temperature: Array | None) -> xr.Dataset:
+    """`result`, with its Maxwellian averages if there is a temperature. Runs and studies both end with it."""
+    return result if temperature is None else joined(result, maxwellian_yield(result, temperature))
+
+
+def joined(result: xr.Dataset, averages: xr.Dataset) -> xr.Dataset:
     """`result`, with the variables of `maxwellian_yield` beside its own."""
-    names = {name: f"maxwellian_{name}".replace("_total", "") for name in averages.data_vars}
+    names = {name: f"{_PREFIX}{name}".replace("_total", "") for name in averages.data_vars}
     return result.assign(averages.rename(names).data_vars)
+
+
+def stored_averages(result: xr.Dataset) -> xr.Dataset | None:
+    """What `with_averages` added to a result, as `maxwellian_yield` gives it."""
+    if f"{_PREFIX}yield" not in result:
+        return None
+    names = {name: name.removeprefix(_PREFIX) for name in map(str, result) if name.startswith(_PREFIX)}
+    averages = result[list(names)].rename(names | {f"{_PREFIX}yield": "total_yield"})
+    averages.attrs = {"energy_range": [float(result["energy"].min()), float(result["energy"].max())]}
+    return averages
 
 
 def asked_average(result: xr.Dataset, temperature: Values | None) -> xr.Dataset | None:
@@ -152,18 +168,24 @@ def maxwellian_energies(
         RayseeError: more than 5% of a flux lies outside a wall's range.
     """
     kept = flux.temperatures(temperature)
-    tables = [load_wall(wall) for wall in (material, *(parts or {}).values())]
+    return flux_energies(kept, [load_wall(wall) for wall in (material, *(parts or {}).values())])
+
+
+def flux_energies(temperature: Array, tables: Sequence[EmissionTable]) -> Array:
+    """`maxwellian_energies`, for temperatures that are checked and walls that are loaded."""
     low = max(table.energy[0] for table in tables)
     high = min(table.energy[-1] for table in tables)
     if low >= high:
         raise RayseeError("The walls have no energies in common. Choose walls whose ranges overlap.")
     names = " and ".join(dict.fromkeys(table.name for table in tables))
-    flux.require_covered(low, high, kept, f"the range of {names}", "Choose another wall or temperature.")
-    high = min(high, _HOTTEST * kept.max())
-    steps = np.arange(*np.ceil(_NODES_PER_DECADE * np.log10([_COLDEST * kept.min(), high])))
+    flux.require_covered(
+        low, high, temperature, f"the range of {names}", "Choose another wall or temperature."
+    )
+    high = min(high, _HOTTEST * temperature.max())
+    steps = np.arange(*np.ceil(_NODES_PER_DECADE * np.log10([_COLDEST * temperature.min(), high])))
     nodes = np.array([float(f"{node:.2g}") for node in 10 ** (steps / _NODES_PER_DECADE)])
     energy = np.array([low, *nodes[(nodes > 1.1 * low) & (1.1 * nodes < high)], high])
-    trials = np.geomspace(kept.min(), kept.max(), 8)
+    trials = np.geomspace(temperature.min(), temperature.max(), 8)
     while len(energy) < _MOST_NODES:
         coarse = np.any([_too_coarse(energy, table, trials) for table in tables], axis=0)
         finer = np.union1d(energy, [float(f"{e:.5g}") for e in (energy[:-1] + energy[1:])[coarse] / 2])

@@ -9,12 +9,14 @@ from raysee.analysis._band import band_advice, has_band
 from raysee.cli._console import show, show_table
 from raysee.report._labels import heading
 from raysee.report._tables import band_notes, band_text
+from raysee.run._settings import stored_settings
 
-_TOTALS = ("rays", "lost", "trace_seconds", "method", "emission", "boundary", "floor", "material", "seed")
+_TOTALS = ("rays", "lost", "trace_seconds", "material")
 
 
 def json_object(result: xr.Dataset) -> dict[str, Any]:
     totals = {key: result.attrs[key] for key in _TOTALS if key in result.attrs}
+    totals |= stored_settings(result.attrs)
     notes = {"completion": result.attrs.get("material_completion"), "advice": band_advice(result)}
     return {"points": points(result)} | totals | {key: note for key, note in notes.items() if note}
 

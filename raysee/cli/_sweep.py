@@ -96,14 +96,13 @@ def _show_outline(outline: "xr.Dataset", json: bool) -> None:
 
 
 def _show_result(result: "xr.Dataset", json: bool, out: Path | None) -> None:
-    from raysee.analysis._maxwellian import maxwellian_yield
+    from raysee.analysis._maxwellian import stored_averages
     from raysee.cli._points import json_object
     from raysee.cli._summary import summary_object
     from raysee.report._best import best_records
 
     run = result.attrs
-    has_plasma = "temperature" in result.coords
-    maxwellian = maxwellian_yield(result, result["temperature"].values) if has_plasma else None
+    maxwellian = stored_averages(result)
     if json:
         best = {"best": best_records(result, maxwellian)}
         show_json(json_object(result) | summary_object(result, maxwellian) | best | _account(result))

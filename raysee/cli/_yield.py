@@ -10,16 +10,12 @@ from cyclopts import Parameter
 from raysee._core.errors import RayseeError
 from raysee._core.files import output_path
 from raysee.cli._console import progress_bar, short_names, show, show_json
+from raysee.cli._setting_flags import SettingFlags
 from raysee.cli._surface_options import SurfaceOptions
 from raysee.report._formats import PLOT_SUFFIXES
 
 if TYPE_CHECKING:
     import xarray as xr
-
-    from raysee._core.values import Values
-    from raysee.emission._table import EmissionTable
-
-_FIELDS = Parameter(group="Fields")
 
 
 def command(
@@ -32,20 +28,9 @@ def command(
     temperature: str | None = None,
     angle: str | None = None,
     azimuth: str = "0",
-    primaries: str | None = None,
-    precision: float | None = None,
-    method: str = "auto",
-    emission: str = "auto",
-    boundary: str = "auto",
-    floor: str = "solid",
-    magnetic_field: Annotated[str, _FIELDS] = "0T",
-    field_angle: Annotated[float, _FIELDS] = 0.0,
-    field_azimuth: Annotated[float, _FIELDS] = 0.0,
-    sheath_field: Annotated[str, _FIELDS] = "0V/m",
-    recapture: Annotated[bool, _FIELDS, Parameter(negative="--no-recapture")] = True,
+    settings: SettingFlags | None = None,
     reading: SurfaceOptions | None = None,
     maps: Annotated[bool | None, Parameter(negative="--no-maps")] = None,
-    seed: int = 0,
     threads: int | None = None,
     out: Path | None = None,
     plot: Path | None = None,
@@ -73,35 +58,9 @@ def command(
         --temperature; there an angle means a beam with Maxwellian energies.
     azimuth
         Degrees from +x towards +y.
-    primaries
-        How many to trace at each point, such as 1e6.
-    precision
-        Or the relative standard error to reach at each point; 0.005 if neither is given.
-    method
-        cascade follows each electron; walk scores all energies with one path; transport follows electrons
-        through the solid too; auto takes that where features are thin, and else the walk.
-    emission
-        auto for the wall's own exit directions, or cosine for the paper's cosine law.
-    boundary
-        The cell's sides: periodic, mirror, open, or auto for periodic if they match.
-    floor
-        solid for a flat substrate at the lowest z, or open.
-    magnetic_field
-        A uniform field, in T, mT or G.
-    field_angle
-        Its direction, in degrees from +z: 0 to 180.
-    field_azimuth
-        And in degrees from +x towards +y.
-    sheath_field
-        A uniform field above the cell that pushes electrons away from the wall, such as 2e6V/m.
-    recapture
-        Electrons that the magnetic field brings back strike again. With --no-recapture all that cross the
-        cell's top are counted, for codes that follow gyration themselves.
     maps
         Store the surface, where electrons land on it and a few tracks, for `raysee report`. By default a
         .nc file has them, up to two million triangles.
-    seed
-        The same seed gives the same numbers on any number of threads.
     threads
         By default, all cores.
     out
@@ -111,39 +70,40 @@ def command(
     json
         Print one JSON object in place of the table.
     """
-    from raysee.analysis._maxwellian import maxwellian_yield
+    from raysee.analysis._maxwellian import stored_averages
     from raysee.analysis._stack import stacked
     from raysee.run._yield import effective_yield
-    from raysee.run.maps._mapper import MOST_TRIANGLES_MAPPED_UNASKED
+    from raysee.run.maps import MOST_TRIANGLES_MAPPED_UNASKED
     from raysee.walls._load import load_wall
 
     stores_maps = _check_outputs(out, plot, maps)
     if out and out.suffix.lower() == ".csv" and energy is not None and temperature is not None:
         output_path(_averages_path(out))
-    spellings = _parts(part)
+    specs = _parts(part)
     if maps and others:
         raise RayseeError("Maps are of one surface. Leave out --maps, or trace each surface alone.")
     load_mesh = (reading or SurfaceOptions()).load
     meshes = {name: load_mesh(path) for name, path in short_names([surface, *others]).items()}
     if maps is None:
         maps = stores_maps and not others and len(meshes[surface.name].faces) <= MOST_TRIANGLES_MAPPED_UNASKED
-    if angle is None:
-        angle = "0" if temperature is None else "diffuse"
     with progress_bar() as progress:
         load = partial(load_wall, threads=threads, progress=progress)
-        wall = load(material)
-        parts = {name: load(spelling) for name, spelling in spellings.items()}
         trace = partial(
-            effective_yield, material=wall, parts=parts, energy=_energies(energy, temperature, wall, parts),
-            angle=angle, azimuth=azimuth, primaries=primaries, precision=precision, method=method,
-            boundary=boundary,
-            emission=emission, floor=floor, maps=maps, seed=seed, threads=threads, progress=progress,
-            magnetic_field=magnetic_field, field_angle=field_angle, field_azimuth=field_azimuth,
-            sheath_field=sheath_field, recapture=recapture,
-        )  # fmt: skip
-        results = {name: trace(mesh) for name, mesh in meshes.items()}
+            effective_yield,
+            material=load(material),
+            parts={name: load(spec) for name, spec in specs.items()},
+            energy=energy,
+            temperature=temperature,
+            angle=angle,
+            azimuth=azimuth,
+            maps=maps,
+            threads=threads,
+            progress=progress,
+            **(vars(settings) if settings else {}),
+        )
+        results = {name: trace(surface=mesh) for name, mesh in meshes.items()}
     result = stacked(results) if others else results[surface.name]
-    maxwellian = None if temperature is None else maxwellian_yield(result, temperature)
+    maxwellian = stored_averages(result)
     if json:
         _show_json(result, maxwellian)
     else:
@@ -181,18 +141,6 @@ def _parts(assignments: tuple[str, ...]) -> dict[str, str]:
     return parts
 
 
-def _energies(
-    energy: str | None, temperature: str | None, wall: "EmissionTable", parts: dict[str, "EmissionTable"]
-) -> "Values | None":
-    from raysee._core.values import energies
-    from raysee.analysis._maxwellian import maxwellian_energies
-
-    if temperature is None:
-        return energy
-    asked = () if energy is None else energies(energy)
-    return sorted({*asked, *maxwellian_energies(temperature, wall, parts=parts)})
-
-
 def _show_json(result: "xr.Dataset", maxwellian: "xr.Dataset | None") -> None:
     from raysee.cli._points import json_object
     from raysee.cli._summary import summary_object
@@ -228,12 +176,9 @@ def _averages_path(out: Path) -> Path:
 def _save(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | None, out: Path) -> None:
     """netCDF holds all. A CSV file holds one table, so with --energy the averages go in a second."""
     from raysee._core.results import save_result
-    from raysee.analysis._maxwellian import with_averages
 
-    if maxwellian is None:
+    if maxwellian is None or out.suffix.lower() == ".nc":
         save_result(result, out)
-    elif out.suffix.lower() == ".nc":
-        save_result(with_averages(result, maxwellian), out)
     else:
         if energy is not None:
             save_result(result, out)

@@ -13,6 +13,10 @@ from raysee.emission._directions import LAWS
 from raysee.emission._spectra import PROBABILITIES
 
 _OWN_ATTRIBUTES = {"name", "below", *stamp("table")}
+_IMPLIED_BY_NAME = {
+    "constant": {"ideal": 1},
+    "linear": {"insulator": 1},
+}  # older files say it in no other way
 
 
 def write_fields(fields: Mapping[str, Any], path: PathLike) -> None:
@@ -43,6 +47,8 @@ def read_fields(path: PathLike) -> dict[str, Any]:
         for key, value in dataset.attrs.items()
         if key not in _OWN_ATTRIBUTES
     }
+    law, colon, _ = str(dataset.attrs.get("name")).partition(":")
+    provenance |= _IMPLIED_BY_NAME.get(law, {}) if colon else {}
     try:
         arrays = {name: dataset[name].values for name in ("energy", "angle", "yields", "quantiles")}
         return arrays | {

@@ -51,6 +51,7 @@ class EmissionTable:
     below: Literal["absorb", "hold"] = "absorb"
     provenance: Mapping[str, str | float] = field(default_factory=dict)
     solid: Material | str | None = None
+    _simulated_as: str | None = None  # the fingerprint when `solid` was set; `dataclasses.replace` keeps it
 
     def __post_init__(self) -> None:
         for name, dtype in (
@@ -66,6 +67,8 @@ class EmissionTable:
         object.__setattr__(self, "provenance", dict(self.provenance))
         if fault := self._fault():
             raise RayseeError(f"The table {self.name} is not valid: {fault}.")
+        if self.solid is not None and self._simulated_as is None:
+            object.__setattr__(self, "_simulated_as", self.fingerprint)
 
     def __repr__(self) -> str:
         return f"<EmissionTable {self.name}: {self.energy[0]:g}–{self.energy[-1]:g} eV>"
@@ -121,6 +124,11 @@ class EmissionTable:
         arrays = (self.energy, self.angle, self.yields, self.quantiles, self.directions)
         content = [array.tobytes() for array in arrays if array is not None]
         return hashlib.sha256(b"|".join([self.below.encode(), *content])).hexdigest()
+
+    @property
+    def is_modified(self) -> bool:
+        """Whether the table was changed after it was simulated, so that `solid` would emit otherwise."""
+        return self.solid is not None and self._simulated_as != self.fingerprint
 
     def _fault(self) -> str | None:
         for what, nodes in (("energies", self.energy), ("angles", self.angle)):

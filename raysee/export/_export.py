@@ -17,7 +17,8 @@ from raysee.export.formats._text import write_cst, write_csv, write_eemilib, wri
 from raysee.export.source._grid import YieldGrid
 from raysee.export.source._load import Origin, Selection, load_source
 from raysee.export.source._recapture import recapture_notes
-from raysee.walls._uncertainty import overreach
+from raysee.walls._uncertainty import extrapolation_warning
+from raysee.walls._wall import Wall
 
 
 class _Format(NamedTuple):
@@ -78,6 +79,6 @@ def export_wall(
     points = load_source(source, energy, angle, select, below, progress)
     if format == "edipic" and energy is None:
         points = plasma_energies(points)
-    caution = None if why_every_point else overreach(points.table, points.energy[-1])
+    caution = None if why_every_point else extrapolation_warning(Wall.of(points.table), points.energy[-1])
     notes = [*points.notes, *filter(None, [caution]), *recapture_notes(points.case, format)]
     return "\n".join([*notes, *write(points, path)])

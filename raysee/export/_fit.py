@@ -26,7 +26,7 @@ from raysee.export.source._coating import coating
 from raysee.export.source._grid import YieldGrid
 from raysee.export.source._load import Origin, Selection, load_source
 from raysee.export.source._recapture import recapture_notes
-from raysee.walls._uncertainty import distance_from_measurement
+from raysee.walls._wall import level_error
 
 SYMBOLIC = "symbolic"
 ARGUMENTS_REMARK = "E is in eV, alpha in degrees from the normal. Outside that range the formula is untested."
@@ -124,7 +124,7 @@ class Fit:
             "formula": self.formula,
             **self.parameters,
         }
-        if within := distance_from_measurement(source.table):
+        if within := level_error(source.table.provenance):
             provenance["measured_within"] = within
         below = "absorb" if low == source.table.energy[0] > 0 and source.below == "absorb" else source.table
         return coating(f"{self.form} fit of {source.table.name}", points, source.spectra, below, provenance)

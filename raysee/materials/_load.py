@@ -15,9 +15,11 @@ from raysee._core.types import PathLike
 from raysee.materials._elements import composition
 from raysee.materials._loss import check_sum_rules, read_loss_function
 from raysee.materials._material import Chang2018, Film, Material, ModelName, Screening, Shell
-from raysee.materials._names import DATA, Coated, shipped_name, shipped_names, split_coating
+from raysee.materials._names import DATA, shipped_name, shipped_names
+from raysee.materials._spec import WallSpec, parse_spec
 
 FORMAT = 1
+COATING_OPTIONS = ("coating", "thickness")
 
 _TOP_KEYS = ("format", "base", *Material.model_fields)
 _SECTIONS: dict[str, type[BaseModel]] = {
@@ -43,25 +45,23 @@ _UNITS = {
 
 
 def load_material(material: PathLike) -> Material:
-    """The material spelled "W", "W:chang2018" or "Cu:coating=C,thickness=20nm", or a .toml file's."""
+    """The material of a .toml file, or of a spec such as "W:chang2018" or "Cu:coating=C,thickness=2nm"."""
     if not isinstance(material, str | os.PathLike):
         raise RayseeError(f"A material is an element such as 'W', or a .toml file, not {material!r:.60}.")
-    return _from_spelling(os.fspath(material).strip(), ())
+    return _from_spec(parse_spec(material), ())
 
 
-def _from_spelling(spelling: str, within: tuple[Path, ...]) -> Material:
+def _from_spec(spec: WallSpec, within: tuple[Path, ...]) -> Material:
     """`within` are the files whose layers led here. Paths start from the last of them."""
-    if coated := split_coating(spelling):
-        return _coated(coated, within)
-    if spelling.lower().endswith(".toml"):
-        path = Path(os.path.expanduser(spelling))  # noqa: PTH111 (Path's raises for ~nobody)
-        return _from_file(within[-1].parent / path if within else path, within)
-    word, _, model = (part.strip() for part in spelling.partition(":"))
-    name = shipped_name(word)
-    model = model.lower() or "dielectric"
+    if spec.options:
+        return _coated(spec, within)
+    if spec.base.lower().endswith(".toml") and not spec.preset:
+        return _from_file(within[-1].parent / spec.path if within else spec.path, within)
+    name = shipped_name(spec.base)
+    model = (spec.preset or "dielectric").lower()
     if name is None:
         raise RayseeError(
-            f"{spelling!r} cannot be simulated. Give one of {', '.join(shipped_names())}, "
+            f"{spec.text!r} cannot be simulated. Give one of {', '.join(shipped_names())}, "
             "or a material's .toml."
         )
     require_choice("model to simulate", model, get_args(ModelName))
@@ -71,11 +71,18 @@ def _from_spelling(spelling: str, within: tuple[Path, ...]) -> Material:
     return Material.model_validate(keys)
 
 
-def _coated(coated: Coated, within: tuple[Path, ...]) -> Material:
-    substrate = _from_spelling(coated.substrate, within)
-    layer = _layer(str(coated), {"material": coated.coating, "thickness": coated.thickness}, within)
-    names = (each.name.removesuffix(":dielectric") for each in (substrate, layer["material"]))
-    name = str(Coated(*names, f"{layer['thickness']:g}nm"))  # type: ignore[call-arg]
+def _coated(spec: WallSpec, within: tuple[Path, ...]) -> Material:
+    substrate = _from_spec(spec.without(spec.options), within)
+    for option in spec.options.keys() - COATING_OPTIONS:
+        raise RayseeError(f"{spec.text}: unknown setting {option!r}. {suggestion(option, COATING_OPTIONS)}")
+    if len(spec.options) < len(COATING_OPTIONS):
+        raise RayseeError(
+            f"{spec.text}: give both a coating and its thickness, as in Cu:coating=C,thickness=20nm."
+        )
+    keys = {"material": spec.options["coating"], "thickness": spec.options["thickness"]}
+    layer = _layer(spec.text, keys, within)
+    below, above = (each.name.removesuffix(":dielectric") for each in (substrate, layer["material"]))
+    name = f"{below}:coating={above},thickness={layer['thickness']:g}nm"
     return _validated(name, dict(substrate) | {"name": name, "layers": (layer, *substrate.layers)})
 
 
@@ -83,7 +90,7 @@ def _layer(where: object, keys: Any, within: tuple[Path, ...]) -> dict[str, Any]
     """The keys of a layer, with its material read in and its thickness in nm."""
     if not isinstance(keys, dict) or not isinstance(keys.get("material"), str):
         raise RayseeError(f'{where}: write each of \'layers\' as {{ material = "C", thickness = "20nm" }}.')
-    keys = keys | {"material": _from_spelling(keys["material"].strip(), within)}
+    keys = keys | {"material": _from_spec(parse_spec(keys["material"]), within)}
     if keys["material"].layers:
         raise RayseeError(f"{where}: the coating {keys['material'].name} has layers itself. List them all.")
     if isinstance(keys.get("thickness"), str):

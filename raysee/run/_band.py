@@ -1,7 +1,6 @@
 """The band of each yield, from what a walk scored for the variants of its walls."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -14,17 +13,10 @@ WIDE = 0.2
 _ROUNDING = 1e-5  # relative: single precision leaves smaller shifts than this
 
 
-class Scores(NamedTuple):
-    """What the variants of the walls yield, for one direction and some energies."""
-
-    yields: Array  # by variant and energy; the first variant is the walls as they are
-    variants_by_source: Mapping[str, Sequence[int]]  # the variants of each unknown
-
-
 class Band:
-    """Filled in a direction at a time. The unknowns are independent, so their shifts add in quadrature.
+    """Filled in a direction at a time. The sources of uncertainty are independent.
 
-    Those downward do so in the logarithm, which keeps the band above zero.
+    So their shifts add in quadrature: those downward in the logarithm, which keeps the band above zero.
     """
 
     def __init__(self, total: xr.DataArray) -> None:
@@ -34,25 +26,23 @@ class Band:
         self._high = self._total.copy()
         self._advice = np.full(total.shape, "", object)
 
-    def put(self, points: tuple[Array, int, int], scores: Scores) -> None:
-        """The shifts are taken relative to the yield, where there is one."""
-        if not scores.variants_by_source:
+    def put(
+        self, points: tuple[Array, int, int], yields: Array, variants_by_source: Mapping[str, Sequence[int]]
+    ) -> None:
+        """`yields` are by variant and energy. Their shifts are taken relative to the first variant's."""
+        if not variants_by_source:
             return
         total = self._total[points]
-        own = scores.yields[0]
+        own = yields[0]
         scale = np.divide(total, own, out=np.ones_like(own), where=(own > 0) & (total > 0))
-        shifts = (scores.yields - own) * scale
+        shifts = (yields - own) * scale
         shifts[np.abs(shifts) < _ROUNDING * total] = 0.0
-        down = np.array(
-            [shifts[list(each)].min(axis=0, initial=0) for each in scores.variants_by_source.values()]
-        )
-        up = np.array(
-            [shifts[list(each)].max(axis=0, initial=0) for each in scores.variants_by_source.values()]
-        )
+        down = np.array([shifts[list(each)].min(axis=0, initial=0) for each in variants_by_source.values()])
+        up = np.array([shifts[list(each)].max(axis=0, initial=0) for each in variants_by_source.values()])
         falls = np.log(np.maximum(1 + down / np.where(total > 0, total, 1.0), 1e-30))
         self._low[points] = low = total * np.exp(-np.linalg.norm(falls, axis=0))
         self._high[points] = high = total + np.linalg.norm(up, axis=0)
-        widest = np.array(list(scores.variants_by_source))[(up - down).argmax(axis=0)]
+        widest = np.array(list(variants_by_source))[(up - down).argmax(axis=0)]
         self._advice[points] = np.where(high - low > WIDE * total, widest, "")
 
     def variables(self) -> dict[str, tuple[object, Array]]:

@@ -1,45 +1,95 @@
-"""The energies and directions of a study, which every case has."""
+"""Beams: the energies and directions at which a case is traced."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from raysee._core import values
-from raysee._core.errors import RayseeError, errors_about
+from raysee._core.errors import RayseeError
 from raysee._core.types import Array
+from raysee._core.values import Values
 from raysee.emission._table import EmissionTable
-from raysee.run._case import plan_job
+
+BEAM_AXES = ("energy", "angle", "azimuth")
+BEAM_KEYS = (*BEAM_AXES, "temperature")
+
+_DEFAULT_ENERGIES = np.array(
+    [10, 20, 30, 50, 75, 100, 150, 200, 300, 400, 500, 600, 700, 850, 1000, 1500, 2000.0]
+)
+_HIGHEST_YIELD = 1000
 
 
-class Beams(NamedTuple):
-    """Every energy at every angle and azimuth."""
+class Direction(NamedTuple):
+    """In degrees."""
+
+    angle: float | str  # or "diffuse"
+    azimuth: float
+
+
+@dataclass(frozen=True, eq=False)
+class Beams:
+    """Every energy at every angle and azimuth, and the plasmas whose fluxes they are averaged over."""
 
     energy: Array
     angle: Array
     azimuth: Array
+    temperature: Array | None = None
+
+    @property
+    def axes(self) -> dict[str, Array]:
+        return {name: getattr(self, name) for name in BEAM_AXES}
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes.values()))
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def directions(self) -> list[Direction]:
+        return [Direction(*pair) for pair in product(self.angle.tolist(), self.azimuth.tolist())]
 
 
-BEAM_KEYS = (*Beams._fields, "temperature")
+def beams_for(
+    tables: Sequence[EmissionTable],
+    *,
+    energy: Values | None = None,
+    angle: Values | None = None,
+    azimuth: Values = 0.0,
+    temperature: Values | None = None,
+) -> Beams:
+    """The beams that a user asks for, within the range of every table.
+
+    A temperature adds the energies that its flux needs, and makes a diffuse flux the default.
+    """
+    if angle is None:
+        angle = 0.0 if temperature is None else values.DIFFUSE
+    angles = values.angles(angle)
+    azimuths = values.numbers("azimuth in degrees", azimuth)
+    energies = _default_energies(tables) if energy is None else values.energies(energy)
+    temperatures = None
+    if temperature is not None:
+        from raysee.analysis._flux import temperatures as checked_temperatures
+        from raysee.analysis._maxwellian import flux_energies
+
+        temperatures = checked_temperatures(temperature)
+        needed = flux_energies(temperatures, tables)
+        energies = needed if energy is None else np.union1d(needed, energies)
+    for table in tables:
+        table.total_yield(energies)  # refuses an energy outside the table
+        if table.yields.max() > _HIGHEST_YIELD:
+            raise RayseeError(f"{table.name} has a yield above {_HIGHEST_YIELD}, which cannot be traced.")
+    return Beams(energies, angles, azimuths, temperatures)
 
 
-def beams_of(content: Mapping[str, Any], walls: Mapping[str, EmissionTable]) -> Beams:
-    """The energies lie within the range of every wall. A temperature adds those that its flux needs."""
-    for key in BEAM_KEYS:
-        if isinstance(content.get(key), Mapping):
-            raise RayseeError(f'{key}: Give a number, a list, or a range such as "10:80:8", not a table.')
-    is_plasma = "temperature" in content
-    first_wall = next(iter(walls.values()))
-    with errors_about("angle"):
-        angle = values.angles(content.get("angle", values.DIFFUSE if is_plasma else 0))
-    with errors_about("azimuth"):
-        azimuth = values.numbers("azimuth in degrees", content.get("azimuth", 0))
-    with errors_about("energy"):
-        energy = plan_job(first_wall, parts=walls, energy=content.get("energy")).energy
-    if is_plasma:
-        from raysee.analysis._maxwellian import maxwellian_energies
-
-        with errors_about("temperature"):
-            needed = maxwellian_energies(content["temperature"], first_wall, parts=walls)
-        energy = np.union1d(needed, energy) if "energy" in content else needed
-    return Beams(energy, angle, azimuth)
+def _default_energies(tables: Sequence[EmissionTable]) -> Array:
+    low = max(table.energy[0] for table in tables)
+    high = min(table.energy[-1] for table in tables)
+    inside = _DEFAULT_ENERGIES[(low <= _DEFAULT_ENERGIES) & (high >= _DEFAULT_ENERGIES)]
+    return inside if len(inside) >= 5 else np.linspace(low, high, 11)

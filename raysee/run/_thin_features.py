@@ -1,4 +1,4 @@
-"""`--method auto`: transport where features are too thin for a flat wall's table, and else the walk."""
+"""Where features are too thin for a flat wall's table, and whether transport can trace them."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -10,12 +10,13 @@ from raysee._core.errors import RayseeError
 from raysee._core.lengths import METRES
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
-from raysee.emission._table import EmissionTable
-from raysee.run._case import Job
+from raysee.run._beams import Direction
+from raysee.run._settings import Settings
 from raysee.trace._parts import PartWalls
 from raysee.trace._sources import GRAZING
 from raysee.trace.scene._probes import Landings, chords, first_hits, from_all_round, open_sky
 from raysee.trace.scene._scene import Scene
+from raysee.walls._wall import Wall
 
 MOST_TABLE_ERROR = 0.02
 """As `thin_feature_error` estimates it. The true error is alike, but up to four times that at sharp edges."""
@@ -26,35 +27,22 @@ _MIN_ESCAPE_PROBABILITY = 0.02  # the chance to escape from where no sky is in s
 _DEFAULT_SOLID = "Cu"  # for a law or a measured curve, which says nothing of its solid
 
 
-class Thinness(NamedTuple):
-    """For one direction of the beam, by energy."""
+class ThinFeatureError(NamedTuple):
+    """For one direction of the beam."""
 
-    error: Array
-    typical_nm: float  # the thickness of the features that cause it
-
-
-def methods_for(scene: Scene, job: Job, parts: PartWalls, angle: float | str, azimuth: float) -> Array:
-    """The method for each energy."""
-    if job.method != "auto":
-        return np.full(len(job.energy), job.method)
-    by_table = "cascade" if job.field.has_curved_paths else "walk"
-    is_thin = thin_feature_error(scene, job.energy, parts, angle, azimuth).error > MOST_TABLE_ERROR
-    return np.where(
-        is_thin & (is_thin.any() and why_transport_unavailable(scene, job, parts) is None),
-        "transport",
-        by_table,
-    )
+    error: Array  # relative, by energy
+    feature_nm: float  # the typical thickness of the features that cause it
 
 
-def why_transport_unavailable(scene: Scene, job: Job, parts: PartWalls) -> str | None:
-    """Why `auto` cannot take transport, if it cannot."""
-    from raysee.trace.methods.transport._transport import scene_interior, solid_of
+def why_transport_unavailable(scene: Scene, parts: PartWalls, settings: Settings) -> str | None:
+    """A sentence, or None if transport can trace this case."""
+    from raysee.trace.methods.transport._transport import scene_interior, transported_solid
 
-    if job.emission == "cosine":
+    if settings.emission == "cosine":
         return "--emission cosine asks for the table."
     try:
-        for table in parts.tables:
-            solid_of(table)
+        for wall in parts.walls:
+            transported_solid(wall)
         scene_interior(scene, parts)
     except RayseeError as error:
         return str(error).removeprefix(f"{scene.surface.name}: ")
@@ -62,11 +50,12 @@ def why_transport_unavailable(scene: Scene, job: Job, parts: PartWalls) -> str |
 
 
 def thin_feature_error(
-    scene: Scene, energy: Array, parts: PartWalls, angle: float | str, azimuth: float
-) -> Thinness:
+    scene: Scene, energy: Array, parts: PartWalls, direction: Direction
+) -> ThinFeatureError:
     """About how far a table is off: the share of the ways into the solid that soon lead out of it again."""
-    if scene.surface.unit is None:
-        return Thinness(np.zeros(len(energy)), np.inf)
+    angle, azimuth = direction
+    if scene.surface.unit is None or all(wall.is_ideal for wall in parts.walls):
+        return ThinFeatureError(np.zeros(len(energy)), np.inf)
     all_round = scene.derived("all round", lambda: _Probe(scene, from_all_round(scene, _SCATTERED)))
     beam = all_round
     if angle != DIFFUSE:
@@ -74,13 +63,13 @@ def thin_feature_error(
         beam = scene.derived((angle, azimuth), lambda: _Probe(scene, first_hits(scene, polar, azimuth)))
     lengths = np.concatenate([beam.chords_nm, all_round.chords_nm])
     if np.exp(-lengths / (_CHORD_IN_SPREADS * _most_spread_nm(energy.max()))).mean() <= MOST_TABLE_ERROR / 4:
-        return Thinness(np.zeros(len(energy)), np.inf)
+        return ThinFeatureError(np.zeros(len(energy)), np.inf)
     triangles = np.concatenate([beam.landings.triangles, all_round.landings.triangles])
     walls = np.where(triangles >= 0, parts.wall_of[triangles], 0) if len(parts.wall_of) else 0 * triangles
-    reach = _CHORD_IN_SPREADS * np.maximum([_spread_nm(table, energy) for table in parts.tables], 1e-9)
+    reach = _CHORD_IN_SPREADS * np.maximum([_spread_nm(wall, energy) for wall in parts.walls], 1e-9)
     weights = np.concatenate([beam.weights, all_round.weights]) / 2
     error = np.array([np.exp(-lengths / each[walls]) @ weights for each in reach.T])
-    return Thinness(error, float(np.median(lengths[np.isfinite(lengths)])))
+    return ThinFeatureError(error, float(np.median(lengths[np.isfinite(lengths)])))
 
 
 class _Probe:
@@ -102,15 +91,15 @@ def _most_spread_nm(energy: float) -> float:
     return float(10 * (1 + 3 * (energy / 1000) ** 1.6))
 
 
-def _spread_nm(table: EmissionTable, energy: Array) -> Array:
-    if table.name.startswith("constant:"):  # an ideal wall has no depth
+def _spread_nm(wall: Wall, energy: Array) -> Array:
+    if wall.is_ideal:
         return np.zeros(len(energy))
     from raysee.materials._load import load_material
     from raysee.scattering._sampling import ROW_ENERGIES
     from raysee.trace.methods.transport._transport import solid_of, spread_nm
 
     try:
-        solid = solid_of(table)
+        solid = solid_of(wall)
     except RayseeError:
         solid = load_material(_DEFAULT_SOLID)
     return np.asarray(np.interp(energy, ROW_ENERGIES, spread_nm(solid)))

@@ -1,4 +1,4 @@
-"""`effective_yield`: the main job."""
+"""`effective_yield`: the main job, as Python users call it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,14 +8,10 @@ import xarray as xr
 from raysee._core.threads import thread_count
 from raysee._core.types import Progress, no_progress
 from raysee._core.values import Values
-from raysee.geometry._load import load_surface
-from raysee.run._case import plan_job
-from raysee.run._dataset import trace_job
-from raysee.run.checks._setup import warn_of_mistakes
-from raysee.run.maps._mapper import trace_maps
-from raysee.trace._field import field_of
-from raysee.trace._parts import require_parts
-from raysee.trace.scene._scene import build_scene
+from raysee.run._beams import BEAM_KEYS
+from raysee.run._case import make_case
+from raysee.run._run import run
+from raysee.run._settings import SETTINGS
 
 
 def effective_yield(
@@ -23,7 +19,8 @@ def effective_yield(
     material: Any = "W",
     *,
     energy: Values | None = None,
-    angle: Values = 0.0,
+    temperature: Values | None = None,
+    angle: Values | None = None,
     azimuth: Values = 0.0,
     primaries: float | str | None = None,
     precision: float | None = None,
@@ -48,7 +45,10 @@ def effective_yield(
         surface: a Surface, a trimesh.Trimesh, a path, or "flat" for a plain wall.
         material: the wall, in any form that `load_wall` takes. It also covers a solid floor.
         energy: in eV: a number, a list, or "50:1000:20". By default a curve within the wall's range.
-        angle: degrees from the mean normal, or "diffuse" for an isotropic flux.
+        temperature: a plasma's Te in eV. It adds `maxwellian_yield` and its errors to the result, and traces
+            the energies that they need beside any others.
+        angle: degrees from the mean normal, or "diffuse" for an isotropic flux. By default 0, but diffuse
+            with a temperature.
         azimuth: degrees from +x towards +y, of the direction in which the beam travels.
         primaries: how many to trace at each point.
         precision: or the relative standard error to reach at each point; 0.005 if neither is given.
@@ -73,19 +73,8 @@ def effective_yield(
         A Dataset over `energy` and `angle`, and over `azimuth` if there are several. It holds
         `total_yield` with its `stderr`, the parts of that yield, spectra, and how it was made.
     """
+    given = {name: value for name, value in locals().items() if name in SETTINGS or name in BEAM_KEYS}
     threads = thread_count(threads)
-    job = plan_job(
-        material, parts=parts, energy=energy, angle=angle, azimuth=azimuth, primaries=primaries,
-        precision=precision, method=method, emission=emission,
-        seed=seed, threads=threads, progress=progress,
-        field=field_of(magnetic_field, field_angle, field_azimuth, sheath_field, recapture),
-    )  # fmt: skip
-    surface = load_surface(surface)
-    require_parts(surface, job.parts)
-    scene = build_scene(surface, boundary, floor, widen=not job.field.has_curved_paths)
-    warn_of_mistakes(scene, job)
-    result = trace_job(scene, job, threads, progress)
-    if maps:
-        where = trace_maps(scene, job, threads, progress)
-        result = result.assign(where.data_vars).assign_attrs(where.attrs)
-    return result.squeeze("azimuth") if len(job.azimuth) == 1 else result
+    case = make_case(surface, material, parts=parts, threads=threads, progress=progress, **given)
+    result = run(case, threads, progress, maps=maps)
+    return result.squeeze("azimuth") if result.sizes["azimuth"] == 1 else result

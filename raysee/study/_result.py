@@ -1,4 +1,4 @@
-"""From a Run to the Dataset that the user gets, and to what they must be told."""
+"""From a finished study to the Dataset that the user gets, and to what they must be told."""
 
 import json
 from collections import defaultdict
@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from raysee._core.errors import RayseeError, warn
+from raysee.analysis._maxwellian import with_averages
 from raysee.study._spread import with_spread
 from raysee.study.execution._run import StudyRun
 from raysee.study.storage._grid import axis_coords
@@ -20,6 +21,7 @@ def result_of(run: StudyRun) -> xr.Dataset:
     if not run.grid.known.any():
         raise RayseeError(f"No case of the study could be traced.\n{_listed(failed)}")
     result = _with_maps(with_spread(run.grid.dataset()), run)
+    result = with_averages(result, run.study.beams.temperature)
     _pass_on_warnings(run)
     if failed:
         warn(f"{len(failed):,} of {_case_count(run):,} cases failed, and are NaN.\n{_listed(failed)}")
@@ -31,7 +33,7 @@ def outline_of(run: StudyRun, seconds: float) -> xr.Dataset:
     """The answer to a dry run: the axes, without data."""
     if failed := _failures(run):
         warn(f"{len(failed):,} of {_case_count(run):,} cases will fail.\n{_listed(failed)}")
-    coords = axis_coords(run.study) | {name: (name, each) for name, each in run.study.beams._asdict().items()}
+    coords = axis_coords(run.study) | {name: (name, each) for name, each in run.study.beams.axes.items()}
     return xr.Dataset(coords=coords, attrs=_account(run) | {"estimated_seconds": seconds})
 
 

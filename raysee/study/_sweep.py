@@ -12,9 +12,9 @@ from raysee._core.results import save_result
 from raysee._core.threads import thread_count
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
-from raysee.analysis._maxwellian import maxwellian_yield, with_averages
+from raysee.analysis._maxwellian import stored_averages
 from raysee.analysis._ranking import leading_yield, ranks, with_figures
-from raysee.run.maps._mapper import MOST_TRIANGLES_MAPPED_UNASKED
+from raysee.run.maps import MOST_TRIANGLES_MAPPED_UNASKED
 from raysee.study._result import outline_of, result_of
 from raysee.study.definition._geometry import protect
 from raysee.study.definition._study import load_study
@@ -65,7 +65,7 @@ def sweep(
     checked = load_study(study, temperature, cores, progress)
     protect(case.geometry for case in checked.cases)
     store = None if out is None else Store(out, study, checked.text, points_of(checked), overwrite)
-    if store and not store.is_netcdf and checked.temperature is not None:
+    if store and not store.is_netcdf and checked.beams.temperature is not None:
         store.claim(_averages_path(store))
     run = StudyRun(checked, store, progress)
     if dry_run:
@@ -76,10 +76,8 @@ def sweep(
     with runner_for(scheduler, threads, progress) as runner, store.resumable() if store else unsaved():
         run.complete(runner, maps)
     result = result_of(run)
-    averages = None if checked.temperature is None else maxwellian_yield(result, checked.temperature)
-    result = result if averages is None else with_averages(result, averages)
     if store:
-        _save(result, averages, store)
+        _save(result, store)
     return result
 
 
@@ -87,9 +85,10 @@ def _averages_path(store: Store) -> Path:
     return store.beside(f"-maxwellian{store.out.suffix}")
 
 
-def _save(result: xr.Dataset, averages: xr.Dataset | None, store: Store) -> None:
+def _save(result: xr.Dataset, store: Store) -> None:
     """A CSV file ranks its cases. It holds one table, so there the Maxwellian averages go in a second."""
     if not store.is_netcdf:
+        averages = stored_averages(result)
         rank = ranks(leading_yield(result, averages))
         if averages is not None:
             table = with_figures(averages, result).assign(rank=rank).rename(temperature="temperature_eV")

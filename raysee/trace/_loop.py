@@ -1,7 +1,9 @@
 """The one loop of every method: fly, land, emit, tally."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from raysee.trace.flight._straight import CROSSED, ESCAPED, STRUCK, Landing, cro
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import Cell
 from raysee.trace.scene._scene import Scene
+from raysee.trace.tallies._tally import Scores, Tally
 
 
 class Wave(NamedTuple):
@@ -35,38 +38,40 @@ class Scorer(Protocol):
     def advance(self, wave: Wave) -> int:
         """Run the method's `event_loop`."""
 
-    def sums(self) -> Array:
-        """By replicate, column and energy."""
+    def scores(self) -> Scores:
+        """What has been summed, once the batch has ended."""
 
 
-class Method(Protocol):
+class Method(ABC):
     """A way to turn flights into yields."""
 
+    name: ClassVar[str]
     scene: Scene
     most_daughters: int  # that a wave needs room for, for each of its rays
+    variants_by_source: Mapping[str, Sequence[int]] = MappingProxyType({})  # that it scores for the band
 
-    def scorer(self, batch: Batch, replicates: int) -> Scorer: ...
+    @abstractmethod
+    def scorer(self, batch: Batch, replicates: int) -> Scorer:
+        """A fresh state, for one thread to trace one batch with."""
 
-
-class BatchSums(NamedTuple):
-    replicates: slice
-    primaries: Array
-    sums: Array
-    rays: int
-    lost: int
+    def finish(self, tally: Tally) -> None:  # noqa: B027 (most methods have nothing to do)
+        """Put the last touches to a beam's tally."""
 
 
-def trace_batch(method: Method, batch: Batch, note_arcs: Any = None) -> BatchSums:
-    """`note_arcs` is as for `Orbits`."""
+def trace_batch(method: Method, batch: Batch, note_arcs: Any = None) -> tuple[slice, Tally]:
+    """Follow a batch's primaries to the end. Return the replicates that they belong to, and their tally.
+
+    `note_arcs` is as for `Orbits`.
+    """
     scene = method.scene
-    span, source = source_of(batch)
+    replicates, source = source_of(batch)
     bank = Bank(scene.cell, source, scene.widest_wave, method.most_daughters)
     scorer = method.scorer(batch, len(source.size))
     random = stream(*batch.key, batch.start)
     for rays, hits in _flights(scene, batch.beam.field, bank, note_arcs):
         born = scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.histories, random))
         bank.keep(bank.born[:born])
-    return BatchSums(span, np.bincount(source.replicate), scorer.sums(), bank.flights, bank.lost)
+    return replicates, Tally(np.bincount(source.replicate), *scorer.scores(), bank.flights, bank.lost)
 
 
 def _flights(scene: Scene, field: Field, bank: Bank, note_arcs: Any) -> Iterator[tuple[Array, Hits]]:

@@ -1,4 +1,4 @@
-"""The settings that ride in a wall's spelling, as in `vaughan:Cu,low=0` or `curve.csv:backscatter=0.3`."""
+"""The options of a wall spec, as numbers and words within their limits."""
 
 import math
 import re
@@ -6,26 +6,18 @@ from collections.abc import Collection
 
 from raysee._core.errors import RayseeError, require_choice, suggestion
 from raysee._core.values import number
+from raysee.materials._spec import WallSpec
 
 
 class WallOptions:
     """Hands out each setting or its default, and remembers what it gave for the table's provenance."""
 
-    def __init__(self, wall: str, text: str = "") -> None:
-        self.wall = wall
+    def __init__(self, spec: WallSpec) -> None:
+        self.wall = spec.name
         self.used: dict[str, str | float] = {}
         self._asked: list[str] = []
-        self._given: dict[str, str] = {}
-        items = [item.strip() for item in text.split(",") if item.strip()]
-        self._preset = items.pop(0) if items and "=" not in items[0] else None
-        for item in items:
-            name, equals, value = (part.strip() for part in item.partition("="))
-            name = name.lower().replace("-", "_")
-            if not equals:
-                raise RayseeError(f"{wall}: write {item!r} as NAME=VALUE. Decimals take a point.")
-            if name in self._given:
-                raise RayseeError(f"{wall}: {name} is set twice. Keep one.")
-            self._given[name] = value
+        self._given = spec.options
+        self._preset = spec.preset
 
     def preset(self, known: Collection[str], *, required: bool) -> str | None:
         """The one of `known` that stands before the settings."""

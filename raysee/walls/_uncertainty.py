@@ -1,9 +1,4 @@
-"""What is not known of a wall, as pairs of walls that might be the true one. docs/bands.md has the reasons.
-
-All of it is read from a table's provenance, so a table keeps its unknowns when it is stored.
-"""
-
-from typing import NamedTuple
+"""What is not known of a wall, as pairs of walls that might be the true one. docs/bands.md says why."""
 
 import numpy as np
 
@@ -12,11 +7,8 @@ from raysee.emission._lookup import ELASTIC, FAST, SLOW
 from raysee.emission._table import EmissionTable
 from raysee.emission._variant import UncertaintySource, Variant
 from raysee.walls._daughters import MOST_RETURNED, most_daughters
+from raysee.walls._wall import Evidence, Wall
 
-_SIMULATED_WITHIN = 0.15
-_INSULATOR_WITHIN = 0.4
-_NO_CLOSER = 0.05
-_CALIBRATED_FROM_EV = 100.0  # the flat model's, to measured yields
 _SLOW_OFFSET, _SLOW_POWER = 5.0, 0.53  # from 50 eV, a factor of two at 10 eV
 _SLOW_SPREAD = 0.22  # between the measurements of copper at 10 eV
 _ANGLE_UNCERTAINTY = 0.3  # in the logarithm of the yield, for a unit of cos θ
@@ -28,71 +20,34 @@ _LEAST_ENERGY_TO_MEASURE = 5.0
 _FAR_OUTSIDE = 4.0
 
 
-class _Evidence(NamedTuple):
-    """Where a wall rests on measurement, and how far from it the wall may lie even there."""
-
-    lowest: float
-    highest: float
-    angles: Array | None  # None where the law of angle is not in doubt
-    within: float
-
-
-def has_uncertainty(table: EmissionTable) -> bool:
-    return _evidence(table) is not None
-
-
 def uncertainty_sources(
-    table: EmissionTable, energy: Array, angle: Array, yields: Array
+    wall: Wall, energy: Array, angle: Array, yields: Array
 ) -> dict[str, UncertaintySource]:
-    """`yields` are the table's own, by `energy`, `angle` and channel."""
-    evidence = _evidence(table)
+    """Each thing that is not known of a wall. `yields` are its own, by `energy`, `angle` and channel."""
+    table, evidence = wall.table, wall.evidence
     if evidence is None:
         return {}
     found = {
         "slow": _slow(table, evidence, energy, angle, yields),
         "fast": _fast(table, evidence, energy, angle, yields),
-        "angle": _angle(table, evidence, energy, angle, yields),
-        "spectrum": _spectrum(table, energy, yields),
+        "angle": _angle(evidence, energy, angle, yields),
+        "spectrum": _spectrum(evidence, yields),
         "level": _level(evidence, energy, yields),
-        "facets": _facets(table, yields),
+        "facets": _facets(table, evidence, yields),
     }
-    return {name: unknown for name, unknown in found.items() if unknown}
+    return {name: source for name, source in found.items() if source}
 
 
-def distance_from_measurement(table: EmissionTable) -> float:
-    """Relative. It is zero for a wall that was not simulated, and does not rest on one that was."""
-    facts = table.provenance
-    if "measured_within" in facts:
-        return max(float(facts["measured_within"]), _NO_CLOSER)
-    if "constants" not in facts:
-        return 0.0
-    return _INSULATOR_WITHIN if facts.get("insulator") else _SIMULATED_WITHIN
-
-
-def extrapolation_warning(table: EmissionTable, energy: float) -> str | None:
+def extrapolation_warning(wall: Wall, energy: float) -> str | None:
     """A warning, if a law is asked for the yield far above the energies that it describes."""
-    limit = float(table.provenance.get("holds_to_eV", np.inf))
-    if energy <= _FAR_OUTSIDE * limit:
+    evidence = wall.evidence
+    if evidence is None or not evidence.is_law or energy <= _FAR_OUTSIDE * evidence.highest_energy:
         return None
     return (
-        f"{table.name} describes energies up to about {limit:g} eV, and never peaks. At {energy:g} eV its "
-        f"yield of {table.total_yield(energy):.3g} is far too high. Keep to lower energies, or give a "
-        "simulated wall or a measured curve."
+        f"{wall.name} describes energies up to about {evidence.highest_energy:g} eV, and never peaks. "
+        f"At {energy:g} eV its yield of {wall.table.total_yield(energy):.3g} is far too high. "
+        "Keep to lower energies, or give a simulated wall or a measured curve."
     )
-
-
-def _evidence(table: EmissionTable) -> _Evidence | None:
-    """None for an ideal wall, and for a table that says nothing of its origin."""
-    facts = table.provenance
-    within = distance_from_measurement(table)
-    if "holds_from_eV" in facts:
-        reach = float(facts["holds_from_eV"]), float(facts.get("holds_to_eV", np.inf))
-        return _Evidence(*reach, np.arange(float(facts.get("holds_to_degrees", 0)) + 1), within)
-    if "known_energy" in facts:
-        lowest, highest = map(float, str(facts["known_energy"]).split(":"))
-        angles = np.array(str(facts.get("known_angle", 0)).split(","), float)
-        return _Evidence(max(lowest, _CALIBRATED_FROM_EV if within else 0.0), highest, angles, within)
-    return _Evidence(_CALIBRATED_FROM_EV, np.inf, None, within) if within else None
 
 
 def _with_total(energy: Array, yields: Array, total: Array) -> Variant:
@@ -118,18 +73,17 @@ def _scaled(energy: Array, yields: Array, factor: Array | float) -> tuple[Varian
 
 
 def _slow(
-    table: EmissionTable, evidence: _Evidence, energy: Array, angle: Array, yields: Array
+    table: EmissionTable, evidence: Evidence, energy: Array, angle: Array, yields: Array
 ) -> UncertaintySource | None:
     """The pair lies around the wall's own yield and, but for a law, around a typical wall's too."""
-    first = min(evidence.lowest, table.energy[-1])
+    first = min(evidence.lowest_energy, table.energy[-1])
     if first == 0:
         return None
     gap = (energy < first)[:, None]
     total = yields.sum(axis=-1)
     factor = np.maximum((first + _SLOW_OFFSET) / (energy[:, None] + _SLOW_OFFSET), 1.0) ** _SLOW_POWER
     at_first = table.total_yield(max(first, table.energy[0]), angle)
-    is_law = "holds_from_eV" in table.provenance
-    typical = np.where(gap & (not is_law or total == 0), at_first / factor, total)
+    typical = np.where(gap & (not evidence.is_law or total == 0), at_first / factor, total)
     lower = np.minimum(total, typical)
     higher = np.maximum(total, typical)
     spread = np.clip((1 - higher) / 2, _SLOW_SPREAD / 2, _SLOW_SPREAD)  # at most half of what is absorbed
@@ -143,9 +97,9 @@ def _slow(
 
 
 def _fast(
-    table: EmissionTable, evidence: _Evidence, energy: Array, angle: Array, yields: Array
+    table: EmissionTable, evidence: Evidence, energy: Array, angle: Array, yields: Array
 ) -> UncertaintySource | None:
-    last = evidence.highest
+    last = evidence.highest_energy
     if last >= table.energy[-1]:
         return None
     beyond = np.maximum(energy[:, None] / last, 1.0)
@@ -157,24 +111,22 @@ def _fast(
     )
 
 
-def _angle(
-    table: EmissionTable, evidence: _Evidence, energy: Array, angle: Array, yields: Array
-) -> UncertaintySource | None:
+def _angle(evidence: Evidence, energy: Array, angle: Array, yields: Array) -> UncertaintySource | None:
     if evidence.angles is None:
         return None
     cosine = np.cos(np.radians(angle))
     known = np.cos(np.radians(evidence.angles))
     distance = np.abs(cosine[:, None] - known).min(axis=1)
-    apart = {each: np.abs(evidence.angles - each).min() for each in (60, 0, 80, 40)}
+    apart = {each: np.abs(np.subtract(evidence.angles, each)).min() for each in (60, 0, 80, 40)}
     wanted = next((each for each, gap in apart.items() if gap > 15), max(apart, key=apart.__getitem__))
     return UncertaintySource(
         f"measure at {wanted}°", _scaled(energy, yields, np.exp(_ANGLE_UNCERTAINTY * distance))
     )
 
 
-def _spectrum(table: EmissionTable, energy: Array, yields: Array) -> UncertaintySource | None:
+def _spectrum(evidence: Evidence, yields: Array) -> UncertaintySource | None:
     """Slower daughters and fewer that return, and the opposite."""
-    assumed = str(table.provenance.get("assumed", ""))
+    assumed = evidence.assumed
     if "spectrum" not in assumed:
         return None
     power = np.array([0, "backscatter" in assumed, "elastic" in assumed])
@@ -190,18 +142,17 @@ def _spectrum(table: EmissionTable, energy: Array, yields: Array) -> Uncertainty
     )
 
 
-def _level(evidence: _Evidence, energy: Array, yields: Array) -> UncertaintySource | None:
-    if not evidence.within:
+def _level(evidence: Evidence, energy: Array, yields: Array) -> UncertaintySource | None:
+    if not evidence.level_error:
         return None
     return UncertaintySource(
-        "measure a flat sample, from 5 eV up", _scaled(energy, yields, 1 + evidence.within)
+        "measure a flat sample, from 5 eV up", _scaled(energy, yields, 1 + evidence.level_error)
     )
 
 
-def _facets(table: EmissionTable, yields: Array) -> UncertaintySource | None:
+def _facets(table: EmissionTable, evidence: Evidence, yields: Array) -> UncertaintySource | None:
     """Unless the user has said how much is mirrored, or the directions were traced on a structure."""
-    facts = table.provenance
-    if table.directions is None or "mirror" in facts or "incidence" in facts:
+    if table.directions is None or evidence.mirror_is_known:
         return None
     return UncertaintySource(
         "measure how much is mirrored at 80°, below 100 eV", (Variant(yields, cosine_emission=True),)

@@ -6,8 +6,6 @@ import pytest
 import raysee
 from raysee.flat import _build
 from raysee.materials._load import load_material
-from raysee.materials._names import split_coating
-from raysee.walls._load import with_thickness
 
 
 def distance(one, other, **options):
@@ -74,14 +72,3 @@ def test_a_coated_walls_table_is_built_once(tmp_path, monkeypatch):
 def test_a_wrong_coating_is_refused(spelling, message):
     with pytest.raises(raysee.RayseeError, match=message):
         raysee.load_wall(spelling)
-
-
-def test_a_curve_on_drive_c_is_no_coated_carbon():
-    assert split_coating(r"C:\data\curve.csv:backscatter=0.3") is None
-
-
-def test_a_thickness_is_put_into_a_spelling():
-    assert with_thickness("Cu:coating=C", 2.5) == "Cu:coating=C,thickness=2.5nm"
-    assert with_thickness("Cu:thickness=1,coating=C", "1um") == "Cu:coating=C,thickness=1um"
-    with pytest.raises(raysee.RayseeError, match="no coating"):
-        with_thickness("Cu", 2)

@@ -96,8 +96,8 @@ def test_killed_and_started_again_it_traces_nothing_twice(solved, tmp_path, monk
         while saved() < 6 and process.poll() is None:
             time.sleep(0.02)
         process.kill()
-    finished, traced, real = saved(), [], _work.trace_job
-    monkeypatch.setattr(_work, "trace_job", lambda *arguments: traced.append(1) or real(*arguments))
+    finished, traced, real = saved(), [], _work.run
+    monkeypatch.setattr(_work, "run", lambda *a, **k: traced.append(1) or real(*a, **k))
     result = raysee.optimize(folder / "study.toml", out=tmp_path / "a.nc", threads=2)
     assert 6 <= finished < 20
     assert (undisturbed.cases, undisturbed.cases_reused) == (finished + len(traced), 0)

@@ -6,12 +6,14 @@ import random
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import xarray as xr
 
 import raysee
+from raysee.study.definition import _study
 from raysee.study.execution import _work
 
 WALL = "vaughan:max=2.1,energy=300"
@@ -43,13 +45,13 @@ def undisturbed(study):
 @pytest.fixture
 def traced(monkeypatch):
     """The points that are traced, as (energy, angle)."""
-    points, real = [], _work.trace_job
+    points, real = [], _work.run
 
-    def noting(scene, job, *more):
-        points.extend((energy, angle) for energy in job.energy for angle in job.angle)
-        return real(scene, job, *more)
+    def noting(case, *more, **named):
+        points.extend((energy, angle) for energy in case.beams.energy for angle in case.beams.angle)
+        return real(case, *more, **named)
 
-    monkeypatch.setattr(_work, "trace_job", noting)
+    monkeypatch.setattr(_work, "run", noting)
     return points
 
 
@@ -210,3 +212,31 @@ def test_two_sweeps_at_once_do_not_replace_each_other(tmp_path, overwrite):
         raysee.sweep(small(), out=out, **rival(small(energy=[700])))
     assert raysee.load_result(out).energy.values.tolist() == [700]
     raysee.sweep(small(seed=1), out=out, **rival(small(seed=1)))
+
+
+def test_a_changed_distance_from_measurement_changes_a_resumed_band(tmp_path):
+    table = raysee.load_wall("W")
+    study = small(material=str(tmp_path / "wall.nc"), energy=300) | {"surface": {"kind": "flat"}}
+    for within in (0.1, 0.5):
+        replace(table, provenance=table.provenance | {"measured_within": within}).save(tmp_path / "wall.nc")
+        result = raysee.sweep(study, out=tmp_path / "study.csv")
+        assert (result.yield_high / result.total_yield).item() == pytest.approx(1 + within, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("edited", "counts"),
+    [
+        ("walls/_uncertainty.py", True),
+        ("materials/data/W.toml", True),
+        ("new/_part.py", True),
+        ("cli/_app.py", False),
+    ],
+)
+def test_saved_cases_depend_on_all_code_that_computes(tmp_path, monkeypatch, edited, counts):
+    monkeypatch.setattr(_study, "__file__", str(tmp_path / "study" / "definition" / "_study.py"))
+    (tmp_path / edited).parent.mkdir(parents=True)
+    digests = set()
+    for text in ("a = 1", "a = 2"):
+        (tmp_path / edited).write_text(text)
+        digests.add(_study.code_digest.__wrapped__())
+    assert len(digests) == 1 + counts

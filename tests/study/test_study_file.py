@@ -148,5 +148,10 @@ def test_each_thickness_of_a_coating_is_a_wall_of_its_own(asked):
     coated = {"material": "Cu:coating=C", "coating_thickness": ["5nm", "0.02um"]}
     study = load(coated | {"energy": 300, "surface": {"kind": "grooves"}})
     assert asked == ["Cu:coating=C,thickness=5nm", "Cu:coating=C,thickness=20nm"]
-    assert [case.settings.material for case in study.cases] == asked
+    assert [case.walls.material for case in study.cases] == asked
     assert study.dims[0].labels.tolist() == [5, 20]
+
+
+def test_a_thickness_needs_a_coating():
+    with pytest.raises(raysee.RayseeError, match="no coating"):
+        load({"material": "Cu", "coating_thickness": 2, "surface": {"kind": "grooves"}})

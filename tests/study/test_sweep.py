@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import raysee
+from raysee.run import _plan
 from raysee.run._beams import Beams
 from raysee.study._spread import with_spread
 from raysee.study.definition import _geometry
-from raysee.study.execution import _work
 from raysee.study.execution._tasks import _by_direction, _in_blocks
 
 WALL = "vaughan:max=2.1,energy=300"
@@ -71,7 +71,7 @@ def test_the_wall_of_a_part_is_an_axis():
 
 def test_each_geometry_is_built_once_on_any_number_of_threads(monkeypatch, tmp_path):
     calls = []
-    for module, name in ((_geometry, "make_surface"), (_work, "build_scene")):
+    for module, name in ((_geometry, "make_surface"), (_plan, "build_scene")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, real=real, **k: calls.append(real) or real(*a, **k))
     study = tomllib.loads(GROOVES) | {"angle": [0, 30]}
@@ -187,7 +187,7 @@ def test_the_spread_is_told_apart_from_the_noise():
 def test_tasks_cover_each_missing_point_once_and_keep_energies_together(missing, cut):
     covered, visits = np.zeros(missing.shape, int), np.zeros(missing.shape[1:], int)
     for beams in cut(Beams(*map(np.arange, missing.shape)), missing):
-        covered[np.ix_(*beams)] += 1
+        covered[np.ix_(*beams.axes.values())] += 1
         visits[np.ix_(beams.angle, beams.azimuth)] += 1
     np.testing.assert_array_equal(covered, missing)
     np.testing.assert_array_equal(visits, missing.any(axis=0))

@@ -9,7 +9,8 @@ from shapes import sheet
 
 import raysee
 from raysee import RayseeWarning, effective_yield, load_wall
-from raysee.walls._uncertainty import distance_from_measurement, uncertainty_sources
+from raysee.walls._uncertainty import uncertainty_sources
+from raysee.walls._wall import Wall, level_error
 
 COPPER = Path(__file__).parents[2] / "examples" / "copper.csv"
 RUN = {"energy": [100, 600], "primaries": 16384, "threads": 1}
@@ -33,7 +34,7 @@ def test_the_band_is_that_of_the_varied_walls_traced_one_by_one(groove):
     assert plain.yield_high.equals(plain.total_yield)
     ratios = np.ones((3, 3, 2))
     for row, unknown in zip(
-        ratios, uncertainty_sources(wall, wall.energy, wall.angle, wall.yields).values(), strict=True
+        ratios, uncertainty_sources(Wall.of(wall), wall.energy, wall.angle, wall.yields).values(), strict=True
     ):
         for side, variant in enumerate(unknown.variants):
             varied = bare(
@@ -48,7 +49,7 @@ def test_the_band_is_that_of_the_varied_walls_traced_one_by_one(groove):
 
 def test_a_sheet_has_the_band_of_its_wall_alone():
     simulated = effective_yield(sheet(), "W", **RUN)
-    factor = 1 + distance_from_measurement(load_wall("W"))
+    factor = 1 + level_error(load_wall("W").provenance)
     assert simulated.yield_high.values == pytest.approx(simulated.total_yield.values * factor, rel=1e-4)
     measured = effective_yield(sheet(), COPPER, energy=[20, 300], angle=[0, 75], primaries=256, threads=1)
     assert (measured.yield_low == measured.yield_high).values.tolist() == [[False, False], [True, False]]

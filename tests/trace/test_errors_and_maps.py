@@ -6,9 +6,6 @@ import shapes
 
 import raysee
 from raysee import effective_yield
-from raysee.run._case import plan_job
-from raysee.run._dataset import trace_job
-from raysee.trace.scene._scene import build_scene
 
 TRENCH = (0.7 + 0.4562040) / 2  # depth 1 under a normal beam, by radiosity
 
@@ -16,9 +13,10 @@ TRENCH = (0.7 + 0.4562040) / 2  # depth 1 under a normal beam, by radiosity
 @pytest.mark.parametrize("method", ["cascade", "walk"])
 @pytest.mark.parametrize("effort", [{"primaries": 3000}, {"precision": 0.008}])
 def test_error_bars_are_honest(method, effort):
-    scene = build_scene(shapes.trench(1))
-    job = plan_job("constant:0.7", energy=100, azimuth=np.arange(150), method=method, **effort)
-    result = trace_job(scene, job, threads=1)  # under a normal beam, each azimuth is an independent run
+    azimuth = np.arange(150)  # under a normal beam, each is an independent run
+    result = raysee.effective_yield(
+        shapes.trench(1), "constant:0.7", energy=100, azimuth=azimuth, method=method, threads=1, **effort
+    )
     z = ((result.total_yield - TRENCH) / result.stderr).values
     assert abs(z.mean()) < 4 / 150**0.5
     assert 0.8 < z.std() < 1.2

@@ -11,7 +11,7 @@ from scipy import constants, integrate
 
 import raysee
 from raysee import RayseeError, RayseeWarning
-from raysee.trace._field import field_of
+from raysee.run._settings import Settings
 from raysee.trace.flight.helix import _chords
 from raysee.trace.flight.helix._helix import NEVER, displacement, flight_above, helix
 
@@ -143,7 +143,7 @@ def test_transport_is_recaptured_as_the_cascade_is():
     ("given_as", "tesla"), [("0.2T", 0.2), ("30 mT", 0.03), ("150G", 0.015), (2, 2.0), ("5e2µT", 5e-4)]
 )
 def test_fields_take_their_units(given_as, tesla):
-    assert field_of(given_as, sheath_field="2kV/mm")[:4] == (tesla, 0, 0, 2e6)
+    assert Settings(magnetic_field=given_as, sheath_field="2kV/mm").field[:4] == (tesla, 0, 0, 2e6)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from raysee import RayseeError, load_wall
-from raysee.walls._load import split_path, wall_names
+from raysee.materials._spec import parse_spec
+from raysee.walls._load import wall_names
 
 
 @pytest.mark.parametrize("spelling", ["W", "w", " W ", "tungsten"])
@@ -34,7 +35,8 @@ def test_a_table_is_returned_as_it_is_and_survives_a_file(tmp_path):
     ],
 )
 def test_a_drive_letter_is_neither_carbon_nor_a_setting(spelling, path, settings):
-    assert tuple(map(str, split_path(spelling))) == (path, settings)
+    spec = parse_spec(spelling)
+    assert (spec.base, ",".join(map("=".join, spec.options.items()))) == (path, settings)
     with pytest.raises(RayseeError, match="no such file"):
         load_wall(spelling)
 
@@ -109,3 +111,19 @@ def test_materials_shows_how_a_file_was_read(cli, tmp_path):
     (tmp_path / "cu.csv").write_text("E,30°\n10,0.5\n300,2\n")
     assert "known_angle: 30.0" in cli("materials", "cu.csv").out
     assert cli("materials", "Xx").status == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "base", "preset", "options"),
+    [
+        ("W:dielectric:coating=C", "W", "dielectric", {"coating": "C"}),
+        ("Cu, coating=C:dielectric", "Cu", None, {"coating": "C:dielectric"}),
+        (r"C:coating=C:\a.toml", "C", None, {"coating": r"C:\a.toml"}),
+        ("a.toml,Coating=C", "a.toml", None, {"coating": "C"}),
+        ("run:2.csv:like=furman-pivi:copper", "run:2.csv", None, {"like": "furman-pivi:copper"}),
+        ("constant:1.e0", "constant", "1.e0", {}),
+    ],
+)
+def test_a_colon_may_stand_in_a_path_or_a_value(text, base, preset, options):
+    spec = parse_spec(text)
+    assert (spec.base, spec.preset, spec.options) == (base, preset, options)

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from raysee.run._settings import SETTINGS, stored_settings
+
 _READING = (
     "up",
     "pixel_size",
@@ -25,8 +27,6 @@ _READING = (
     "dtype",
     "without",
 )
-_TRACING = ("primaries", "precision", "method", "boundary", "floor", "seed")
-_FIELDS = ("magnetic_field", "field_angle", "field_azimuth", "sheath_field")
 _WIDTH = 100
 
 
@@ -39,11 +39,11 @@ def recipe(result: xr.Dataset) -> str:
         command = _command(["raysee", verb, "study.toml"], flags | {"out": "study.nc"})
         return f"# study.toml, for: {command}\n{attrs['study']}"
     beams = {axis: _listed(result[axis]) for axis in ("energy", "angle", "azimuth") if axis in result.coords}
-    options = {"material": attrs.get("material")} | beams | {key: attrs.get(key) for key in _TRACING}
-    options |= {key: attrs[key] for key in _FIELDS if attrs.get(key)}
-    options |= {"emission": "cosine"} if attrs.get("emission") == "cosine" else {}
-    options |= {"recapture": False} if attrs.get("recapture") == 0 else {}
-    if "+" in str(options["method"]):  # auto joined two methods
+    options = {"material": attrs.get("material")} | beams
+    options |= {
+        name: value for name, value in stored_settings(attrs).items() if value != SETTINGS[name].default
+    }
+    if "+" in str(options.get("method")):  # auto joined two methods
         options["method"] = None
     if "surface" not in attrs:
         primaries = int(result["primaries"].max()) if "primaries" in result else None

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from raysee._core.errors import RayseeError
 from raysee.analysis._curves import mean_over_seeds
-from raysee.analysis._maxwellian import with_averages
+from raysee.analysis._maxwellian import joined
 from raysee.analysis._ranking import case_axes, leading_yield, with_figures
 from raysee.report._maps import has_maps
 from raysee.report.panels._emission import draw_depth_profile, draw_exit_angles, draw_spectrum
@@ -126,5 +126,5 @@ class Panels:
                 axes, {"": self.ranked_yield}, self.x or next(iter(varied(self.ranked_yield)), "temperature")
             )
         else:
-            figures = with_averages(self.ranked_yield, self.maxwellian)
+            figures = joined(self.ranked_yield, self.maxwellian)
             draw_heatmap(axes, figures, *chosen, variable or "maxwellian_yield")

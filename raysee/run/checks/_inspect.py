@@ -7,9 +7,8 @@ import numpy as np
 from raysee._core.errors import warn
 from raysee._core.values import Values
 from raysee.geometry._cell import cropped, opposite_faces_match
-from raysee.geometry._load import load_surface
-from raysee.run._case import plan_job
-from raysee.run.checks._setup import setup_warnings
+from raysee.run._case import make_case
+from raysee.run.checks._setup import checked_plan
 from raysee.trace.scene._probes import LEVEL, depths, extent
 from raysee.trace.scene._scene import Scene, build_scene
 
@@ -37,11 +36,12 @@ def inspect_surface(
         `open_fraction` is the share of the cell in which one sees down to the substrate or the floor.
         `warnings` lists the likely mistakes.
     """
-    job = plan_job(material, energy=energy, angle=angle)
-    surface = load_surface(surface)
+    case = make_case(surface, material, energy=energy, angle=angle, boundary=boundary)
+    surface = case.surface
     scene = build_scene(surface, boundary, widen=False)
-    for mistake in (found := setup_warnings(scene, job)):
-        warn(mistake)
+    found = checked_plan(case, scene).warnings
+    for message in found:
+        warn(message)
     low, high = surface.bounds
     counts = (
         []

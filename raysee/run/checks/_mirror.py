@@ -8,13 +8,18 @@ the opposite one, at a point of about the same height that is known to be vacuum
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
 from raysee._core.warnings import collected_warnings
-from raysee.run._case import Job, plan_job
-from raysee.run._dataset import trace_job
+from raysee.run._beams import Beams
+from raysee.run._case import make_case
+from raysee.run._dataset import to_dataset
+from raysee.run._plan import MethodChoice, Plan, make_plan
+from raysee.run._settings import Settings
+from raysee.run._trace import trace
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import PERIODIC, RIM
 from raysee.trace.scene._scene import Scene
@@ -31,26 +36,29 @@ _ON_SIDE = 1e-7
 _NEIGHBOURS = 4  # to choose among, or a level flight would come in at the same point for ever
 
 
-def mirror_bias_warning(scene: Scene, job: Job) -> str | None:
-    """A sentence on the directions that are in doubt, judged at the middle energy."""
-    if scene.boundary != "mirror" or job.angle[0] == DIFFUSE or not job.angle.any():
+def mirror_bias_warning(plan: Plan) -> str | None:
+    """A sentence on the directions that mirror sides bias, judged at the middle energy."""
+    scene = plan.scene
+    beams = plan.case.beams
+    if scene.boundary != "mirror" or beams.angle[0] == DIFFUSE or not beams.angle.any():
         return None
-    energy = np.sort(job.energy)[[len(job.energy) // 2]]
-    angle = np.unique(np.minimum(job.angle[job.angle > 0], _STEEPEST))
-    trial = replace(job, energy=energy, angle=angle, primaries=_PRIMARIES, precision=None, method="walk")
+    energy = np.sort(beams.energy)[[len(beams.energy) // 2]]
+    angle = np.unique(np.minimum(beams.angle[beams.angle > 0], _STEEPEST))
+    settings = Settings(method="walk", primaries=_PRIMARIES, seed=plan.case.settings.seed)
+    case = replace(plan.case, beams=Beams(energy, angle, beams.azimuth), settings=settings)
+    by_walk = {energy.item(): MethodChoice("walk")}
+    trial = replace(plan, case=case, choices=dict.fromkeys(case.beams.directions, by_walk))
     try:
         with collected_warnings():
-            mirrored, endless = (
-                trace_job(each, trial, threads=1)
-                for each in (scene, _endless(scene, len(angle) * len(job.azimuth)))
-            )
+            mirrored = _traced(trial)
+            endless = _traced(replace(trial, scene=_endless(scene, case.beams.size)))
     except RayseeError:  # a runaway, which the run itself will report; or sides too unlike to join
         return None
     gap = mirrored["total_yield"] - endless["total_yield"]
     is_real = abs(gap) > _SIGNIFICANT * np.hypot(mirrored["stderr"], endless["stderr"])
     bias = (gap / endless["total_yield"]).where(is_real).fillna(0).values[0]
     cases = [
-        f"{bias[worst, column]:+.0%} at {angle[worst]:g}° and azimuth {job.azimuth[column]:g}°"
+        f"{bias[worst, column]:+.0%} at {angle[worst]:g}° and azimuth {beams.azimuth[column]:g}°"
         for column, worst in enumerate(np.abs(bias).argmax(axis=0))
         if abs(bias[worst, column]) > _LEAST_BIAS
     ]
@@ -60,6 +68,10 @@ def mirror_bias_warning(scene: Scene, job: Job) -> str | None:
         "mirror sides turn electrons round. If the sample is cut from a wider wall, its yield is off "
         f"by about {', '.join(cases)} (at the worst angles). Use a wider sample or a periodic cell."
     )
+
+
+def _traced(plan: Plan) -> xr.Dataset:
+    return to_dataset(plan, trace(plan, threads=1))
 
 
 def _endless(scene: Scene, beams: int) -> Scene:
@@ -96,8 +108,8 @@ def _openings(scene: Scene) -> list[Array]:
         seen.append(origins[(np.abs(origins[:, :2]) >= np.array(scene.cell.half[:2]) - _ON_SIDE).any(axis=1)])
         return scene.cast(origins, directions, reach)
 
-    scouts = plan_job("constant:0.9", energy=1, angle=DIFFUSE, primaries=_SCOUTS, method="walk")
-    trace_job(replace(scene, cast=cast), scouts, threads=1)
+    scouts = make_case(scene.surface, "constant:0.9", energy=1, angle=DIFFUSE, primaries=_SCOUTS)
+    trace(make_plan(scouts, replace(scene, cast=cast)), threads=1)
     points = np.concatenate(seen)
     points = points[np.argsort(points[:, 2])]
     return [points[_on_side(scene, points, axis, sign)] for axis, sign in _SIDES]

@@ -1,59 +1,50 @@
 """Warnings of the mistakes that spoil a yield without a sign."""
 
 from dataclasses import replace
-from itertools import product
 
-import numpy as np
-
-from raysee._core.errors import warn
 from raysee._core.values import DIFFUSE
 from raysee.geometry._cell import opposite_faces_match
 from raysee.geometry.readers._frames import axis_before_turn
-from raysee.run._case import Job
-from raysee.run._thin_features import thin_feature_error, why_transport_unavailable
+from raysee.run._case import Case
+from raysee.run._plan import Plan, make_plan
 from raysee.run.checks._fields import field_warnings
 from raysee.run.checks._mirror import mirror_bias_warning
 from raysee.run.checks._orientation import better_up
-from raysee.trace._parts import part_walls
 from raysee.trace._sources import GRAZING
 from raysee.trace.scene._probes import first_hits
 from raysee.trace.scene._scene import Scene
 
 _MOSTLY = 0.5
-_WORTH_A_WARNING = 0.03  # of a table's error
 _MEDIAN_DIFFUSE_ANGLE = 45.0
 
 
-def warn_of_mistakes(scene: Scene, job: Job) -> None:
-    """Warn where the surface, as it is placed, is unlikely to be the wall that the user means."""
-    for mistake in setup_warnings(scene, job):
-        warn(mistake)
+def checked_plan(case: Case, scene: Scene | None = None) -> Plan:
+    """A case's plan, with warnings where the surface, as it is placed, is unlikely to be what is meant."""
+    plan = make_plan(case, scene, always_estimate=True)
+    return replace(plan, warnings=_setup_warnings(plan) + _charging_warnings(case) + plan.warnings)
 
 
-def setup_warnings(scene: Scene, job: Job) -> list[str]:
-    angles = [_MEDIAN_DIFFUSE_ANGLE if a == DIFFUSE else min(a, GRAZING) for a in job.angle.tolist()]
-    azimuth = float(job.azimuth[0])
+def _setup_warnings(plan: Plan) -> list[str]:
+    scene = plan.scene
+    beams = plan.case.beams
+    angles = [_MEDIAN_DIFFUSE_ANGLE if a == DIFFUSE else min(a, GRAZING) for a in beams.angle.tolist()]
+    azimuth = float(beams.azimuth[0])
     faces_away = _faces_away(scene)
     found = [
         faces_away or _sees_the_floor(scene, min(angles), azimuth),
         _sees_the_edge(scene, max(angles), azimuth),
-        mirror_bias_warning(scene, job),
+        mirror_bias_warning(plan),
         _has_a_seam(scene),
-        None if faces_away else _is_too_thin(scene, job),
-        *field_warnings(scene, job),
+        None if faces_away else _is_too_thin(plan),
+        *field_warnings(scene, plan.case.settings.field),
     ]
-    return [f"{scene.surface.name}: {mistake}" for mistake in found if mistake] + _charges(job)
+    return [f"{scene.surface.name}: {warning}" for warning in found if warning]
 
 
-def _charges(job: Job) -> list[str]:
-    names = [
-        table.name
-        for table in job.tables
-        if table.provenance.get("insulator") or table.name.startswith("linear:")
-    ]
+def _charging_warnings(case: Case) -> list[str]:
+    names = dict.fromkeys(wall.name for wall in case.walls if wall.is_insulator)
     return [
-        f"{name} is an insulator. Charging is not modelled: this is its uncharged yield."
-        for name in dict.fromkeys(names)
+        f"{name} is an insulator. Charging is not modelled: this is its uncharged yield." for name in names
     ]
 
 
@@ -98,27 +89,22 @@ def _has_a_seam(scene: Scene) -> str | None:
     )
 
 
-def _is_too_thin(scene: Scene, job: Job) -> str | None:
+def _is_too_thin(plan: Plan) -> str | None:
     """Where a table will be used though it does not hold."""
-    if job.method == "transport":
-        return None
-    parts = part_walls(scene, job.table, job.parts)
-    by_direction = [
-        thin_feature_error(scene, job.energy, parts, *each)
-        for each in product(job.angle.tolist(), job.azimuth.tolist())
+    points = [
+        (energy, choice)
+        for curve in plan.choices.values()
+        for energy, choice in curve.items()
+        if choice.is_thin and choice.method != "transport"
     ]
-    error, typical = max(by_direction, key=lambda each: each.error.max())
-    if error.max() <= _WORTH_A_WARNING:
+    if not points:
         return None
-    reason = why_transport_unavailable(
-        scene, replace(job, emission="auto") if job.method != "auto" else job, parts
-    )
-    if reason is None and job.method == "auto":
-        return None
-    lowest = min(job.energy[each.error > _WORTH_A_WARNING].min(initial=np.inf) for each in by_direction)
-    fix = "Check --unit, or give --method transport." if reason is None else f"Check --unit. {reason}"
+    lowest = min(energy for energy, _ in points)
+    worst = max((choice for _, choice in points), key=lambda choice: choice.thin_feature_error)
+    why_not = plan.why_no_transport
+    fix = f"Check --unit. {why_not}" if why_not else "Check --unit, or give --method transport."
     return (
         f"from {lowest:g} eV up, electrons pass through its thinner features and edges (typically "
-        f"{typical:.3g} nm across). A flat wall's table may then be off by "
-        f"some {min(error.max(), 1):.0%}. {fix}"
+        f"{worst.feature_nm:.3g} nm across). A flat wall's table may then be off by "
+        f"some {min(worst.thin_feature_error, 1):.0%}. {fix}"
     )

@@ -9,11 +9,9 @@ from raysee._core.jit import kernel
 from raysee._core.threads import ordered_map
 from raysee._core.types import Array, Progress, no_progress
 from raysee._core.vectors import load, moved, store
-from raysee.run._case import Job
-from raysee.run._dataset import method_named
-from raysee.run._thin_features import methods_for
-from raysee.trace._loop import Wave, trace_batch
-from raysee.trace._parts import part_walls
+from raysee.run._plan import Plan
+from raysee.run._trace import make_method
+from raysee.trace._loop import Method, Wave, trace_batch
 from raysee.trace._sources import Batch, Beam, batches
 from raysee.trace.flight._straight import CROSSED, ESCAPED, FLOOR, STRUCK, land
 from raysee.trace.methods._cascade import CascadeState, advance
@@ -30,8 +28,8 @@ from raysee.trace.tallies._maps import (
     add_at,
     map_tally,
 )
+from raysee.trace.tallies._tally import Scores
 
-MOST_TRIANGLES_MAPPED_UNASKED = 2_000_000
 _TRACKED_PRIMARIES = 24
 _MOST_SEGMENTS = 3000
 _FEWEST_PRIMARIES = 50_000
@@ -45,19 +43,22 @@ _QUANTITIES = {
 }
 
 
-def trace_maps(scene: Scene, job: Job, threads: int, progress: Progress = no_progress) -> xr.Dataset:
+def trace_maps(plan: Plan, threads: int, progress: Progress = no_progress) -> xr.Dataset:
     """Per-triangle tallies, depth profiles and a few tracks, at the middle energy and the first direction."""
-    middle = np.argsort(job.energy)[len(job.energy) // 2]
-    beam = Beam((float(job.energy[middle]),), job.angle[0].item(), job.azimuth[0].item(), job.field)
-    name = methods_for(scene, job, part_walls(scene, job.table, job.parts), beam.angle, beam.azimuth)[middle]
+    beams = plan.case.beams
+    settings = plan.case.settings
+    energy = float(np.sort(beams.energy)[len(beams.energy) // 2])
+    direction = beams.directions[0]
+    beam = Beam((energy,), *direction, settings.field)
+    scene = plan.scene
     if scene.is_widened:
         scene = build_scene(scene.surface, scene.boundary, scene.floor, widen=False)
-    mapper, name = (_TransportMapper, name) if name == "transport" else (_CascadeMapper, "cascade")
-    method = method_named(name, scene, part_walls(scene, job.table, job.parts), np.array(beam.energy))
-    primaries = int(
+    mapper = _TransportMapper if plan.choices[direction][energy].method == "transport" else _CascadeMapper
+    method = make_method(mapper.name, scene, plan.walls.on(scene), np.array(beam.energy))
+    enough = int(
         np.clip(_PRIMARIES_A_TRIANGLE * len(scene.surface.faces), _FEWEST_PRIMARIES, _MOST_PRIMARIES)
     )
-    primaries = min(primaries, job.primaries or primaries)
+    primaries = min(enough, settings.primaries or enough)
 
     def trace(batch: Batch) -> _Mapper:
         trace_batch(noted := mapper(method, batch), batch, noted.note_arcs if batch.start == 0 else None)
@@ -66,7 +67,7 @@ def trace_maps(scene: Scene, job: Job, threads: int, progress: Progress = no_pro
     total = map_tally(method.scene)
     tracks = list[Array]()
     done = 0
-    for noted in ordered_map(trace, batches(beam, (job.seed, "maps"), primaries), threads):
+    for noted in ordered_map(trace, batches(beam, (settings.seed, "maps"), primaries), threads):
         total.by_triangle[:] += noted.tally.by_triangle / primaries
         total.by_layer[:] += noted.tally.by_layer / primaries
         tracks = tracks + noted.tracks()
@@ -77,7 +78,7 @@ def trace_maps(scene: Scene, job: Job, threads: int, progress: Progress = no_pro
     )
 
 
-class _Mapper:
+class _Mapper(Method):
     """A method, and its scorer for one batch, that passes the work on and notes the flights."""
 
     def __init__(self, method: Any, batch: Batch) -> None:
@@ -104,11 +105,13 @@ class _Mapper:
     def tracks(self) -> list[Array]:
         return self._tracks
 
-    def sums(self) -> Array:
-        return np.zeros(0)
+    def scores(self) -> Scores:
+        return Scores(np.zeros(0), np.zeros(0))
 
 
 class _CascadeMapper(_Mapper):
+    name = "cascade"
+
     def scorer(self, batch: Batch, replicates: int) -> "_CascadeMapper":
         self._state = self.method.scorer(batch, replicates).state
         return self
@@ -119,6 +122,8 @@ class _CascadeMapper(_Mapper):
 
 
 class _TransportMapper(_Mapper):
+    name = "transport"
+
     def scorer(self, batch: Batch, replicates: int) -> "_TransportMapper":
         from raysee.trace.methods.transport._log import solid_log
 

@@ -1,128 +1,84 @@
-"""The keys of a study outside [surface]: the walls, and how to trace."""
+"""The keys of a study outside [surface]: the walls, and the settings."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from raysee._core.errors import RayseeError, errors_about, require_choice
+from raysee._core.errors import RayseeError, errors_about
 from raysee._core.lengths import length_in
 from raysee._core.types import Progress
-from raysee._core.values import number, primaries, whole_number
-from raysee.emission._table import EmissionTable
-from raysee.materials._names import split_coating
-from raysee.run._beams import Beams
-from raysee.run._case import EMISSIONS, METHODS, Job, plan_job
+from raysee.materials._spec import parse_spec
+from raysee.run._settings import SETTINGS, Setting, Settings
 from raysee.study.definition._axes import Axis, length_axis, number_axis, plain_axis, text
 from raysee.study.definition._surface_axes import beside
-from raysee.trace._field import Field, field_of, tesla, tilt, volts_a_metre
-from raysee.trace.scene._scene import BOUNDARIES, FLOORS
-from raysee.walls._load import load_wall, with_thickness
+from raysee.walls._load import load_wall
+from raysee.walls._wall import Wall
 
-WallsByName: TypeAlias = Mapping[str, EmissionTable]
-"""By their spelling in the study."""
+WallsBySpec: TypeAlias = Mapping[str, Wall]
+"""All the walls of a study. Its cases only name them, so that each is loaded and sent once."""
 
-_PART = "parts."
-_WORDS = {"method": METHODS, "emission": EMISSIONS, "boundary": BOUNDARIES, "floor": FLOORS}
-_NUMBERS: dict[str, Callable[[Any], Any]] = {
-    "primaries": partial(primaries, least=2),
-    "precision": partial(number, "precision"),
-    "seed": partial(whole_number, "seed", least=0),
-    "magnetic_field": tesla,
-    "field_angle": tilt,
-    "field_azimuth": partial(number, "field's azimuth in degrees"),
-    "sheath_field": volts_a_metre,
-}
-_UNITS = {"magnetic_field": "T", "field_angle": "degree", "field_azimuth": "degree", "sheath_field": "V/m"}
 THICKNESS = "coating_thickness"
-SETTING_KEYS = ("material", THICKNESS, "parts", "recapture", *_NUMBERS, *_WORDS)
+SETTING_KEYS = ("material", THICKNESS, "parts", *SETTINGS)
+_PART = "parts."
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CaseSettings:
-    """What a case needs but its geometry and its beams."""
+class WallSpecs(NamedTuple):
+    """The walls of one case."""
 
     material: str
     parts: Mapping[str, str]
-    primaries: int | None = None
-    precision: float | None = None
-    seed: int = 0
-    method: str = "auto"
-    emission: str = "auto"
-    boundary: str = "auto"
-    floor: str = "solid"
-    magnetic_field: float = 0.0
-    field_angle: float = 0.0
-    field_azimuth: float = 0.0
-    sheath_field: float = 0.0
-    recapture: bool = True
 
     @classmethod
-    def of(cls, values: Mapping[str, Any], walls: WallsByName, beams: Beams) -> "CaseSettings":
-        """Checked, and with the effort settled, so that every part of a case has the same."""
+    def of(cls, values: Mapping[str, Any]) -> "WallSpecs":
+        """From one value of each of a study's keys."""
         parts = {key.removeprefix(_PART): wall for key, wall in values.items() if key.startswith(_PART)}
-        own = {key: value for key, value in values.items() if key in SETTING_KEYS}
-        own["material"] = _coated(own["material"], own.pop(THICKNESS, None))
-        given = cls(parts=parts, **own)
-        job = given.job(walls, beams)
-        return replace(given, primaries=job.primaries, precision=job.precision)
+        return cls(_coated(values["material"], values.get(THICKNESS)), parts)
 
-    def job(self, walls: WallsByName, beams: Beams) -> Job:
-        return plan_job(
-            walls[self.material], parts={name: walls[wall] for name, wall in self.parts.items()},
-            primaries=self.primaries, precision=self.precision, method=self.method, seed=self.seed,
-            emission=self.emission, field=field_of(*(getattr(self, name) for name in Field._fields)),
-            **beams._asdict(),
-        )  # fmt: skip
 
-    def identity(self, walls: WallsByName) -> object:
-        """A wall counts by what is in its table, whatever it is called in the study."""
-        tables = {name: (walls[name].name, walls[name].fingerprint) for name in self._spellings}
-        parts = {name: tables[wall] for name, wall in self.parts.items()}
-        return vars(self) | {"material": tables[self.material], "parts": parts}
-
-    @property
-    def _spellings(self) -> list[str]:
-        return [self.material, *self.parts.values()]
+def settings_of(values: Mapping[str, Any]) -> Settings:
+    """From one value of each of a study's keys."""
+    return Settings(**{key: value for key, value in values.items() if key in SETTINGS})
 
 
 def setting_axes(content: Mapping[str, Any]) -> list[Axis]:
+    """An axis for each key of a study that names a wall or a setting."""
     axes = []
     for key, given in ({"material": "W"} | dict(content)).items():
         if key == "parts":
             axes += _part_axes(given)
-        elif key in SETTING_KEYS:
-            with errors_about(key):
-                axes.append(_setting_axis(key, given))
+            continue
+        with errors_about(key):
+            if key == "material":
+                axes.append(plain_axis(key, given, text))
+            elif key == THICKNESS:
+                axes.append(length_axis(key, given, "nm"))
+            elif key in SETTINGS:
+                axes.append(_setting_axis(SETTINGS[key], given))
     return axes
 
 
-def _setting_axis(key: str, given: Any) -> Axis:
-    if key in _NUMBERS:
-        return replace(number_axis(key, _bare_range(key, given), _NUMBERS[key]), unit=_UNITS.get(key))
-    if key == THICKNESS:
-        return length_axis(key, given, "nm")
-    if key == "recapture":
-        axis = plain_axis(key, given, lambda value: field_of(recapture=value).recapture)
-        return replace(axis, labels=axis.labels.astype(np.int8))
-    axis = plain_axis(key, given, text)
-    for word in axis.values if key in _WORDS else ():
-        require_choice(key, word, _WORDS[key])
-    return axis
+def _setting_axis(setting: Setting, given: Any) -> Axis:
+    if setting.parse:
+        axis = number_axis(setting.name, _bare_range(setting, given), setting.checked)
+        return replace(axis, unit=setting.unit)
+    if setting.choices:
+        return plain_axis(setting.name, given, lambda value: setting.checked(text(value)))
+    axis = plain_axis(setting.name, given, setting.checked)
+    return replace(axis, labels=axis.labels.astype(np.int8))
 
 
-def _bare_range(key: str, given: Any) -> Any:
-    """The ends of a field's range may have units, as in "10mT:1T:5"."""
+def _bare_range(setting: Setting, given: Any) -> Any:
+    """The ends of a range may have units, as in "10mT:1T:5"."""
     if isinstance(given, list):
-        return [_bare_range(key, item) for item in given]
-    if key not in _UNITS or not isinstance(given, str) or given.count(":") != 2:
+        return [_bare_range(setting, item) for item in given]
+    if not setting.unit or not isinstance(given, str) or given.count(":") != 2:
         return given
     first, last, count = given.split(":")
-    return f"{_NUMBERS[key](first)}:{_NUMBERS[key](last)}:{count}"
+    return f"{setting.checked(first)}:{setting.checked(last)}:{count}"
 
 
 def _part_axes(table: Any) -> list[Axis]:
@@ -137,28 +93,29 @@ def _part_axes(table: Any) -> list[Axis]:
 
 
 def load_walls(
-    axes: list[Axis], folder: Path, threads: int, progress: Progress, known: dict[str, EmissionTable]
-) -> WallsByName:
-    """Those that `known` lacks are loaded, and added to it."""
+    axes: list[Axis], folder: Path, threads: int, progress: Progress, known: dict[str, Wall]
+) -> WallsBySpec:
+    """Every wall that the axes name. Those that `known` lacks are loaded, and added to it."""
     walls = {}
-    for key, spelling in _spellings(axes):
-        if spelling not in known:
+    for key, spec in _specs(axes):
+        if spec not in known:
             with errors_about(key):
-                known[spelling] = load_wall(_located(spelling, folder), threads=threads, progress=progress)
-        walls[spelling] = known[spelling]
+                known[spec] = Wall.of(load_wall(_located(spec, folder), threads=threads, progress=progress))
+        walls[spec] = known[spec]
     return walls
 
 
-def _located(spelling: str, folder: Path) -> str:
+def _located(text: str, folder: Path) -> str:
     """The files of a wall, and of its coating, count from the study's folder."""
-    if coated := split_coating(spelling):
-        substrate, coating = (_located(each, folder) for each in (coated.substrate, coated.coating))
-        return str(coated._replace(substrate=substrate, coating=coating))
-    is_path = re.match(r"[^:]*([/\\]|\.[A-Za-z])", spelling)
-    return str(beside(folder, spelling.strip())) if is_path else spelling
+    spec = parse_spec(text)
+    if spec.is_path:
+        spec = parse_spec(beside(folder, spec.text))
+    if "coating" in spec.options:
+        spec = spec.with_options(coating=_located(spec.options["coating"], folder))
+    return spec.text
 
 
-def _spellings(axes: list[Axis]) -> list[tuple[str, str]]:
+def _specs(axes: list[Axis]) -> list[tuple[str, str]]:
     """Every wall of a study, after the key that names it."""
     values = {axis.key: axis.values for axis in axes}
     walls = [_coated(wall, each) for wall in values["material"] for each in values.get(THICKNESS, [None])]
@@ -167,5 +124,11 @@ def _spellings(axes: list[Axis]) -> list[tuple[str, str]]:
 
 
 def _coated(wall: str, thickness: float | str | None) -> str:
+    """The wall's spec, with this thickness in place of any that it has. A bare number is in nm."""
+    if thickness is None:
+        return wall
     with errors_about(THICKNESS):
-        return wall if thickness is None else with_thickness(wall, length_in("nm", THICKNESS, thickness))
+        spec = parse_spec(wall)
+        if "coating" not in spec.options:
+            raise RayseeError(f"{wall!r} has no coating to give a thickness. Write it as in Cu:coating=C.")
+        return spec.with_options(thickness=f"{length_in('nm', THICKNESS, thickness):.10g}nm").text

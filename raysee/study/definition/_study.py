@@ -10,19 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from raysee._core.errors import RayseeError, suggestion
-from raysee._core.types import Array, PathLike, Progress
-from raysee._core.values import Values, numbers
-from raysee._core.version import __version__
-from raysee.run._beams import BEAM_KEYS, Beams, beams_of
+from raysee._core.types import PathLike, Progress
+from raysee._core.values import Values, require_run_size
+from raysee.geometry._surface import Surface
+from raysee.run._beams import BEAM_KEYS, Beams, beams_for
+from raysee.run._case import Case
+from raysee.run._settings import Settings
 from raysee.study.definition._axes import Axis, GridPoint, choices
 from raysee.study.definition._geometry import Geometry
 from raysee.study.definition._setting_axes import (
     SETTING_KEYS,
     THICKNESS,
-    CaseSettings,
-    WallsByName,
+    WallsBySpec,
+    WallSpecs,
     load_walls,
     setting_axes,
+    settings_of,
 )
 from raysee.study.definition._surface_axes import SURFACE_KEYS, geometry_maker, surface_axes
 from raysee.study.definition._toml import VERSION, adopt_study, read_study, study_folder
@@ -30,20 +33,32 @@ from raysee.study.definition._toml import VERSION, adopt_study, read_study, stud
 STUDY_KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
 _MOST_POINTS = 5_000_000  # a point takes 2 kB of the result
 _SEEDS_A_REALISATION = 2**32
-_LAYERS_THAT_TRACE = ("_core", "emission", "geometry", "materials", "run", "scattering", "trace")
+_FOLDERS_THAT_ONLY_SHOW = ("cli", "export", "report")
+_SOURCE_SUFFIXES = (".py", ".toml", ".csv")
 
 
 @dataclass(frozen=True, eq=False)
 class StudyCase:
-    """One geometry with one choice of settings, at all the study's beams."""
+    """A case of a study. Its surface is not built yet, and its walls are only named."""
 
     index: tuple[int, ...]
     name: str
     geometry: Geometry
-    settings: CaseSettings
+    walls: WallSpecs
+    settings: Settings
     beams: Beams
     key: str  # equal for cases that give the same numbers, and for no others
     is_inspected: bool  # for the mistakes that spoil a yield without a sign
+
+    def built(self, surface: Surface, walls: WallsBySpec) -> Case:
+        """The case to run, given the geometry's surface and the study's walls."""
+        return Case(
+            surface=surface,
+            wall=walls[self.walls.material],
+            parts={name: walls[spec] for name, spec in self.walls.parts.items()},
+            beams=self.beams,
+            settings=self.settings,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +67,7 @@ class Study:
     geometry_dims: list[Axis]
     setting_dims: list[Axis]
     beams: Beams
-    temperature: Array | None
-    walls: WallsByName
+    walls: WallsBySpec
     cases: list[StudyCase]  # those of one geometry are neighbours
     impossible: dict[str, str]  # the other cases by name, each with the reason
 
@@ -76,24 +90,33 @@ def load_study(
         return checked_study(content, text, folder, walls_of)
 
 
+def beams_of(content: Mapping[str, Any], walls: WallsBySpec) -> Beams:
+    """The beams of a study, which all its cases share."""
+    given = {key: content[key] for key in BEAM_KEYS if key in content}
+    for key, value in given.items():
+        if isinstance(value, Mapping):
+            raise RayseeError(f'{key}: Give a number, a list, or a range such as "10:80:8", not a table.')
+    return beams_for([wall.table for wall in walls.values()], **given)
+
+
 def checked_study(
     content: Mapping[str, Any],
     text: str,
     folder: Path,
-    walls_of: Callable[[list[Axis]], WallsByName],
-    beams_for: Callable[[Mapping[str, Any], WallsByName], Beams] = beams_of,
+    walls_of: Callable[[list[Axis]], WallsBySpec],
+    choose_beams: Callable[[Mapping[str, Any], WallsBySpec], Beams] = beams_of,
 ) -> Study:
+    """Every case of a study's content. The optimiser loads walls and chooses beams in its own way."""
     check_keys(content)
     of_surface = surface_axes(content.get("surface"), folder, STUDY_KEYS)
     of_settings = setting_axes(content)
     walls = walls_of(of_settings)
-    beams = beams_for(content, walls)
+    beams = choose_beams(content, walls)
     _check_axes(of_surface + of_settings, beams)
     cases, impossible = _cases(of_surface, of_settings, folder, walls, beams)
     if not cases:
         raise RayseeError(f"surface: {next(iter(impossible.values()))}")
-    temperature = numbers("temperature", content["temperature"]) if "temperature" in content else None
-    return Study(text, _dims(of_surface), _dims(of_settings), beams, temperature, walls, cases, impossible)
+    return Study(text, _dims(of_surface), _dims(of_settings), beams, walls, cases, impossible)
 
 
 def _dims(axes: list[Axis]) -> list[Axis]:
@@ -122,7 +145,7 @@ def _check_axes(axes: list[Axis], beams: Beams) -> None:
     for name in names:
         if names.count(name) > 1:
             raise RayseeError(f"parts: Two axes would both be called {name}. Rename one of the parts.")
-    points = math.prod(len(axis.values) for axis in axes) * math.prod(map(len, beams))
+    points = math.prod(len(axis.values) for axis in axes) * beams.size
     if points > _MOST_POINTS:
         raise RayseeError(
             f"The axes make {points:,} points, and the limit is {_MOST_POINTS:,}. Divide the study."
@@ -130,10 +153,12 @@ def _check_axes(axes: list[Axis], beams: Beams) -> None:
 
 
 def _cases(
-    of_surface: list[Axis], of_settings: list[Axis], folder: Path, walls: WallsByName, beams: Beams
+    of_surface: list[Axis], of_settings: list[Axis], folder: Path, walls: WallsBySpec, beams: Beams
 ) -> tuple[list[StudyCase], dict[str, str]]:
     """Every mesh is inspected. What is amiss with a generated surface is worst at the grid's corners."""
-    settings = [(choice, CaseSettings.of(choice.values, walls, beams)) for choice in choices(of_settings)]
+    settings = [(choice, settings_of(choice.values)) for choice in choices(of_settings)]
+    for _, each in settings:
+        require_run_size(beams.size, each.primaries)
     geometry_at = geometry_maker(folder)
     cases = list[StudyCase]()
     impossible = dict[str, str]()
@@ -147,8 +172,10 @@ def _cases(
         for choice, shared in settings:
             own = _with_own_seed(shared, geometry)
             index = grid_point.index + choice.index
-            key = key_of(geometry.identity, own.identity(walls))
-            cases.append(StudyCase(index, _name(grid_point, choice), geometry, own, beams, key, is_inspected))
+            specs = WallSpecs.of(choice.values)
+            key = case_key(geometry, specs, own, walls)
+            name = _name(grid_point, choice)
+            cases.append(StudyCase(index, name, geometry, specs, own, beams, key, is_inspected))
     return cases, impossible
 
 
@@ -156,21 +183,35 @@ def _name(grid_point: GridPoint, choice: GridPoint) -> str:
     return ", ".join(grid_point.words + choice.words) or "the only case"
 
 
-def _with_own_seed(settings: CaseSettings, geometry: Geometry) -> CaseSettings:
+def _with_own_seed(settings: Settings, geometry: Geometry) -> Settings:
     """Each realisation of a geometry has random numbers of its own, so that their errors are independent."""
     return replace(settings, seed=settings.seed + _SEEDS_A_REALISATION * geometry.seed)
 
 
+def case_key(geometry: Geometry, specs: WallSpecs, settings: Settings, walls: WallsBySpec) -> str:
+    """The name under which a case is saved. A wall counts by its content, however the study writes it."""
+
+    def content(spec: str) -> object:
+        wall = walls[spec]
+        return wall.identity, wall.name, str(wall.table.provenance)  # a result records the last two
+
+    parts = {name: content(spec) for name, spec in specs.parts.items()}
+    return key_of(geometry.identity, content(specs.material), parts, vars(settings))
+
+
 def key_of(*identity: object) -> str:
+    """A hash of plain values, and of the code that works on them."""
     text = json.dumps([code_digest(), *identity], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 @cache
 def code_digest() -> str:
-    """Changes with any code that bears on a case's numbers, between releases too."""
-    digest = hashlib.sha256(__version__.encode())
-    for layer in _LAYERS_THAT_TRACE:
-        for path in sorted((Path(__file__).parents[2] / layer).rglob("*.py"), key=Path.as_posix):
+    """Changes with any code or constant that bears on a case's numbers, between releases too."""
+    package = Path(__file__).parents[2]
+    digest = hashlib.sha256()
+    for path in sorted(package.rglob("*"), key=Path.as_posix):
+        folder = path.relative_to(package).parts[0]
+        if path.suffix in _SOURCE_SUFFIXES and folder not in _FOLDERS_THAT_ONLY_SHOW:
             digest.update(path.read_bytes().replace(b"\r", b""))
     return digest.hexdigest()

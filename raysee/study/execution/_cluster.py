@@ -11,7 +11,7 @@ from typing import Any
 from raysee._core.errors import RayseeError
 from raysee._core.types import Progress
 from raysee.study.definition._geometry import Stored
-from raysee.study.definition._setting_axes import WallsByName
+from raysee.study.definition._setting_axes import WallsBySpec
 from raysee.study.definition._study import code_digest
 from raysee.study.execution._work import Outcome, Scenes, Task, perform, reason
 
@@ -42,7 +42,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
 
 def run_on_cluster(
     tasks: Sequence[Task],
-    walls: WallsByName,
+    walls: WallsBySpec,
     finish: Callable[[Task, Outcome], None],
     *,
     client: Any,
@@ -79,7 +79,7 @@ def run_on_cluster(
 
 
 def _submitted(
-    client: Any, tasks: Sequence[Task], walls: WallsByName, threads: int
+    client: Any, tasks: Sequence[Task], walls: WallsBySpec, threads: int
 ) -> Generator[tuple[Any, Task]]:
     """Each task's future, with the task. Data goes as a task too: scattered data dies with its worker."""
 
@@ -102,7 +102,7 @@ def _with_surface(scenes: Scenes) -> Scenes:
     return scenes
 
 
-def _perform(task: Task, scenes: Scenes, walls: WallsByName, threads: int, digest: str) -> Outcome:
+def _perform(task: Task, scenes: Scenes, walls: WallsBySpec, threads: int, digest: str) -> Outcome:
     if digest != code_digest():
         return Outcome(None, "A worker has another version of raysee. Install the same one everywhere.")
     return perform(task, scenes, walls, threads)

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from raysee._core.types import Array, Progress
-from raysee.study.definition._setting_axes import CaseSettings, WallsByName
+from raysee.run._settings import Settings
+from raysee.study.definition._setting_axes import WallsBySpec
 from raysee.study.execution._work import Scenes, Task, perform
 from raysee.study.storage._record import Record
 
@@ -18,7 +19,7 @@ _MARGIN = 1.35  # a run to a precision has a pilot, and aims past the precision
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def estimate_seconds(tasks: Sequence[Task], walls: WallsByName, threads: int, progress: Progress) -> float:
+def estimate_seconds(tasks: Sequence[Task], walls: WallsBySpec, threads: int, progress: Progress) -> float:
     """The trials step through the tasks by the golden ratio, which falls in step with no axis."""
     if not tasks:
         return 0.0
@@ -35,7 +36,7 @@ def estimate_seconds(tasks: Sequence[Task], walls: WallsByName, threads: int, pr
     return float(np.mean(costs)) / threads
 
 
-def _trial(task: Task, walls: WallsByName) -> tuple[float, float]:
+def _trial(task: Task, walls: WallsBySpec) -> tuple[float, float]:
     """The seconds that one thread needs to build the task's geometry, and then for the whole task."""
     scenes = Scenes(task.case.geometry)
     settings = task.case.settings
@@ -52,7 +53,7 @@ def _trial(task: Task, walls: WallsByName) -> tuple[float, float]:
     return scenes.seconds, seconds + record.attrs["trace_seconds"] * (_growth(settings, record) - 1)
 
 
-def _growth(settings: CaseSettings, trial: Record) -> float:
+def _growth(settings: Settings, trial: Record) -> float:
     """How many times the trial's primaries the task takes."""
     if settings.precision is None:
         return float((settings.primaries or 0) / trial.attrs["primaries"])

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from itertools import groupby, islice
 
-from raysee.study.definition._setting_axes import WallsByName
+from raysee.study.definition._setting_axes import WallsBySpec
 from raysee.study.execution._work import Outcome, Scenes, Task, perform
 
 _MOST_TRIANGLES_AT_ONCE = 4_000_000
 
 
 def run_locally(
-    tasks: Sequence[Task], walls: WallsByName, finish: Callable[[Task, Outcome], None], threads: int
+    tasks: Sequence[Task], walls: WallsBySpec, finish: Callable[[Task, Outcome], None], threads: int
 ) -> None:
     """Several tasks at once, since a small one cannot fill the cores. The last few get more threads each."""
     lanes = _lanes(tasks, threads)

@@ -1,4 +1,4 @@
-"""A Run: a study on its way from what is saved to what is asked for."""
+"""A StudyRun: a study on its way from what is saved to what is asked for."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from raysee._core.threads import thread_count
 from raysee._core.types import Progress
 from raysee._core.warnings import collected_warnings
-from raysee.study.definition._setting_axes import WallsByName
+from raysee.study.definition._setting_axes import WallsBySpec
 from raysee.study.definition._study import Study, StudyCase
 from raysee.study.execution._cluster import connected, run_on_cluster
 from raysee.study.execution._local import run_locally
@@ -20,7 +20,7 @@ from raysee.study.storage._grid import Grid
 from raysee.study.storage._record import Record
 from raysee.study.storage._store import Store
 
-Runner: TypeAlias = Callable[[Sequence[Task], WallsByName, Callable[[Task, Outcome], None]], None]
+Runner: TypeAlias = Callable[[Sequence[Task], WallsBySpec, Callable[[Task, Outcome], None]], None]
 """Performs tasks, and hands over each outcome as it ends, in the thread that called it."""
 
 

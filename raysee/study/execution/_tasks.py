@@ -47,4 +47,8 @@ def _in_blocks(beams: Beams, missing: Array) -> Iterator[Beams]:
 
 def record_key(task: Task) -> str:
     """The name under which a task's record is saved."""
-    return key_of(task.case.key, [each.tolist() for each in task.beams]) if task.maps else task.case.key
+    return (
+        key_of(task.case.key, [each.tolist() for each in task.beams.axes.values()])
+        if task.maps
+        else task.case.key
+    )

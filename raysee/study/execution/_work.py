@@ -4,24 +4,24 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple, TypeVar, cast
 
 import xarray as xr
 
-from raysee._core.errors import RayseeError, warn
+from raysee._core.errors import RayseeError
 from raysee._core.types import Progress, no_progress
 from raysee._core.warnings import collected_warnings
 from raysee.geometry._surface import Surface
 from raysee.run._beams import Beams
-from raysee.run._dataset import trace_job
-from raysee.run.checks._setup import mistakes
-from raysee.run.maps._mapper import trace_maps
+from raysee.run._case import Case
+from raysee.run._plan import Plan, SceneOptions, make_plan
+from raysee.run._run import run
+from raysee.run.checks._setup import checked_plan
 from raysee.study.definition._geometry import Geometry
-from raysee.study.definition._setting_axes import CaseSettings, WallsByName
+from raysee.study.definition._setting_axes import WallsBySpec
 from raysee.study.definition._study import StudyCase
 from raysee.study.storage._record import Record
-from raysee.trace._parts import require_parts
-from raysee.trace.scene._scene import Scene, build_scene
 
 Built = TypeVar("Built")
 
@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
 
 
 class Scenes:
-    """A geometry's surface and scenes. Each is built once, by the first task that needs it."""
+    """A geometry's surface, scenes and plans. Each is made once, by the first task that needs it."""
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
@@ -54,19 +54,14 @@ class Scenes:
     def surface(self) -> Surface:
         return self._once("surface", self._geometry.build)
 
-    def scene(self, settings: CaseSettings) -> Scene:
-        surface = self.surface()
-        sides = (settings.boundary, settings.floor)
-        widen = not settings.magnetic_field
-        return self._once((*sides, widen), lambda: build_scene(surface, *sides, widen=widen))
-
-    def look_for_mistakes(self, case: StudyCase, walls: WallsByName) -> None:
-        """The warnings are about the whole case, however it is cut into tasks."""
-        settings = case.settings
-        scene = self.scene(case.settings)
-        topic = repr(replace(settings, seed=0, primaries=None, precision=None))
-        for mistake in self._once(topic, lambda: mistakes(scene, settings.job(walls, case.beams))):
-            warn(mistake)
+    def plan(self, whole: StudyCase, walls: WallsBySpec, part: Case) -> Plan:
+        """The plan for a part of a case. Its decisions and warnings are those of the whole."""
+        options = SceneOptions.of(whole.settings)
+        scene = self._once(options, lambda: options.build(part.surface))
+        planner = checked_plan if whole.is_inspected else make_plan
+        topic = repr((whole.walls, replace(whole.settings, seed=0, primaries=None, precision=None)))
+        plan = self._once(topic, lambda: planner(whole.built(part.surface, walls), scene))
+        return replace(plan, case=replace(plan.case, beams=part.beams, settings=part.settings))
 
     def _once(self, key: Hashable, build: Callable[[], Built]) -> Built:
         with self._lock:
@@ -93,7 +88,7 @@ class Scenes:
 
 
 def perform(
-    task: Task, scenes: Scenes, walls: WallsByName, threads: int, progress: Progress = no_progress
+    task: Task, scenes: Scenes, walls: WallsBySpec, threads: int, progress: Progress = no_progress
 ) -> Outcome:
     """Whatever goes wrong is this task's failure, and no other's."""
     start = time.perf_counter()
@@ -106,18 +101,18 @@ def perform(
     return Outcome(record, seconds=time.perf_counter() - start)
 
 
-def _trace(task: Task, scenes: Scenes, walls: WallsByName, threads: int, progress: Progress) -> xr.Dataset:
-    job = task.case.settings.job(walls, task.beams)
-    require_parts(scenes.surface(), job.parts)
-    scene = scenes.scene(task.case.settings)
+def _trace(task: Task, scenes: Scenes, walls: WallsBySpec, threads: int, progress: Progress) -> xr.Dataset:
+    case = replace(task.case.built(scenes.surface(), walls), beams=task.beams)
+    planner = partial(scenes.plan, task.case, walls)
     if task.maps:
-        return trace_maps(scene, job, threads, progress)
-    if task.case.is_inspected:
-        scenes.look_for_mistakes(task.case, walls)
-    return trace_job(scene, job, threads, progress)
+        from raysee.run.maps._mapper import trace_maps
+
+        return trace_maps(planner(case), threads, progress)
+    return run(case, threads, progress, planner=planner)
 
 
 def reason(error: BaseException) -> str:
+    """Why a task failed, in words for the user."""
     if isinstance(error, MemoryError):
         return "There is not enough memory. Use fewer threads, or a smaller surface."
     return str(error) if isinstance(error, RayseeError) else f"{type(error).__name__}: {error}"

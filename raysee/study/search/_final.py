@@ -5,7 +5,7 @@ from typing import Any
 
 from raysee._core.errors import warn
 from raysee._core.types import Progress
-from raysee.study.definition._setting_axes import CaseSettings
+from raysee.run._settings import Settings
 from raysee.study.execution._run import Runner
 from raysee.study.search._search import no_winner
 from raysee.study.search._space import Point
@@ -40,7 +40,7 @@ def winner_of(
     raise no_winner(losers or trials)
 
 
-def confirmation_method(settings: CaseSettings) -> str:
+def confirmation_method(settings: Settings) -> str:
     """Whatever the search took, `auto` takes transport where features are thin."""
     return "transport" if settings.method == "transport" else "auto"
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from raysee._core.errors import RayseeError, errors_about, require_choice
 from raysee._core.lengths import METRES, length_in, split_length
+from raysee._core.quantities import tesla, volts_a_metre
 from raysee._core.values import number, whole_number
-from raysee.trace._field import tesla, volts_a_metre
 
 _KEYS = ("minimize", "maximize", "subject_to", "budget", "batch", "tolerances")
 _COMPARISON = re.compile(r"\s*([A-Za-z_]\w*)\s*(<=|>=|<|>|≤|≥)\s*([-+.\d][^<>=≤≥]*?)\s*")

@@ -9,7 +9,8 @@ import numpy as np
 
 from raysee._core.errors import RayseeError, errors_about
 from raysee._core.lengths import METRES
-from raysee.study._spread import SEED_DIM
+from raysee.analysis._curves import SEED_AXIS
+from raysee.run._beams import BEAM_KEYS
 from raysee.study.definition._axes import Axis
 from raysee.study.definition._setting_axes import THICKNESS, setting_axes
 from raysee.study.definition._study import STUDY_KEYS, check_keys
@@ -114,11 +115,11 @@ class Space:
             *(("surface", axis) for axis in surface_axes(listed.get("surface"), folder, STUDY_KEYS)),
             *(("parts" if "." in axis.key else None, axis) for axis in setting_axes(listed)),
         ]
-        seeds = next((axis.values for _, axis in axes if axis.name == SEED_DIM), ())
+        seeds = next((axis.values for _, axis in axes if axis.name == SEED_AXIS), ())
         variables = [
             _variable(table, axis, (table, axis.key) in ranges)
             for table, axis in axes
-            if axis.is_dim and (axis.name != SEED_DIM or (table, axis.key) in ranges)
+            if axis.is_dim and (axis.name != SEED_AXIS or (table, axis.key) in ranges)
         ]
         if not variables:
             raise RayseeError(
@@ -154,7 +155,7 @@ def _ranges(content: Mapping[str, Any]) -> Iterator[tuple[str | None, str, Mappi
         if key == "surface" and isinstance(given, Mapping):
             yield from ((key, name, each) for name, each in given.items() if isinstance(each, Mapping))
         elif isinstance(given, Mapping) and key != "parts":
-            if key in ("energy", "angle", "azimuth", "temperature"):
+            if key in BEAM_KEYS:
                 raise RayseeError(f"{key}: The beam cannot be a range. Of a list, the worst value counts.")
             yield None, key, given
 

@@ -12,13 +12,12 @@ from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Progress, no_progress
 from raysee._core.warnings import collected_warnings
 from raysee.analysis._curves import mean_over_seeds
-from raysee.analysis._maxwellian import maxwellian_yield, with_averages
-from raysee.run._beams import Beams, beams_of
+from raysee.run._beams import Beams
 from raysee.study._result import result_of
 from raysee.study.definition._axes import Axis
 from raysee.study.definition._geometry import protect
-from raysee.study.definition._setting_axes import WallsByName, load_walls
-from raysee.study.definition._study import Study, checked_study, key_of
+from raysee.study.definition._setting_axes import WallsBySpec, load_walls
+from raysee.study.definition._study import Study, beams_of, case_key, checked_study
 from raysee.study.execution._run import Runner, StudyRun, complete_together
 from raysee.study.search._goal import Constraint, Goal
 from raysee.study.search._readings import Reading, Readings
@@ -84,10 +83,10 @@ class TrialEvaluator:
         protect(case.geometry for case in study.cases)
         return study
 
-    def _walls_of(self, axes: list[Axis]) -> WallsByName:
+    def _walls_of(self, axes: list[Axis]) -> WallsBySpec:
         return load_walls(axes, self._folder, self._threads, self._progress, self._walls)
 
-    def _beams_for(self, content: Mapping[str, Any], walls: WallsByName) -> Beams:
+    def _beams_for(self, content: Mapping[str, Any], walls: WallsBySpec) -> Beams:
         """Choosing a Maxwellian's energies takes as long as a quick trial."""
         if (names := tuple(walls)) not in self._beams:
             self._beams[names] = beams_of(content, walls)
@@ -133,8 +132,6 @@ class TrialEvaluator:
             return Trial(point, FAILED, failure)
         with collected_warnings() as heard:
             result = result_of(run)
-            if run.study.temperature is not None:
-                result = with_averages(result, maxwellian_yield(result, run.study.temperature))
         readings = Readings(result)
         objective = self._reading(point, readings, goal.name, goal.sign)
         if isinstance(objective.value, str):
@@ -180,7 +177,7 @@ def _with_primaries(study: Study, primaries: int, is_inspected: bool) -> Study:
     cases = []
     for case in study.cases:
         settings = replace(case.settings, primaries=primaries, precision=None)
-        key = key_of(case.geometry.identity, settings.identity(study.walls))
+        key = case_key(case.geometry, case.walls, settings, study.walls)
         cases.append(replace(case, settings=settings, key=key, is_inspected=is_inspected))
     return replace(study, cases=cases)
 

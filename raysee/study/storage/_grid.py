@@ -9,22 +9,15 @@ import xarray as xr
 
 from raysee._core.types import Array
 from raysee.emission._tally import spectrum_edges
-from raysee.run._beams import Beams
+from raysee.run._beams import BEAM_AXES
+from raysee.run._settings import SETTINGS
 from raysee.study.definition._study import Study, StudyCase
 from raysee.study.storage._record import Record, Variable
 
 _SPECTRUM_DIM = "emitted_energy"
 _TOTALS = ("rays", "lost", "trace_seconds")
-_LISTED = (
-    "surface",
-    "material",
-    "boundary",
-    "floor",
-    "method",
-    "emission",
-    "surface_sha256",
-    "material_sha256",
-)
+_WORDS = [name for name, setting in SETTINGS.items() if setting.choices]
+_LISTED = ("surface", "material", "surface_sha256", "material_sha256", *_WORDS)
 _MOST_LISTED = 12
 
 
@@ -33,8 +26,10 @@ class Grid:
         self._study = study
         self._shape = tuple(len(axis.values) for axis in study.dims)
         self._dims = tuple(axis.name for axis in study.dims)
-        self.known = np.zeros((*self._shape, *map(len, study.beams)), bool)
-        self._places = [{value: i for i, value in enumerate(each.tolist())} for each in study.beams]
+        self.known = np.zeros((*self._shape, *study.beams.shape), bool)
+        self._indices = [
+            {value: i for i, value in enumerate(each.tolist())} for each in study.beams.axes.values()
+        ]
         self._bins = len(spectrum_edges(study.beams.energy.max())) - 1
         self._variables: dict[str, Variable] = {}
         self._coords: dict[str, Variable] = {}
@@ -48,7 +43,7 @@ class Grid:
         if self.known[case.index][np.ix_(*ours)].all():
             return
         for name, variable in record.variables.items():
-            if set(Beams._fields) <= set(variable.dims):
+            if set(BEAM_AXES) <= set(variable.dims):
                 self._fill(name, variable, case.index, theirs, ours)
             elif name not in self._coords or variable.values.size > self._coords[name].values.size:
                 self._coords[name] = variable
@@ -61,10 +56,10 @@ class Grid:
     def _overlap(self, record: Record) -> tuple[list[list[int]], list[list[int]]]:
         """For energy, angle and azimuth: where the shared values lie in the record, and in the study."""
         theirs, ours = [], []
-        for name, places in zip(Beams._fields, self._places, strict=True):
+        for name, indices in zip(BEAM_AXES, self._indices, strict=True):
             values = record.variables[name].values.tolist()
-            theirs.append([i for i, value in enumerate(values) if value in places])
-            ours.append([places[value] for value in values if value in places])
+            theirs.append([i for i, value in enumerate(values) if value in indices])
+            ours.append([indices[value] for value in values if value in indices])
         return theirs, ours
 
     def _fill(
@@ -87,7 +82,7 @@ class Grid:
         first = like.dims.index("energy")
         dims = (*like.dims[:first], *self._dims, *like.dims[first:])
         sizes = dict(zip(like.dims, like.values.shape, strict=True)) | {_SPECTRUM_DIM: self._bins}
-        sizes |= zip((*self._dims, *Beams._fields), self.known.shape, strict=True)
+        sizes |= zip((*self._dims, *BEAM_AXES), self.known.shape, strict=True)
         dtype = object if like.values.dtype.kind == "U" else like.values.dtype  # words differ in length
         missing = {"f": np.nan, "U": ""}.get(like.values.dtype.kind, 0)
         return Variable(dims, np.full([sizes[dim] for dim in dims], missing, dtype), like.attrs)
@@ -107,7 +102,7 @@ class Grid:
 
     def _coordinate(self, name: str, seen: Variable) -> tuple[Any, ...]:
         values = seen.values[: self._bins] if seen.dims == (_SPECTRUM_DIM,) else seen.values
-        return seen.dims, self._study.beams._asdict().get(name, values), seen.attrs
+        return seen.dims, self._study.beams.axes.get(name, values), seen.attrs
 
     def _figures(self) -> dict[str, tuple[Any, ...]]:
         """What each geometry came out as. A figure that is also an axis is called achieved_NAME."""

@@ -151,8 +151,10 @@ def _source_name(source: object, folder: Path) -> str | None:
 
 
 def points_of(study: Study) -> dict[str, list[Any]]:
-    temperature = [] if study.temperature is None else study.temperature.tolist()
-    axes = [case.key for case in study.cases], *(axis.tolist() for axis in study.beams), temperature
+    """All that a study's result will hold, for its receipt."""
+    beams = study.beams
+    temperature = [] if beams.temperature is None else beams.temperature.tolist()
+    axes = [case.key for case in study.cases], *(axis.tolist() for axis in beams.axes.values()), temperature
     return dict(zip(_AXES, axes, strict=True))
 
 

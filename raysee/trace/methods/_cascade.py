@@ -11,13 +11,14 @@ from raysee._core.types import Array
 from raysee._core.vectors import load
 from raysee.emission._draw import draw_daughter
 from raysee.emission._lookup import PackedTables, locate, mean_daughters, pack
-from raysee.trace._loop import Wave, event_loop
+from raysee.trace._loop import Method, Wave, event_loop
 from raysee.trace._parts import PartWalls, wall_at
 from raysee.trace._ray import Ray, create_secondary
 from raysee.trace._sources import Batch
 from raysee.trace.flight._straight import Landing, birthplace
 from raysee.trace.methods._electrons import ElectronTally, count_escape, count_transmission, electron_tally
 from raysee.trace.scene._scene import Scene
+from raysee.trace.tallies._tally import Scores
 
 
 class CascadeState(NamedTuple):
@@ -26,7 +27,9 @@ class CascadeState(NamedTuple):
     tally: ElectronTally
 
 
-class Cascade:
+class Cascade(Method):
+    name = "cascade"
+
     def __init__(self, scene: Scene, parts: PartWalls, energy: Array) -> None:
         self.scene = scene
         self._walls = pack(parts.tables)
@@ -46,8 +49,8 @@ class CascadeScorer:
     def advance(self, wave: Wave) -> int:
         return advance(self.state, wave)
 
-    def sums(self) -> Array:
-        return self.state.tally.counts[..., None]
+    def scores(self) -> Scores:
+        return self.state.tally.scores()
 
 
 @inlined_kernel

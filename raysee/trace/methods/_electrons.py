@@ -11,12 +11,17 @@ from raysee.trace._loop import Wave
 from raysee.trace._ray import Ray
 from raysee.trace._sources import Beam
 from raysee.trace.tallies import _columns as columns
+from raysee.trace.tallies._tally import Scores
 
 
 class ElectronTally(NamedTuple):
     primary_energy: float
     exit_frame: columns.ExitFrame
     counts: Array  # by replicate and column
+
+    def scores(self) -> Scores:
+        """Of one energy, and for no variant of the walls."""
+        return Scores(self.counts[..., None], np.zeros((len(self.counts), 0, 1)))
 
 
 class Tallied(Protocol):

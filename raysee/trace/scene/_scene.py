@@ -3,12 +3,14 @@
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
 import numpy as np
 
-from raysee._core.errors import RayseeError, require_choice, warn
+from raysee._core.errors import RayseeError, warn
+from raysee._core.lengths import METRES
 from raysee._core.types import Array
 from raysee._core.warnings import collected_warnings
 from raysee.geometry._cell import ON_FACE, cropped, opposite_faces_match
@@ -22,8 +24,7 @@ from raysee.trace.scene._slivers import split_slivers
 
 Derived = TypeVar("Derived")
 
-BOUNDARIES = ("auto", *SIDES)
-FLOORS = ("solid", "open")
+_SHORTEST_CHORD = 1e-4
 _WAVE = 8192
 _LARGE_WAVE = 65536
 _LARGE = 60_000
@@ -53,6 +54,22 @@ class Scene:
     @property
     def widest_wave(self) -> int:
         return _LARGE_WAVE if len(self.source) > _LARGE else _WAVE
+
+    @property
+    def size_m(self) -> float:
+        """What a length of one is in metres."""
+        if self.surface.unit is None:
+            raise RayseeError(
+                f"A field needs the size of {self.surface.name}. Give its unit, as in --unit um."
+            )
+        return self.scale * METRES[self.surface.unit]
+
+    @cached_property
+    def mean_chord_length(self) -> float:
+        """The width of the openings: the mean chord of the cell between walls, 4 V / A."""
+        x, y = (2 * half for half in self.cell.beam_half)
+        area = cropped(self.surface)[0].area / self.scale**2 + x * y
+        return max(8 * x * y * self.cell.half[2] / area, _SHORTEST_CHORD)
 
     def derived(self, key: Hashable, build: Callable[[], Derived]) -> Derived:
         """What `build` returns, raises and warns of. Only the first thread to ask for a key builds it."""
@@ -89,8 +106,6 @@ def build_scene(
 
     That is faster, but coarsens single precision, which tight orbits in a magnetic field cannot afford.
     """
-    require_choice("boundary", boundary, BOUNDARIES)
-    require_choice("floor", floor, FLOORS)
     inside, original = (surface, None) if boundary == "open" else cropped(surface)
     centre, size = _extent(inside)
     if boundary == "auto":

@@ -12,6 +12,7 @@ from raysee.emission._lookup import SPLIT_EV
 from raysee.emission._spectra import node_from_histogram
 from raysee.emission._table import EmissionTable
 from raysee.emission._tally import spectrum_edges
+from raysee.materials._spec import WallSpec
 from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, LAWS_HOLD_FROM, at_every_angle
 from raysee.walls._options import WallOptions
 
@@ -46,9 +47,10 @@ METALS = {
 _BACKSCATTER_GAIN, _PEAK_GAIN, _PEAK_SHIFT = (0.26, 2.0), (0.66, 0.8), (0.7, 1.0)  # e and r, t₁ t₂, t₃ t₄
 
 
-def furman_pivi_wall(name: str, text: str) -> EmissionTable:
+def furman_pivi_wall(spec: WallSpec) -> EmissionTable:
     """The yields are exact at every angle. Each part keeps the spectrum that it has at normal incidence."""
-    options = WallOptions(name, text)
+    name = spec.name
+    options = WallOptions(spec)
     chosen = str(options.preset(METALS, required=True))
     options.finish()
     metal = METALS[chosen]

@@ -6,6 +6,7 @@ import numpy as np
 
 from raysee._core.errors import RayseeError
 from raysee.emission._table import EmissionTable
+from raysee.materials._spec import WallSpec
 from raysee.walls._curve import ANGLE_LAWS, Curve, Filling, curve_table
 from raysee.walls._daughters import LAWS_HOLD_FROM, Daughters
 from raysee.walls._options import WallOptions
@@ -24,8 +25,10 @@ _HOLDS_TO = 100.0
 _HIGHEST_ENERGY = 1000.0
 
 
-def linear_wall(name: str, text: str) -> EmissionTable:
-    options = WallOptions(name, text)
+def linear_wall(spec: WallSpec) -> EmissionTable:
+    """The table of a straight line, for a listed ceramic or given constants."""
+    name = spec.name
+    options = WallOptions(spec)
     word = options.preset([*CERAMICS, *_COMMON_NAMES], required=False)
     usual = CERAMICS[_COMMON_NAMES.get(word, word)] if word else (math.nan, math.nan)
     low = options.number("low", usual[0], 0, 1)
@@ -41,6 +44,7 @@ def linear_wall(name: str, text: str) -> EmissionTable:
     provenance: dict[str, str | float] = options.used | {
         "source": "a linear law" + (", with HallThruster.jl's constants" if word else ""),
         "validation": "an empirical law for tens of eV, which never peaks; charging is not modelled",
+        "insulator": 1,
         "holds_from_eV": LAWS_HOLD_FROM,
         "holds_to_eV": _HOLDS_TO,
     }

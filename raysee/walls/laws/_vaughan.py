@@ -7,6 +7,7 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
 from raysee.emission._table import EmissionTable
+from raysee.materials._spec import WallSpec
 from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES, LAWS_HOLD_FROM, Daughters, oblique_gain
 from raysee.walls._options import WallOptions
 from raysee.walls.laws._constant import HIGHEST_YIELD
@@ -26,8 +27,10 @@ _FALL = 0.25
 _TAIL_FROM = 3.6
 
 
-def vaughan_wall(name: str, text: str) -> EmissionTable:
-    options = WallOptions(name, text)
+def vaughan_wall(spec: WallSpec) -> EmissionTable:
+    """The table of Vaughan's law, for a listed metal or a given peak."""
+    name = spec.name
+    options = WallOptions(spec)
     metal = options.preset(ECSS, required=False)
     defaults = ECSS[metal] if metal else _UNSET
     peak = options.number("max", defaults["max"], 0, HIGHEST_YIELD)

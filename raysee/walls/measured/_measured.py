@@ -7,6 +7,7 @@ import numpy as np
 
 from raysee._core.errors import RayseeError, warn
 from raysee.emission._table import EmissionTable
+from raysee.materials._spec import WallSpec
 from raysee.walls._curve import Filling, curve_table
 from raysee.walls._daughters import Daughters
 from raysee.walls._options import WallOptions
@@ -17,8 +18,10 @@ from raysee.walls.measured._references import nearest_reference
 _MOST_NODES = 400_000
 
 
-def measured_wall(name: str, path: Path, text: str) -> EmissionTable:
-    options = WallOptions(name, text)
+def measured_wall(spec: WallSpec, path: Path) -> EmissionTable:
+    """The table of the curves in a file, with what they lack filled in as the spec asks."""
+    name = spec.name
+    options = WallOptions(spec)
     choice = CurveChoice(*map(options.text, CurveChoice._fields))
     like, unlike = options.text("like"), options.text("unlike")
     like = "none" if like and like.lower() == "none" else like

@@ -1,6 +1,7 @@
 """The walls that can complete a curve, and which of them a curve is most like."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from raysee.emission._exits import normalised_shares
 from raysee.emission._spectra import resampled, spectra_of
 from raysee.emission._table import EmissionTable
 from raysee.materials._names import shipped_name
+from raysee.materials._spec import parse_spec
 from raysee.walls._daughters import LAW_ENERGIES, oblique_gain
 from raysee.walls._shipped import TABLES, shipped_models, shipped_wall
 from raysee.walls.laws._furman_pivi import METALS, furman_pivi_wall, normal_yield
@@ -79,7 +81,7 @@ def _table(name: str) -> EmissionTable:
         return _mean(name, [_table(each) for each in name.split("/")])
     for law, wall in (("furman-pivi-", furman_pivi_wall), ("vaughan-", vaughan_wall)):
         if name.startswith(law):
-            return wall(name, name.removeprefix(law))
+            return replace(wall(parse_spec(f"{law[:-1]}:{name.removeprefix(law)}")), name=name)
     return shipped_wall(name, "dielectric")
 
 

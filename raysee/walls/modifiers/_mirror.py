@@ -1,7 +1,6 @@
-"""`mirror=`, which every law and curve takes: the share of elastic daughters that reflect specularly."""
+"""`mirror=`: the share of elastic daughters that reflect specularly."""
 
 import math
-import re
 from dataclasses import replace
 
 from raysee.emission._directions import COSINE, MIRROR, cosine_shares
@@ -9,21 +8,11 @@ from raysee.emission._lookup import ELASTIC
 from raysee.emission._table import EmissionTable
 from raysee.walls._options import WallOptions
 
-_SETTING = re.compile(r"\s*mirror\s*(=|$)", re.IGNORECASE)
 
-
-def take_mirror(name: str, text: str) -> tuple[str, float]:
-    """A wall's other settings, and its mirror share, which is NaN if none is given."""
-    items = text.split(",")
-    options = WallOptions(name, ",".join(filter(_SETTING.match, items)))
+def with_mirror(table: EmissionTable, options: WallOptions) -> EmissionTable:
+    """The table with that share. The other elastic daughters keep their directions."""
     share = options.number("mirror", math.nan, 0, 1)
-    options.finish()
-    return ",".join(item for item in items if not _SETTING.match(item)), share
-
-
-def with_mirror(table: EmissionTable, share: float) -> EmissionTable:
-    """The other elastic daughters keep their directions."""
-    if math.isnan(share) or (share == 0 and table.directions is None):
+    if share == 0 and table.directions is None:
         return table
     shares = cosine_shares(table.yields.shape[:2]) if table.directions is None else table.directions.copy()
     elastic = shares[:, :, ELASTIC]

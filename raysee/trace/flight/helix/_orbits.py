@@ -6,10 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from raysee._core.errors import RayseeError
-from raysee._core.lengths import METRES
 from raysee._core.types import Array
-from raysee.geometry._cell import cropped
 from raysee.trace._bank import Bank
 from raysee.trace._field import Field
 from raysee.trace._ray import RAY
@@ -24,27 +21,6 @@ ArcNotes: TypeAlias = Callable[[Gyration, Array, Array], None]
 """Is told the rays of a wave as they started, and the phase that each has flown."""
 
 _SLOW_EV = 0.5  # slower electrons are too few for their cost to matter
-_FLATTEST = 1e-4
-
-
-def metres(scene: Scene) -> float:
-    """The size of the scene."""
-    if scene.surface.unit is None:
-        raise RayseeError(
-            f"A magnetic field needs the size of {scene.surface.name}. Give its unit, as in --unit um."
-        )
-    return scene.scale * METRES[scene.surface.unit]
-
-
-def mean_chord_length(scene: Scene) -> float:
-    """The mean chord of the cell between walls, 4 V / A, in the scene's lengths."""
-
-    def measure() -> float:
-        x, y = (2 * half for half in scene.cell.beam_half)
-        area = cropped(scene.surface)[0].area / scene.scale**2 + x * y
-        return max(8 * x * y * scene.cell.half[2] / area, _FLATTEST)
-
-    return scene.derived("opening", measure)
 
 
 def gyration(scene: Scene, field: Field) -> Gyration:
@@ -53,10 +29,10 @@ def gyration(scene: Scene, field: Field) -> Gyration:
     return Gyration(
         scene.cell,
         field.axis,
-        radius / metres(scene),
+        radius / scene.size_m,
         sheath_acceleration,
         field.recapture,
-        mean_chord_length(scene),
+        scene.mean_chord_length,
     )
 
 

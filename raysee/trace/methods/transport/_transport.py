@@ -8,13 +8,12 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.lengths import METRES
 from raysee._core.types import Array
-from raysee.emission._table import EmissionTable
 from raysee.materials._load import load_material
 from raysee.materials._material import Material
 from raysee.scattering._dielectric import collision_rates, dielectric_tables, spreads
 from raysee.scattering._electron import empty_stack, require_in_range
 from raysee.scattering._sampling import ROW_ENERGIES
-from raysee.trace._loop import Wave
+from raysee.trace._loop import Method, Wave
 from raysee.trace._parts import PartWalls
 from raysee.trace._sources import Batch
 from raysee.trace.methods._electrons import electron_tally
@@ -23,24 +22,36 @@ from raysee.trace.methods.transport._interior import MOST_MATERIALS, Interior, i
 from raysee.trace.methods.transport._log import SolidLog, solid_log
 from raysee.trace.methods.transport._nearby import nearby
 from raysee.trace.scene._scene import Scene
+from raysee.trace.tallies._tally import Scores
+from raysee.walls._wall import Wall
 
 _BOX_IN_SPREADS = 2.2
 _SMALLEST_BOX_NM = 0.7
 _DAUGHTERS_A_RAY = 12  # a wave that has more takes another turn
 
 
-def solid_of(table: EmissionTable) -> Material:
+def solid_of(wall: Wall) -> Material:
     """The material whose collisions a wall stands for."""
-    if table.solid is None:
+    if wall.solid is None:
         raise RayseeError(
-            f"Transport needs a simulated material, and {table.name} is only a table of yields. Give an "
+            f"Transport needs a simulated material, and {wall.name} is only a table of yields. Give an "
             "element such as W or a material's .toml, or give --method walk."
         )
-    solid = load_material(table.solid) if isinstance(table.solid, str) else table.solid
-    if solid.model != "dielectric" or getattr(solid, "layers", None):
+    solid = load_material(wall.solid) if isinstance(wall.solid, str) else wall.solid
+    if solid.model != "dielectric" or solid.layers:
         what = "is layered" if solid.model == "dielectric" else "has no barrier, and does not conserve energy"
-        raise RayseeError(f"Transport cannot take {table.name}, which {what}. Give --method walk.")
+        raise RayseeError(f"Transport cannot take {wall.name}, which {what}. Give --method walk.")
     return solid
+
+
+def transported_solid(wall: Wall) -> Material:
+    """The same, for a wall whose table is still what those collisions give."""
+    if wall.is_modified:
+        raise RayseeError(
+            f"Transport cannot take {wall.name}, whose table was changed after it was simulated: it would "
+            "trace the unchanged solid. Give --method walk."
+        )
+    return solid_of(wall)
 
 
 @lru_cache(maxsize=8)
@@ -55,19 +66,20 @@ def scene_interior(scene: Scene, parts: PartWalls) -> Interior:
         raise RayseeError(
             f"Transport needs the size of {scene.surface.name}. Give its unit, as in --unit nm."
         )
-    if len(parts.tables) > MOST_MATERIALS:
-        raise RayseeError(f"Transport takes up to {MOST_MATERIALS} materials, not {len(parts.tables)}.")
+    if len(parts.walls) > MOST_MATERIALS:
+        raise RayseeError(f"Transport takes up to {MOST_MATERIALS} materials, not {len(parts.walls)}.")
     material = np.zeros(len(scene.surface.faces), np.int16)
     if len(parts.wall_of):
         material[scene.source] = parts.wall_of
     return scene.derived(("interior", material.tobytes()), lambda: interior_of(scene, material))
 
 
-class Transport:
+class Transport(Method):
+    name = "transport"
     most_daughters = _DAUGHTERS_A_RAY
 
     def __init__(self, scene: Scene, parts: PartWalls, energy: Array) -> None:
-        solids = [solid_of(table) for table in parts.tables]
+        solids = [transported_solid(wall) for wall in parts.walls]
         require_in_range(energy)
         self._interior = scene_interior(scene, parts)
         solids = [solids[index] for index in self._interior.materials]
@@ -98,5 +110,5 @@ class TransportScorer:
     def advance(self, wave: Wave) -> int:
         return advance(self.state, wave)
 
-    def sums(self) -> Array:
-        return self.state.tally.counts[..., None]
+    def scores(self) -> Scores:
+        return self.state.tally.scores()

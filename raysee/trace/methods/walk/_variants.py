@@ -3,7 +3,7 @@
 Only ratios to the unvaried walls are used, in which the noise and the error of a coarse grid mostly cancel.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,14 +20,12 @@ from raysee.emission._lookup import (
     channel_yields,
     coarse_interval,
 )
-from raysee.emission._table import EmissionTable
 from raysee.emission._variant import UncertaintySource, Variant
 from raysee.trace._sources import Batch
 from raysee.trace.methods.walk._groups import JUST_BELOW, Groups, law_shares, node_transfer
 from raysee.trace.methods.walk._paths import Paths, Step, departure_at
-
-UncertaintyModel = Callable[[EmissionTable, Array, Array, Array], dict[str, UncertaintySource]]
-"""From a table, energies, angles and its yields there to what is not known of it, by name."""
+from raysee.walls._uncertainty import uncertainty_sources
+from raysee.walls._wall import Wall
 
 _SLOW_NODES = (0.0, 1.5, 3.0, 5.0, 8.0, 12.0, 18.0, 30.0, SPLIT_EV * JUST_BELOW)
 _NODES = np.array([*_SLOW_NODES, *(SPLIT_EV * 1.8 ** np.arange(30))])
@@ -57,27 +55,25 @@ class VariantTally(NamedTuple):
     likelihoods: Array  # by law
 
 
-def prepare_variants(
-    groups: Groups, tables: Sequence[EmissionTable], uncertainty_sources: UncertaintyModel
-) -> tuple[Variants, dict[str, list[int]]]:
-    """The variants, and which of them each remedy would settle. All walls vary in one unknown together."""
-    walls = groups.walls
-    count = len(tables)
+def prepare_variants(groups: Groups, walls: Sequence[Wall]) -> tuple[Variants, dict[str, list[int]]]:
+    """The variants, and which of them each measurement would settle. All walls vary in a source together."""
+    packed = groups.walls
+    count = len(walls)
     nodes = _NODES[: np.searchsorted(_NODES, groups.energy.max(), side="right") + 1]
     energy = np.concatenate([groups.energy, nodes])
     cosines = [_own_cosines(groups, w) for w in range(count)]
-    own = [channel_yields(walls, wall, energy[:, None], cosines[wall]) for wall in range(count)]
+    own = [channel_yields(packed, wall, energy[:, None], cosines[wall]) for wall in range(count)]
     angles = [np.degrees(np.arccos(each)).round(6) for each in cosines]
-    by_wall = list(map(uncertainty_sources, tables, [energy] * count, angles, own))
-    chosen, variants_by_source = _listed(tables, by_wall)
+    by_wall = list(map(uncertainty_sources, walls, [energy] * count, angles, own))
+    chosen, variants_by_source = _listed(walls, by_wall)
     cosine_emission = np.zeros((count, len(chosen)), bool)
-    yields = np.zeros((count, walls.yields.shape[2], len(chosen), 3, len(energy)), np.float32)
+    yields = np.zeros((count, packed.yields.shape[2], len(chosen), 3, len(energy)), np.float32)
     laws = np.zeros((*yields.shape[:2], 3, len(LAWS), len(energy)), np.float32)
     spectra = np.zeros((*cosine_emission.shape, len(nodes), len(energy)), np.float32)
     for wall in range(count if chosen else 0):
-        laws[wall] = law_shares(walls, wall, energy)[1]
+        laws[wall] = law_shares(packed, wall, energy)[1]
         laws[wall, :, :, COSINE] += ~laws[wall].any(axis=2)
-        transfer = node_transfer(walls, wall, energy, nodes)[2].sum(axis=0)  # one spectrum serves all angles
+        transfer = node_transfer(packed, wall, energy, nodes)[2].sum(axis=0)  # one spectrum serves all angles
         for index, (name, side) in enumerate(chosen):
             variant = by_wall[wall][name].variants[side] if name in by_wall[wall] else Variant(own[wall])
             cosine_emission[wall, index] = variant.cosine_emission
@@ -87,17 +83,17 @@ def prepare_variants(
 
 
 def _listed(
-    tables: Sequence[EmissionTable], by_wall: list[dict[str, UncertaintySource]]
+    walls: Sequence[Wall], by_wall: list[dict[str, UncertaintySource]]
 ) -> tuple[list[tuple[str, int]], dict[str, list[int]]]:
-    """Each variant as the name of its unknown and a side; and the variants of each remedy."""
+    """Each variant as the name of its source and a side; and the variants that each measurement settles."""
     chosen = [("", 0)]
     variants_by_source = {}
     for name in dict.fromkeys(name for found in by_wall for name in found):
         having = [
-            (table.name, found[name]) for table, found in zip(tables, by_wall, strict=True) if name in found
+            (wall.name, found[name]) for wall, found in zip(walls, by_wall, strict=True) if name in found
         ]
         measurement = " and ".join(
-            each.measurement + f" for {wall}" * (len(tables) > 1) for wall, each in having
+            each.measurement + f" for {wall}" * (len(walls) > 1) for wall, each in having
         )
         sides = range(len(having[0][1].variants))
         variants_by_source[measurement] = [len(chosen) + side for side in sides]

@@ -15,8 +15,7 @@ from raysee._core.types import Array
 from raysee._core.vectors import Vector, cosine_direction, load
 from raysee.emission._directions import departure, is_random, law_direction, pick
 from raysee.emission._lookup import PackedTables, own_angle_interval
-from raysee.emission._table import EmissionTable
-from raysee.trace._loop import Wave, event_loop
+from raysee.trace._loop import Method, Wave, event_loop
 from raysee.trace._parts import PartWalls, wall_at
 from raysee.trace._ray import RAY, Ray, create_secondary
 from raysee.trace._sources import Batch
@@ -45,9 +44,8 @@ from raysee.trace.methods.walk._strata import (
     start_sequences,
     stratum,
 )
-from raysee.trace.methods.walk._tally import WalkTally, walk_tally
+from raysee.trace.methods.walk._tally import WalkTally, match_spectra_to_yields, walk_tally
 from raysee.trace.methods.walk._variants import (
-    UncertaintyModel,
     Variants,
     VariantTally,
     prepare_variants,
@@ -56,6 +54,8 @@ from raysee.trace.methods.walk._variants import (
 )
 from raysee.trace.scene._cell import CLEARANCE
 from raysee.trace.scene._scene import Scene
+from raysee.trace.tallies._tally import Scores, Tally
+from raysee.walls._wall import Wall
 
 _LEVEL = 1 - 1e-9
 
@@ -74,32 +74,39 @@ class WalkState(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _prepared(
-    tables: tuple[EmissionTable, ...], energy: tuple[float, ...], uncertainty_sources: UncertaintyModel
+    walls: tuple[Wall, ...], energy: tuple[float, ...]
 ) -> tuple[Groups, Variants, dict[str, list[int]]]:
     """Nothing here depends on the surface, so a study of many surfaces prepares it once."""
-    groups = energy_groups(tables, np.array(energy))
-    return groups, *prepare_variants(groups, tables, uncertainty_sources)
+    groups = energy_groups([wall.table for wall in walls], np.array(energy))
+    return groups, *prepare_variants(groups, walls)
 
 
-class Walk:
-    """Its sums have a column more for each variant of the walls, after all the others."""
+class Walk(Method):
+    """It scores variants of the walls too, on the same paths."""
 
-    def __init__(
-        self, scene: Scene, parts: PartWalls, energy: Array, uncertainty_sources: UncertaintyModel
-    ) -> None:
+    name = "walk"
+
+    def __init__(self, scene: Scene, parts: PartWalls, energy: Array) -> None:
         self.scene = scene
         self._wall_of = parts.wall_of
-        self._groups, self._variants, self.variants_by_source = _prepared(
-            parts.tables, tuple(energy), uncertainty_sources
-        )
+        self._groups, self._variants, self.variants_by_source = _prepared(parts.walls, tuple(energy))
         self.most_daughters = max(1, int(np.ceil(self._groups.branching.max())))
+
+    def finish(self, tally: Tally) -> None:
+        match_spectra_to_yields(tally.columns)
 
     def scorer(self, batch: Batch, replicates: int) -> "WalkScorer":
         groups = self._groups
-        paths = (no_paths(), new_strata(replicates))
-        finished = np.empty(0, RAY), np.zeros(1, np.int64)
         state = WalkState(
-            groups.walls, groups.law_probability, groups.branching, self._wall_of, *paths, *finished, 0
+            walls=groups.walls,
+            law_probability=groups.law_probability,
+            branching=groups.branching,
+            wall_of=self._wall_of,
+            paths=no_paths(),
+            strata=new_strata(replicates),
+            finished=np.empty(0, RAY),
+            finished_count=np.zeros(1, np.int64),
+            wave_number=0,
         )
         tally = walk_tally(groups, batch, replicates)
         sample = sample_of(groups, self._variants, batch, replicates)
@@ -135,9 +142,9 @@ class WalkScorer:
             score_finished(self.groups, state.paths, finished, replicates, self.tally, wave.random)
         return born
 
-    def sums(self) -> Array:
+    def scores(self) -> Scores:
         add_single_hits(self.groups, self.tally)
-        return np.concatenate([self.tally.sums, self.sample.sums], axis=1)
+        return Scores(self.tally.sums, self.sample.sums)
 
 
 @inlined_kernel

@@ -1,0 +1,106 @@
+"""A Plan: every decision about how a case is traced, each taken once."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from raysee.geometry._surface import Surface
+from raysee.run._beams import Direction
+from raysee.run._case import Case
+from raysee.run._settings import Settings
+from raysee.run._thin_features import MOST_TABLE_ERROR, thin_feature_error, why_transport_unavailable
+from raysee.trace._parts import PartWalls, part_walls, reference_wall
+from raysee.trace.scene._scene import Scene, build_scene
+from raysee.walls._uncertainty import extrapolation_warning
+from raysee.walls._wall import Wall
+
+
+class MethodChoice(NamedTuple):
+    """The method for one point, and what was known of the surface when it was chosen."""
+
+    method: str
+    thin_feature_error: float = math.nan  # about how far a flat wall's table is off there, if estimated
+    feature_nm: float = math.nan  # the thickness of the features that cause that
+
+    @property
+    def is_thin(self) -> bool:
+        return self.thin_feature_error > MOST_TABLE_ERROR
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """It also serves a case that has only some of these beams."""
+
+    case: Case
+    scene: Scene
+    walls: PartWalls
+    flat_wall: Wall  # that the structure is compared with
+    choices: Mapping[Direction, Mapping[float, MethodChoice]]  # by direction and energy
+    why_no_transport: str | None  # where features are thin, and transport cannot trace them
+    warnings: list[str]
+
+
+class SceneOptions(NamedTuple):
+    """All that a scene depends on but its surface, so that cases with equal options can share one."""
+
+    boundary: str
+    floor: str
+    widen: bool
+
+    @classmethod
+    def of(cls, settings: Settings) -> "SceneOptions":
+        return cls(settings.boundary, settings.floor, widen=not settings.field.has_curved_paths)
+
+    def build(self, surface: Surface) -> Scene:
+        return build_scene(surface, self.boundary, self.floor, widen=self.widen)
+
+
+def make_plan(case: Case, scene: Scene | None = None, *, always_estimate: bool = False) -> Plan:
+    """Decide how to trace a case, in a scene of its surface if there is one already.
+
+    `auto` needs the error from thin features. `always_estimate` finds it for the other methods too.
+    """
+    scene = scene or SceneOptions.of(case.settings).build(case.surface)
+    if case.settings.emission == "cosine":
+        parts = {name: wall.with_cosine_emission for name, wall in case.parts.items()}
+        case = replace(case, wall=case.wall.with_cosine_emission, parts=parts)
+    walls = part_walls(scene, case.wall, case.parts)
+    choices, why_no_transport = _choose_methods(case, scene, walls, always_estimate)
+    warnings = (extrapolation_warning(wall, case.beams.energy.max()) for wall in walls.walls)
+    return Plan(
+        case=case,
+        scene=scene,
+        walls=walls,
+        flat_wall=reference_wall(scene, walls),
+        choices=choices,
+        why_no_transport=why_no_transport,
+        warnings=list(filter(None, warnings)),
+    )
+
+
+def _choose_methods(
+    case: Case, scene: Scene, walls: PartWalls, always_estimate: bool
+) -> tuple[dict[Direction, dict[float, MethodChoice]], str | None]:
+    """`auto` takes transport where features are thin; else the walk, or in a field the cascade."""
+    asked = case.settings.method
+    energies = case.beams.energy.tolist()
+    if asked == "transport" or not (asked == "auto" or always_estimate):
+        as_asked = dict.fromkeys(energies, MethodChoice(asked))
+        return dict.fromkeys(case.beams.directions, as_asked), None
+
+    by_table = "cascade" if case.settings.field.has_curved_paths else "walk"
+    method = by_table if asked == "auto" else asked
+    choices = {}
+    for direction in case.beams.directions:
+        errors, feature_nm = thin_feature_error(scene, case.beams.energy, walls, direction)
+        choices[direction] = {
+            energy: MethodChoice(method, error, feature_nm)
+            for energy, error in zip(energies, errors.tolist(), strict=True)
+        }
+    thin = [(curve, energy) for curve in choices.values() for energy in energies if curve[energy].is_thin]
+    why_not = why_transport_unavailable(scene, walls, case.settings) if thin else None
+    if asked == "auto" and why_not is None:
+        for curve, energy in thin:
+            curve[energy] = curve[energy]._replace(method="transport")
+    return choices, why_not

@@ -1,0 +1,52 @@
+"""The Tally: all that was summed for some primaries of one beam."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from raysee._core.types import Array
+from raysee.emission._tally import REPLICATES, ratio
+from raysee.trace.tallies._columns import BACKSCATTER, SECONDARY
+
+
+class Scores(NamedTuple):
+    """What a method has summed over one batch."""
+
+    columns: Array  # by replicate, column and primary energy
+    variants: Array  # by replicate, variant of the walls and primary energy: the total yield
+
+
+@dataclass
+class Tally:
+    """Every array runs over the replicates first."""
+
+    primaries: Array
+    columns: Array  # as in `Scores`
+    variants: Array  # likewise
+    rays: int = 0
+    lost: int = 0  # primaries of which an electron is missing
+
+    @classmethod
+    def empty(cls) -> "Tally":
+        """With no primaries. It takes its shape from the first batch that is added."""
+        return cls(np.zeros(REPLICATES, np.int64), np.zeros(0), np.zeros(0))
+
+    def add(self, replicates: slice, batch: "Tally") -> None:
+        """Add the tally of a batch, which covers those replicates."""
+        if not self.primaries.any():
+            self.columns = np.zeros((REPLICATES, *batch.columns.shape[1:]))
+            self.variants = np.zeros((REPLICATES, *batch.variants.shape[1:]))
+        self.primaries[replicates] += batch.primaries
+        self.columns[replicates] += batch.columns
+        self.variants[replicates] += batch.variants
+        self.rays += batch.rays
+        self.lost += batch.lost
+
+    def total_yield(self) -> tuple[Array, Array]:
+        """By primary energy: the mean, and its standard error."""
+        return ratio(self.columns[:, SECONDARY] + self.columns[:, BACKSCATTER], self.primaries)
+
+    def variant_yields(self) -> Array:
+        """By variant and primary energy. The first variant is the walls as they are."""
+        return np.asarray(self.variants.sum(axis=0) / self.primaries.sum())
