@@ -1,13 +1,16 @@
-"""Numbers, lists and ranges as users give them, in Python or as text."""
+"""Numbers, lists and ranges as users give them, in Python or as text.
+
+numpy is imported only when a list is read, since --help needs this module.
+"""
 
 import math
 from collections.abc import Iterable
-from typing import Any, TypeAlias
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from raysee._core.errors import RayseeError
-from raysee._core.types import Array
+
+if TYPE_CHECKING:
+    from raysee._core.types import Array
 
 Values: TypeAlias = float | str | Iterable[float | str]
 """A number, several numbers, "100,300", or "50:1000:20" for 20 even steps from 50 to 1000."""
@@ -60,8 +63,10 @@ def require_run_size(points: int, primaries: int | None) -> None:
         )
 
 
-def numbers(what: str, values: Values) -> Array:
+def numbers(what: str, values: Values) -> "Array":
     """The distinct numbers of `values`, in the order given."""
+    import numpy as np
+
     found: list[float] = []
     for item in _items(values):
         found += _expand(what, item)
@@ -72,7 +77,7 @@ def numbers(what: str, values: Values) -> Array:
     return np.array(list(dict.fromkeys(found)))
 
 
-def energies(values: Values) -> Array:
+def energies(values: Values) -> "Array":
     """Primary energies in eV."""
     found = numbers("energy in eV", values)
     if len(found) > MOST_ENERGIES:
@@ -87,8 +92,10 @@ def energies(values: Values) -> Array:
     return found
 
 
-def angles(values: Values) -> Array:
+def angles(values: Values) -> "Array":
     """Angles of incidence in degrees, or the one word "diffuse"."""
+    import numpy as np
+
     items = _items(values)
     if any(str(item).strip().lower() == DIFFUSE for item in items):
         if len(items) > 1:
@@ -101,6 +108,8 @@ def angles(values: Values) -> Array:
 
 
 def _items(values: Values) -> list[Any]:
+    import numpy as np
+
     if isinstance(values, str):
         return values.split(",")
     if hasattr(values, "ndim"):
@@ -117,4 +126,6 @@ def _expand(what: str, item: Any) -> list[float]:
     steps = whole_number(f"count in {item!r}", count, least=2)
     if steps > _LONGEST_RANGE:
         raise RayseeError(f"The range {item!r} has more than {_LONGEST_RANGE:,} values. Use fewer.")
+    import numpy as np
+
     return [float(f"{value:.12g}") for value in np.linspace(number(what, first), number(what, last), steps)]

@@ -1,5 +1,7 @@
 """Beams: the energies and directions at which a case is traced."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -63,29 +65,39 @@ def beams_for(
     angle: Values | None = None,
     azimuth: Values = 0.0,
     temperature: Values | None = None,
+    about: Callable[[str], AbstractContextManager[object]] = nullcontext,
 ) -> Beams:
     """The beams that a user asks for, within the range of every table.
 
-    A temperature adds the energies that its flux needs, and makes a diffuse flux the default.
+    A temperature adds the energies that its flux needs, and makes a diffuse flux the default. A study gives
+    `about`, to name the key in an error.
     """
     if angle is None:
         angle = 0.0 if temperature is None else values.DIFFUSE
-    angles = values.angles(angle)
-    azimuths = values.numbers("azimuth in degrees", azimuth)
-    energies = _default_energies(tables) if energy is None else values.energies(energy)
-    temperatures = None
-    if temperature is not None:
-        from raysee.analysis._flux import temperatures as checked_temperatures
-        from raysee.analysis._maxwellian import flux_energies
+    with about("angle"):
+        angles = values.angles(angle)
+    with about("azimuth"):
+        azimuths = values.numbers("azimuth in degrees", azimuth)
+    with about("energy"):
+        energies = _default_energies(tables) if energy is None else values.energies(energy)
+        _require_traceable(tables, energies)
+    if temperature is None:
+        return Beams(energies, angles, azimuths)
 
-        temperatures = checked_temperatures(temperature)
-        needed = flux_energies(temperatures, tables)
-        energies = needed if energy is None else np.union1d(needed, energies)
+    from raysee.analysis._flux import temperatures
+    from raysee.analysis._maxwellian import flux_energies
+
+    with about("temperature"):
+        checked = temperatures(temperature)
+        needed = flux_energies(checked, tables)
+    return Beams(needed if energy is None else np.union1d(needed, energies), angles, azimuths, checked)
+
+
+def _require_traceable(tables: Sequence[EmissionTable], energies: Array) -> None:
     for table in tables:
         table.total_yield(energies)  # refuses an energy outside the table
         if table.yields.max() > _HIGHEST_YIELD:
             raise RayseeError(f"{table.name} has a yield above {_HIGHEST_YIELD}, which cannot be traced.")
-    return Beams(energies, angles, azimuths, temperatures)
 
 
 def _default_energies(tables: Sequence[EmissionTable]) -> Array:

@@ -39,7 +39,7 @@ def test_a_temperature_gives_the_closed_form_in_one_call_as_in_a_study():
     assert result.angle.item() == "diffuse"
     assert result.maxwellian_yield.values.ravel() == pytest.approx([0.75, 1.0], rel=0.002)
     with pytest.warns(raysee.RayseeWarning, match="insulator"):
-        study = raysee.sweep(given | {"surface": "flat"})
+        study = raysee.sweep(given | {"surface": {"kind": "flat"}})
     xr.testing.assert_allclose(study.maxwellian_yield, result.maxwellian_yield)
 
 

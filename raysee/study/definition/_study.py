@@ -1,5 +1,6 @@
 """A Study: every case that a study file asks for, checked before any work starts."""
 
+from raysee._core.errors import errors_about
 import hashlib
 import json
 import math
@@ -96,7 +97,7 @@ def beams_of(content: Mapping[str, Any], walls: WallsBySpec) -> Beams:
     for key, value in given.items():
         if isinstance(value, Mapping):
             raise RayseeError(f'{key}: Give a number, a list, or a range such as "10:80:8", not a table.')
-    return beams_for([wall.table for wall in walls.values()], **given)
+    return beams_for([wall.table for wall in walls.values()], about=errors_about, **given)
 
 
 def checked_study(
