@@ -1,9 +1,8 @@
 """Beams: the energies and directions at which a case is traced."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple

@@ -4,15 +4,21 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping
 
+import numpy as np
 import xarray as xr
 
 from raysee._core.errors import RayseeError, warn
+from raysee.analysis._curves import SEED_AXIS
 from raysee.analysis._maxwellian import with_averages
-from raysee.study._spread import with_spread
 from raysee.study.execution._run import StudyRun
 from raysee.study.storage._grid import axis_coords
 
 _MOST_TOLD = 8
+_LONG_NAMES = {
+    "mean_yield": "total yield, mean over geometry seeds",
+    "mean_yield_stderr": "Monte Carlo standard error of the mean over geometry seeds",
+    "geometry_spread": "standard deviation of the total yield between geometry seeds",
+}
 
 
 def result_of(run: StudyRun) -> xr.Dataset:
@@ -95,3 +101,21 @@ def _with_maps(result: xr.Dataset, run: StudyRun) -> xr.Dataset:
     maps = xr.Dataset({name: tuple(each) for name, each in record.variables.items()})
     maps = maps.rename({dim: f"map_{dim}" for dim in maps.dims if dim in result.dims})
     return result.assign(maps.data_vars).assign_attrs(record.attrs | {"map_case": case.name})
+
+
+def with_spread(result: xr.Dataset) -> xr.Dataset:
+    """Add the mean over geometry seeds, and their spread less the Monte Carlo noise that is in it."""
+    if result.sizes.get(SEED_AXIS, 0) < 2:
+        return result
+    total = result["total_yield"]
+    noise = result["stderr"] ** 2
+    count = total.count(SEED_AXIS)
+    mean, mean_noise = (each.sum(SEED_AXIS) / count.where(count > 0) for each in (total, noise))
+    seen = ((total - mean) ** 2).sum(SEED_AXIS) / (count - 1).where(count > 1)
+    figures = (mean, np.sqrt(mean_noise / count), np.sqrt((seen - mean_noise).clip(min=0)))
+    return result.assign(
+        {
+            name: (mean.dims, np.asarray(figure), {"long_name": long_name, "units": "1"})
+            for (name, long_name), figure in zip(_LONG_NAMES.items(), figures, strict=True)
+        }
+    )

@@ -1,11 +1,12 @@
 """What is not known of a wall, as pairs of walls that might be the true one. docs/bands.md says why."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from raysee._core.types import Array
 from raysee.emission._lookup import ELASTIC, FAST, SLOW
 from raysee.emission._table import EmissionTable
-from raysee.emission._variant import UncertaintySource, Variant
 from raysee.walls._daughters import MOST_RETURNED, most_daughters
 from raysee.walls._wall import Evidence, Wall
 
@@ -18,6 +19,21 @@ _RETURNED_FACTOR = 1.5
 _TILT = 0.3
 _LEAST_ENERGY_TO_MEASURE = 5.0
 _FAR_OUTSIDE = 4.0
+
+
+class Variant(NamedTuple):
+    """A wall that differs a little from a table, so that the same paths can score it."""
+
+    yields: Array  # by energy, angle and channel
+    tilt: float = 0.0  # the spectrum of slow daughters is the table's, times this power of their energy
+    cosine_emission: bool = False  # all daughters leave by the cosine law
+
+
+class UncertaintySource(NamedTuple):
+    """One thing that is not known of a wall."""
+
+    measurement: str  # that would settle it
+    variants: tuple[Variant, ...]  # the extremes that it allows
 
 
 def uncertainty_sources(

@@ -15,7 +15,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 import raysee
 from raysee.run import _plan
 from raysee.run._beams import Beams
-from raysee.study._spread import with_spread
+from raysee.study._result import with_spread
 from raysee.study.definition import _geometry
 from raysee.study.execution._tasks import _by_direction, _in_blocks
 

@@ -1,6 +1,5 @@
 """A Study: every case that a study file asks for, checked before any work starts."""
 
-from raysee._core.errors import errors_about
 import hashlib
 import json
 import math
@@ -10,7 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from raysee._core.errors import RayseeError, suggestion
+from raysee._core.errors import RayseeError, errors_about, suggestion
 from raysee._core.types import PathLike, Progress
 from raysee._core.values import Values, require_run_size
 from raysee.geometry._surface import Surface

@@ -20,11 +20,10 @@ from raysee.emission._lookup import (
     channel_yields,
     coarse_interval,
 )
-from raysee.emission._variant import UncertaintySource, Variant
 from raysee.trace._sources import Batch
 from raysee.trace.methods.walk._groups import JUST_BELOW, Groups, law_shares, node_transfer
 from raysee.trace.methods.walk._paths import Paths, Step, departure_at
-from raysee.walls._uncertainty import uncertainty_sources
+from raysee.walls._uncertainty import UncertaintySource, Variant, uncertainty_sources
 from raysee.walls._wall import Wall
 
 _SLOW_NODES = (0.0, 1.5, 3.0, 5.0, 8.0, 12.0, 18.0, 30.0, SPLIT_EV * JUST_BELOW)
