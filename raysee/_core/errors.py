@@ -16,6 +16,7 @@ class RayseeWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Warn the user, at the line of their own code that led here."""
     warnings.warn(message, RayseeWarning, stacklevel=_first_frame_outside())
 
 
@@ -29,6 +30,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def require_choice(what: str, word: str, known: Collection[str]) -> None:
+    """Refuse a word that is not among the known ones, and suggest the nearest."""
     if word not in known:
         raise RayseeError(f"Unknown {what} {word!r}. {suggestion(str(word), known)}")
 

@@ -25,6 +25,7 @@ def save_result(result: xr.Dataset, path: PathLike) -> None:
 
 
 def save_rows(rows: list[dict[str, Any]], path: PathLike) -> None:
+    """Write a CSV file whose header is the keys of the first row."""
     text = io.StringIO()
     table = [list(rows[0]), *(row.values() for row in rows)]
     csv.writer(text, lineterminator="\n").writerows([_as_text(cell) for cell in row] for row in table)

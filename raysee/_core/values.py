@@ -24,6 +24,7 @@ MOST_PRIMARIES_IN_ALL = 10**13
 
 
 def number(what: str, value: Any) -> float:
+    """A finite number, from a number or from text. `what` names it in the error."""
     try:
         parsed = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):

@@ -13,36 +13,43 @@ Vector: TypeAlias = tuple[float, float, float]
 
 @inlined_kernel
 def load(row: Array) -> Vector:
+    """The first three entries of an array, as a vector in double precision."""
     return np.float64(row[0]), np.float64(row[1]), np.float64(row[2])
 
 
 @inlined_kernel
 def store(row: Array, a: Vector) -> None:
+    """Put a vector into the first three entries of an array."""
     row[0], row[1], row[2] = a
 
 
 @inlined_kernel
 def dot(a: Vector, b: Vector) -> float:
+    """The scalar product."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inlined_kernel
 def cross(a: Vector, b: Vector) -> Vector:
+    """The vector product."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @inlined_kernel
 def scaled(a: Vector, factor: float) -> Vector:
+    """A vector times a number."""
     return a[0] * factor, a[1] * factor, a[2] * factor
 
 
 @inlined_kernel
 def moved(a: Vector, direction: Vector, distance: float) -> Vector:
+    """A point, plus a multiple of a direction."""
     return a[0] + distance * direction[0], a[1] + distance * direction[1], a[2] + distance * direction[2]
 
 
 @inlined_kernel
 def unit(a: Vector) -> Vector:
+    """The same direction, with a length of one."""
     return scaled(a, 1 / np.sqrt(dot(a, a)))
 
 
@@ -69,6 +76,7 @@ def turned(axis: Vector, along: float, x: float, y: float) -> Vector:
 
 @inlined_kernel
 def mirrored(direction: Vector, normal: Vector) -> Vector:
+    """A direction, reflected in the plane of a unit normal."""
     return moved(direction, normal, -2 * dot(direction, normal))
 
 

@@ -32,6 +32,7 @@ RIVALS = (Rule(3, logarithmic=True), Rule(4, logarithmic=False))
 
 
 def features(energy: Array, yields: Array, rule: Rule = BEST) -> dict[str, Array]:
+    """The peak and the crossovers of each curve, read off by one rule of interpolation."""
     top = yields.argmax(axis=-1)[..., None]
     index = np.arange(len(energy) - 1)
     above = yields > 1

@@ -13,6 +13,7 @@ _TRIALS = np.outer(10.0 ** np.arange(-3, 5), np.arange(10, 100)).ravel()  # ever
 
 
 def temperatures(values: Values) -> Array:
+    """Electron temperatures in eV, from any form in which a user gives them."""
     found = numbers("temperature in eV", values)
     if found.min() <= 0:
         raise RayseeError(f"A temperature must be above 0 eV, not {found.min():g}.")

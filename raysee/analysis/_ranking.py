@@ -33,6 +33,7 @@ def leading_yield(result: xr.Dataset, average: xr.Dataset | None) -> xr.Dataset:
 
 
 def case_axes(lead: xr.Dataset) -> list[str]:
+    """The axes along which a result's cases differ."""
     return [str(axis) for axis in lead["total_yield"].dims if axis not in CONDITIONS]
 
 

@@ -77,6 +77,7 @@ class _WithoutDask(PathFinder):
 
 
 def main() -> None:
+    """The entry point: run the process's command line, and exit with its status."""
     if not any(argument.startswith("--scheduler") for argument in sys.argv):
         sys.meta_path[:] = [_WithoutDask if finder is PathFinder else finder for finder in sys.meta_path]
     gc.set_threshold(100_000)  # most objects come from imports, and are here to stay

@@ -22,14 +22,17 @@ def show(text: str = "", file: TextIO | None = None) -> None:
 
 
 def show_warning(message: str) -> None:
+    """One warning, on standard error."""
     show(f"warning: {message}", sys.stderr)
 
 
 def show_error(message: str) -> None:
+    """One error, on standard error."""
     show(f"error: {message}", sys.stderr)
 
 
 def show_json(content: dict[str, Any]) -> None:
+    """The one object that --json prints."""
     print(json.dumps(content, allow_nan=False, default=lambda value: value.tolist()))
 
 
@@ -51,6 +54,7 @@ def short_names(paths: Sequence[Path]) -> dict[str, Path]:
 
 
 def duration(seconds: float) -> str:
+    """A time in words, as rough as an estimate deserves."""
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
             return f"about {seconds / length:,.0f} {unit}"

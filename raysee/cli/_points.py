@@ -15,6 +15,7 @@ _TOTALS = ("rays", "lost", "trace_seconds", "material")
 
 
 def json_object(result: xr.Dataset) -> dict[str, Any]:
+    """The points of a result, with its settings and what the run cost."""
     totals = {key: result.attrs[key] for key in _TOTALS if key in result.attrs}
     totals |= stored_settings(result.attrs)
     notes = {"completion": result.attrs.get("material_completion"), "advice": band_advice(result)}

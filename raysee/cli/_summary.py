@@ -30,6 +30,7 @@ def show_summary(result: xr.Dataset, maxwellian: xr.Dataset | None = None) -> No
 
 
 def show_maxwellian(maxwellian: xr.Dataset) -> None:
+    """The table of Maxwellian averages, after a blank line."""
     _show(maxwellian_table(maxwellian))
 
 

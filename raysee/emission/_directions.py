@@ -88,6 +88,7 @@ def law_direction(law: int, incoming: Vector, normal: Vector, u: float, v: float
 
 @inlined_kernel
 def departure(law: int, incoming: Vector, normal: Vector, direction: Vector) -> Departure:
+    """How an electron left a wall, in the terms that the laws' densities need."""
     incidence = -dot(incoming, normal)
     cosine = max(dot(direction, normal), 1e-12)
     return Departure(incidence, cosine, dot(incoming, direction) + incidence * cosine, law == MIRROR)

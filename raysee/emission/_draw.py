@@ -61,6 +61,7 @@ def _channel_at_node(walls: PackedTables, table_index: TableIndex, node: tuple[i
 def energy_at_node(
     walls: PackedTables, table_index: TableIndex, node: tuple[int, int], channel: int, u: float
 ) -> float:
+    """The energy of an emitted electron at one rank of a spectrum."""
     if channel == ELASTIC:
         return table_index.energy
     rank = u * (QUANTILES - 1)

@@ -26,11 +26,13 @@ _STEP = 2.0**-10  # of a stored share: far below the noise, and it keeps files s
 
 @inlined_kernel
 def zone_of(cosine: float, zones: int) -> int:
+    """The bin of an exit's polar angle."""
     return min(int(np.arccos(np.float32(min(cosine, 1.0))) * (2 / np.pi * zones)), zones - 1)
 
 
 @inlined_kernel
 def sector_of(ahead: float, aside: float, sectors: int) -> int:
+    """The bin of an exit's azimuth, counted from the beam's heading."""
     radius = np.sqrt(ahead * ahead + aside * aside)
     sector = 0
     for edge in range(1, sectors):

@@ -63,6 +63,7 @@ class TableIndex(NamedTuple):
 
 
 def pack(tables: Sequence[Tabulated]) -> PackedTables:
+    """The tables of several walls, as the arrays that kernels read."""
     tables = list(map(with_midpoints, tables))
     energies = [_subdivide(table.energy, _FINE_ENERGIES) for table in tables]
     angles = [_subdivide(table.angle, _FINE_ANGLES) for table in tables]
@@ -155,6 +156,7 @@ def angle_interval(walls: PackedTables, wall: int, cosine: float) -> tuple[int, 
 
 @inlined_kernel
 def locate(walls: PackedTables, wall: int, energy: float, cosine: float) -> TableIndex:
+    """Where an energy and a cosine of incidence lie in one wall's table."""
     column, column_part = angle_interval(walls, wall, cosine)
     return at_energy(walls, TableIndex(np.int64(wall), 0.0, 0, 0.0, column, column_part), energy)  # type: ignore[arg-type]
 
@@ -178,6 +180,7 @@ def _bilinear(grid: Array, row: int, row_part: float, column: int, column_part: 
 
 @inlined_kernel
 def mean_daughters(walls: PackedTables, table_index: TableIndex) -> float:
+    """The total yield at that point of the table."""
     if table_index.energy < walls.absorb_below[table_index.wall]:
         return 0.0
     return _bilinear(
@@ -191,6 +194,7 @@ def mean_daughters(walls: PackedTables, table_index: TableIndex) -> float:
 
 @inlined_kernel
 def node_total(walls: PackedTables, wall: int, row: int, column: int) -> float:
+    """The total yield at one of the table's own nodes."""
     yields = walls.yields[wall, row, column]
     return float(yields[SLOW] + yields[FAST] + yields[ELASTIC])
 

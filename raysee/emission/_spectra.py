@@ -23,6 +23,7 @@ class Spectra(NamedTuple):
 
 
 def spectra_of(table: Tabulated) -> Spectra:
+    """A table's spectra and directions, in the form that can be resampled."""
     return Spectra(table.energy, table.angle, table.yields, table.quantiles, table.directions)
 
 

@@ -20,6 +20,7 @@ _IMPLIED_BY_NAME = {
 
 
 def write_fields(fields: Mapping[str, Any], path: PathLike) -> None:
+    """Write a table's fields, whole or not at all."""
     dataset = xr.Dataset(
         {
             "yields": (("energy", "angle", "channel"), fields["yields"]),
@@ -41,6 +42,7 @@ def write_fields(fields: Mapping[str, Any], path: PathLike) -> None:
 
 
 def read_fields(path: PathLike) -> dict[str, Any]:
+    """The arguments of `EmissionTable`, from a file of any released format."""
     dataset = read_netcdf(path, "table")
     provenance = {
         key: value if isinstance(value, str) else value.item()

@@ -162,4 +162,5 @@ class EmissionTable:
 
 
 def load_table(path: PathLike) -> EmissionTable:
+    """Read a table that `EmissionTable.save` wrote."""
     return EmissionTable(**read_fields(path))

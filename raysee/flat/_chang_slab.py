@@ -40,6 +40,7 @@ def _fly(tables: ChangTables, electron: Electron, thickness: float, state: Array
 
 @kernel
 def chang_slab(tables: ChangTables, beam: Incidence, tally: SlabTally, stack: Array, state: Array) -> None:
+    """Trace a batch of primaries through a slab by the paper's model, and tally what leaves."""
     threshold = tables.fermi + tables.work_function
     for number in range(beam.primaries):
         energy, direction, weight, position = primary(beam, state)

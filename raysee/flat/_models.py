@@ -40,6 +40,7 @@ class Model(NamedTuple):
 
 @lru_cache(maxsize=4)
 def prepare(material: Material) -> Model:
+    """The model that simulates a material, with its collision tables built."""
     return _chang_model(material) if material.model == "chang2018" else _dielectric_model(material)
 
 

@@ -45,6 +45,7 @@ class Simulation(NamedTuple):
 
 
 def thickness_nm(thickness: float | str | None) -> float:
+    """A slab's thickness, which is infinite if none is given."""
     if thickness is None:
         return math.inf
     if (nanometres := length_in("nm", "thickness", thickness)) < THINNEST_NM:
@@ -56,6 +57,7 @@ def thickness_nm(thickness: float | str | None) -> float:
 
 
 def primaries_by_replicate(primaries: int) -> Array:
+    """How a number of primaries is dealt among the replicates."""
     return primaries // REPLICATES + (np.arange(REPLICATES) < primaries % REPLICATES)
 
 

@@ -43,11 +43,13 @@ class SlabTally(NamedTuple):
 
 
 def empty_tally(edges: Array) -> SlabTally:
+    """A slab's tally, before any primary."""
     scores, spectrum, exits = (np.zeros((REPLICATES, n)) for n in (len(SCORES), len(edges) - 1, _EXIT_BINS))
     return SlabTally(scores, spectrum, exits, np.zeros((len(CHANNELS), _ZONES, _SECTORS)), edges)
 
 
 def added(one: SlabTally, other: SlabTally) -> SlabTally:
+    """The sum of two tallies of one point."""
     return SlabTally._make([*map(np.add, one[:-1], other[:-1]), one.edges])
 
 

@@ -18,6 +18,7 @@ class Atom(NamedTuple):
 
 
 def atoms(material: Material) -> list[Atom]:
+    """The kinds of atom in a material, as elastic scattering needs them."""
     if material.screening or not material.formula:
         return [Atom(1.0, material.atomic_number, material.screening or _moliere(material.atomic_number))]
     return [

@@ -41,6 +41,7 @@ COMMON_NAMES = {
 
 
 def shipped_names() -> list[str]:
+    """The materials that come with raysee."""
     return sorted((path.stem for path in DATA.glob("*.toml")), key=str.lower)
 
 

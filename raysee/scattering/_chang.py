@@ -39,6 +39,7 @@ class ChangTables(NamedTuple):
 
 
 def chang_tables(material: Material) -> ChangTables:
+    """The collision tables of the paper's model for a material."""
     constants = material.chang2018
     atoms = material.atoms_per_nm3
     work_function = material.work_function

@@ -40,6 +40,7 @@ class DielectricTables(NamedTuple):
 
 @inlined_kernel
 def free_paths_of(bits: np.uint64) -> float:
+    """The free paths that the kernels draw from, for a set of collision rates."""
     return free_paths(fraction(bits, 44, 20))
 
 
@@ -51,11 +52,13 @@ def step_length(tables: DielectricTables, row: int, bits: np.uint64) -> float:
 
 @inlined_kernel
 def ends_elastically(tables: DielectricTables, row: int, bits: np.uint64) -> bool:
+    """Whether a free flight ends in an elastic collision."""
     return bool(fraction(bits, 28, 16) < tables.elastic_share[row])
 
 
 @inlined_kernel
 def scatter_elastically(tables: DielectricTables, row: int, direction: Vector, bits: np.uint64) -> Vector:
+    """The direction after an elastic collision."""
     cosine = draw_cosine(tables.elastic_half_sines[row], fraction(bits, AZIMUTH_BITS, 20))
     return deflected(direction, cosine, field(bits, 0, AZIMUTH_BITS))
 

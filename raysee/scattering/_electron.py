@@ -26,6 +26,7 @@ ENERGY, DIRECTION, WEIGHT, POSITION = 0, 1, 4, 5
 
 
 def require_in_range(energies: Array) -> None:
+    """Refuse an energy that the collision tables do not reach."""
     if energies.max() > HIGHEST_EV:
         raise RayseeError(
             f"An energy of {energies.max():g} eV is outside the range of the flat models, "
@@ -34,6 +35,7 @@ def require_in_range(energies: Array) -> None:
 
 
 def empty_stack(position_size: int) -> Array:
+    """Room for all the electrons that one primary can free."""
     return np.empty((MOST_ELECTRONS, POSITION + position_size))
 
 

@@ -51,6 +51,7 @@ def tail_quantiles(values: Array, cumulative: Array, count: int) -> Array:
 
 @inlined_kernel
 def interpolate(values: Array, position: float) -> float:
+    """A tabulated value between two rows."""
     index = np.uint64(np.int64(position))
     low = values[index]
     return float(low + (position - np.int64(index)) * (values[index + np.uint64(1)] - low))
@@ -87,10 +88,12 @@ def draw_cosine(half_sines: Array, u: float) -> float:
 
 @inlined_kernel
 def draw_azimuth(state: Array) -> np.uint64:
+    """A random azimuth, in the form that `deflected` takes."""
     return field(random_bits(state), 0, AZIMUTH_BITS)
 
 
 @inlined_kernel
 def isotropic(state: Array) -> Vector:
+    """A direction drawn evenly over the sphere."""
     bits = random_bits(state)
     return deflected((0.0, 0.0, 1.0), 2 * fraction(bits, 32, 32) - 1, field(bits, 0, AZIMUTH_BITS))

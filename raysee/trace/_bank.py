@@ -99,4 +99,5 @@ def _count_flights(cell: Cell, rays: Array, histories: Histories, distances: Arr
 
 @inlined_kernel
 def is_abandoned(histories: Histories, ray: Ray) -> bool:
+    """Whether a ray's history has used up its flights."""
     return bool(histories.flights[ray["history"]] > histories.most_flights)

@@ -28,6 +28,7 @@ NO_STEP = -1
 
 @inlined_kernel
 def create_secondary(daughter: Ray, parent: Ray, origin: Vector, direction: Vector) -> None:
+    """Fill in a new ray, which inherits its history and weight from its parent."""
     store(daughter["origin"], origin)
     store(daughter["direction"], direction)
     daughter["history"] = parent["history"]

@@ -109,6 +109,7 @@ def known_part(curves: Sequence[Curve], filling: Filling) -> dict[str, str | flo
 
 
 def angle_nodes(curves: Sequence[Curve], others: Array) -> Array:
+    """The angles of a table: those of the curves, and the others that lie clear of them."""
     known = np.array([curve.angle for curve in curves])
     return np.union1d(known, [a for a in others if a in (0, 90) or np.abs(known - a).min() > 0.5])
 

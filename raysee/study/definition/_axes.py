@@ -39,6 +39,7 @@ class GridPoint:
 
 
 def choices(axes: Sequence[Axis]) -> Iterator[GridPoint]:
+    """Every combination of the axes' values, the last axis running fastest."""
     for indices in product(*(range(len(axis.values)) for axis in axes)):
         dims = [(axis, index) for axis, index in zip(axes, indices, strict=True) if axis.is_dim]
         yield GridPoint(
@@ -50,6 +51,7 @@ def choices(axes: Sequence[Axis]) -> Iterator[GridPoint]:
 
 
 def text(value: Any) -> str:
+    """Refuse a value that is not text."""
     if not isinstance(value, str):
         raise RayseeError(f"Give text in quotes, not {value!r}.")
     return value

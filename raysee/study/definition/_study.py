@@ -124,6 +124,7 @@ def _dims(axes: list[Axis]) -> list[Axis]:
 
 
 def check_keys(content: Mapping[str, Any]) -> None:
+    """Refuse an unknown key or version, and say what was probably meant."""
     if (version := content.get("version", VERSION)) not in range(1, VERSION + 1):
         is_newer = isinstance(version, int) and version > VERSION
         fix = "Upgrade raysee." if is_newer else f"Write version = {VERSION}, without quotes."

@@ -65,6 +65,7 @@ def geometry_maker(folder: Path) -> Callable[[Mapping[str, Any]], Geometry]:
 
 
 def beside(folder: Path, name: str) -> Path:
+    """A path of the study, which counts from the study's folder."""
     return folder / os.path.expanduser(name)  # noqa: PTH111 (Path.expanduser raises for ~nobody)
 
 

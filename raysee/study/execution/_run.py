@@ -26,6 +26,7 @@ Runner: TypeAlias = Callable[[Sequence[Task], WallsBySpec, Callable[[Task, Outco
 
 @contextmanager
 def runner_for(scheduler: Any, threads: int | None, progress: Progress) -> Iterator[Runner]:
+    """A way to perform tasks: on this machine's threads, or on a Dask scheduler."""
     if scheduler is None:
         yield partial(run_locally, threads=thread_count(threads))
         return

@@ -89,6 +89,7 @@ def trial_table(space: Space, trials: Sequence[Trial]) -> xr.Dataset:
 def outcome_of(
     evaluator: TrialEvaluator, winner: Trial, trials: Sequence[Trial], best: Mapping[str, Any]
 ) -> xr.Dataset:
+    """The winner's result, with the table of trials and the attribute `best`."""
     assert winner.result is not None
     attrs = {"best": json.dumps(best, ensure_ascii=False), "goal": evaluator.goal.verb}
     return winner.result.merge(trial_table(evaluator.space, trials)).assign_attrs(

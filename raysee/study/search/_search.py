@@ -23,6 +23,7 @@ _FEWEST_FOR_IMPORTANCE = 8
 
 @contextmanager
 def quiet_optuna() -> Iterator[Any]:
+    """The module optuna, with its log and warnings silenced."""
     optuna = extra_library("optuna", "optimize", "Optimising")
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -89,6 +90,7 @@ class Search:
 
 
 def no_winner(trials: Sequence[Trial]) -> RayseeError:
+    """The error for a search in which no trial could win."""
     reasons = Counter(trial.reason for trial in trials).most_common(3)
     lines = "".join(f"\n  {count:,} of {len(trials):,}: {reason}" for reason, count in reasons)
     return RayseeError(f"No trial could be built and traced within the constraints.{lines}")

@@ -143,6 +143,7 @@ class Space:
 
 
 def moved(point: Point, index: int, value: Any) -> Point:
+    """A point with one of its values replaced."""
     return (*point[:index], value, *point[index + 1 :])
 
 

@@ -130,6 +130,7 @@ class Grid:
 
 
 def axis_coords(study: Study) -> dict[str, tuple[Any, ...]]:
+    """The study's axes, as the coordinates of a Dataset."""
     return {
         axis.name: (axis.name, axis.labels, {"units": axis.unit} if axis.unit else {}) for axis in study.dims
     }

@@ -72,4 +72,5 @@ _loop = event_loop(_emit, count_escape, count_transmission)
 
 @kernel
 def advance(state: CascadeState, wave: Wave) -> int:
+    """Take one wave through the cascade's events, and return how many rays fly next."""
     return _loop(state, wave)

@@ -30,6 +30,7 @@ class Tallied(Protocol):
 
 
 def electron_tally(beam: Beam, replicates: int, highest_energy: float) -> ElectronTally:
+    """An empty tally for one batch of a beam of one energy."""
     [energy] = beam.energy
     counts = np.zeros((replicates, columns.count(highest_energy)))
     return ElectronTally(energy, columns.exit_frame_of(beam), counts)
@@ -37,6 +38,7 @@ def electron_tally(beam: Beam, replicates: int, highest_energy: float) -> Electr
 
 @inlined_kernel
 def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
+    """Count an electron that leaves by the top."""
     counts = state.tally.counts[wave.histories.replicate[ray["history"]]]
     energy = ray["energy"]
     weight = ray["weight"]
@@ -54,4 +56,5 @@ def count_escape(state: Tallied, wave: Wave, ray: Ray) -> None:
 
 @inlined_kernel
 def count_transmission(state: Tallied, wave: Wave, ray: Ray) -> None:
+    """Count an electron that leaves by an open floor."""
     state.tally.counts[wave.histories.replicate[ray["history"]], columns.TRANSMITTED] += ray["weight"]

@@ -21,6 +21,7 @@ class Tree(NamedTuple):
 
 
 def bvh_caster(vertices: Array, faces: Array) -> Caster:
+    """A caster in numba, for machines without Embree."""
     vertices = np.array(vertices, float, order="C")
     faces = np.array(faces, np.int32, order="C")
     tree = Tree(*hierarchy(vertices, faces, _SLACK), vertices, faces)

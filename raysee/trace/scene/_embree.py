@@ -17,6 +17,7 @@ def _embree_device() -> object:
 
 
 def embree_caster(vertices: Array, faces: Array) -> Caster:
+    """A caster that uses Embree."""
     from embreex import mesh_construction, rtcore_scene
 
     scene = rtcore_scene.EmbreeScene(_embree_device(), robust=True)  # or rays slip between triangles

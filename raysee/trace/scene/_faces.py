@@ -27,6 +27,7 @@ class FaceTree(NamedTuple):
 
 
 def face_tree(vertices: Array, faces: Array, floor_height: float) -> FaceTree:
+    """A hierarchy of boxes over the faces, for finding those near a point."""
     vertices = vertices.astype(np.float32)
     faces = faces if len(faces) else np.zeros((1, 3), int)
     boxes, leaves = hierarchy(vertices, faces, _ROUNDING)

@@ -57,6 +57,7 @@ def _look(scene: Scene, axis: int, side: int) -> Hits:
 
 
 def extent(scene: Scene, axis: int) -> float:
+    """The cell's length along an axis, without its copies."""
     return float(2 * _half_cell(scene)[axis])
 
 
@@ -104,6 +105,7 @@ def _fly(scene: Scene, landings: Landings, directions: Array, flying: Array) -> 
 
 
 def from_all_round(scene: Scene, angle: float = 45.0) -> Landings:
+    """Where a beam at one angle lands, coming from all azimuths."""
     return first_hits(scene, angle, np.arange(RAYS) * 137.5)
 
 

@@ -34,6 +34,7 @@ class ExitFrame(NamedTuple):
 
 
 def exit_frame_of(beam: Beam) -> ExitFrame:
+    """The frame in which a beam's exit directions are binned."""
     x = float(np.cos(np.radians(beam.azimuth)))
     y = float(np.sin(np.radians(beam.azimuth)))
     if beam.angle == DIFFUSE:
@@ -43,6 +44,7 @@ def exit_frame_of(beam: Beam) -> ExitFrame:
 
 
 def count(highest_energy: float) -> int:
+    """How many columns a tally has, with a spectrum up to that energy."""
     return SPECTRUM + len(spectrum_edges(highest_energy)) - 1
 
 
@@ -63,6 +65,7 @@ def named(sums: Array) -> dict[str, Array]:
 
 @inlined_kernel
 def of_generation(generation: int) -> int:
+    """The column of a generation, counted from 1."""
     return _BY_GENERATION + min(generation, GENERATIONS) - 1
 
 
@@ -83,5 +86,6 @@ def of_exit(exit_frame: ExitFrame, ray: Ray) -> tuple[int, tuple[int, int, int]]
 
 @inlined_kernel
 def of_energy(energy: float) -> int:
+    """The spectrum's column for an emitted energy."""
     decades = np.log(max(energy, 1e-9) / SPLIT_EV) / np.log(10.0)
     return SPECTRUM + max(int(np.floor(decades * BINS_PER_DECADE)) + BINS_BELOW_SPLIT, 0)

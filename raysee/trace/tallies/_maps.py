@@ -33,6 +33,7 @@ class MapTally(NamedTuple):
 
 
 def map_tally(scene: Scene) -> MapTally:
+    """Empty sums for each triangle and layer of a scene."""
     by_triangle = np.zeros((3, len(scene.surface.faces) + 1))
     return MapTally(
         scene.source.astype(np.int32, copy=False), scene.cell.half[2], by_triangle, np.zeros((3, LAYERS))
@@ -40,6 +41,7 @@ def map_tally(scene: Scene) -> MapTally:
 
 
 def no_map_tally() -> MapTally:
+    """What stands in for them where no maps are wanted."""
     return MapTally(np.zeros(0, np.int32), 0.0, np.zeros((3, 0)), np.zeros((3, 0)))
 
 

@@ -40,6 +40,7 @@ class Chords(NamedTuple):
 
 
 def empty_chords(count: int) -> Chords:
+    """Room for the chords of one wave."""
     return Chords(np.empty((count, 3), np.float32), np.empty(count, np.float32), *np.empty((3, count)))
 
 
@@ -66,6 +67,7 @@ def _turn(field: Gyration, orbit: Helix, direction: Vector) -> float:
 
 @kernel
 def aim(field: Gyration, rays: Array, chords: Chords) -> None:
+    """Set each ray's next chord, and how far the caster must look along it."""
     for index in range(len(rays)):
         ray = rays[index]
         turn = chords.turn[index]

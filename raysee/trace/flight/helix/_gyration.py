@@ -39,6 +39,7 @@ def speed_of(ray: Ray) -> float:
 
 @inlined_kernel
 def orbit_of(field: Gyration, ray: Ray) -> Helix:
+    """The helix that a ray follows from where it is."""
     return helix(
         load(ray["origin"]),
         load(ray["direction"]),
@@ -49,6 +50,7 @@ def orbit_of(field: Gyration, ray: Ray) -> Helix:
 
 @inlined_kernel
 def move_into_cell(cell: Cell, ray: Ray, point: Vector, direction: Vector) -> None:
+    """Put a ray at a point, brought into the cell from any of its images."""
     point, direction, flips = folded(cell, point, unit(direction))
     store(ray["origin"], point)
     store(ray["direction"], direction)

@@ -50,6 +50,7 @@ def _sine_and_versine(phase: float) -> tuple[float, float]:
 
 @inlined_kernel
 def displacement(orbit: Helix, phase: float) -> Vector:
+    """From the start of an orbit to its point at a phase."""
     sine, versine = _sine_and_versine(phase)
     return scaled(
         moved(moved(scaled(orbit.along, phase), orbit.across, sine), orbit.aside, versine), orbit.radius
@@ -58,11 +59,13 @@ def displacement(orbit: Helix, phase: float) -> Vector:
 
 @inlined_kernel
 def point_at(orbit: Helix, phase: float) -> Vector:
+    """Where the electron is at a phase."""
     return moved(orbit.start, displacement(orbit, phase), 1.0)
 
 
 @inlined_kernel
 def tangent_at(orbit: Helix, phase: float) -> Vector:
+    """Its direction at a phase."""
     sine, versine = _sine_and_versine(phase)
     return moved(moved(orbit.along, orbit.across, 1 - versine), orbit.aside, sine)
 

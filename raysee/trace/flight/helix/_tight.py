@@ -37,6 +37,7 @@ class FaceSearch(NamedTuple):
 
 
 def search(tree: FaceTree, mean_chord_length: float) -> FaceSearch:
+    """One thread's room to search a tree of faces."""
     queue, found = np.empty((2, MOST_FOUND), np.int64)
     return FaceSearch(tree, queue, found, np.array([mean_chord_length]))
 
@@ -185,6 +186,7 @@ def _run_ahead(field: Gyration, near: FaceSearch, ray: Ray, orbit: Helix) -> tup
 
 @kernel
 def run_ahead(field: Gyration, near: FaceSearch, rays: Array, chords: Chords, histories: Histories) -> None:
+    """Move each ray on a tight orbit to just short of what it meets first."""
     for index in range(len(rays)):
         ray = rays[index]
         orbit = orbit_of(field, rays[index])

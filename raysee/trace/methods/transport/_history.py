@@ -309,4 +309,5 @@ _loop = event_loop(_follow, count_escape, count_transmission)
 
 @kernel
 def advance(state: TransportState, wave: Wave) -> int:
+    """Take one wave through the solid, and return how many rays fly next."""
     return _loop(state, wave)

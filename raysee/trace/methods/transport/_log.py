@@ -24,6 +24,7 @@ class SolidLog(NamedTuple):
 
 
 def solid_log(tally: MapTally | None = None, followed: Array | None = None, tracks: int = 0) -> SolidLog:
+    """A log for one batch. Without arguments it notes nothing."""
     followed = np.zeros(0, bool) if followed is None else followed
     return SolidLog(tally or no_map_tally(), followed, np.zeros(tracks, FLIGHT), np.zeros(1, np.int64))
 

@@ -61,6 +61,7 @@ class Move(NamedTuple):
 
 
 def nearby(cell: Cell, tree: FaceTree, step: Array, smallest: float) -> Nearby:
+    """One thread's room for the faces around an electron."""
     box = np.array([[np.inf] * 3, [-np.inf] * 3, [0, 1, 0]])
     faces, first_face, next_face, queue = np.empty((4, MOST_FOUND), np.int64)
     return Nearby(
@@ -95,6 +96,7 @@ def _height(near: Nearby, plane: int, point: Vector) -> float:
 
 @inlined_kernel
 def clearance(near: Nearby, point: Vector) -> float:
+    """The distance from a point to the nearest plane in the box."""
     least = np.inf
     for plane in range(np.uint64(near.box[_STATE, 0])):
         least = lesser(least, abs(_height(near, plane, point)))

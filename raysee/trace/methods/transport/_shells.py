@@ -52,6 +52,7 @@ def half_edges(faces: Array, group: Array) -> HalfEdges:
 
 
 def components(count: int, one: Array, other: Array) -> Array:
+    """The connected component of each node of a graph."""
     links = coo_array((np.ones(len(one), bool), (one, other)), shape=(count, count))
     return np.asarray(connected_components(links, directed=False)[1])
 

@@ -35,6 +35,7 @@ class Paths(NamedTuple):
 
 
 def no_paths() -> Paths:
+    """A tree with no steps, and no room yet."""
     return Paths(np.empty(0, STEP), np.zeros(1, np.int32))
 
 
@@ -55,6 +56,7 @@ def with_room(paths: Paths, needed: int) -> Paths:
 
 @inlined_kernel
 def weight_at(paths: Paths, step: int) -> float:
+    """The weight of the walk that left a step; 1 for a primary."""
     return 1.0 if step == NO_STEP else float(paths.steps[step]["weight"])
 
 
@@ -69,6 +71,7 @@ def split_walk(paths: Paths, step: int, n_branches: int) -> None:
 
 @inlined_kernel
 def add_step(paths: Paths, previous: int, wall: int, cosine: float, weight: float, exposed: bool) -> int:
+    """Record a hit after `previous`, and return its index."""
     index = int(paths.vacant[paths.vacant[0]])
     paths.vacant[0] -= 1
     step = paths.steps[index]
@@ -84,6 +87,7 @@ def add_step(paths: Paths, previous: int, wall: int, cosine: float, weight: floa
 
 @inlined_kernel
 def note_departure(step: Step, left: Departure) -> None:
+    """Record how the walk left a hit."""
     step["exit_cosine"] = left.cosine
     step["onward"] = left.onward
     step["mirrored"] = left.mirrored
@@ -91,6 +95,7 @@ def note_departure(step: Step, left: Departure) -> None:
 
 @inlined_kernel
 def departure_at(step: Step) -> Departure:
+    """How the walk left a hit."""
     cosine = np.float64(step["cosine"])
     exit_cosine = np.float64(step["exit_cosine"])
     return Departure(cosine, exit_cosine, np.float64(step["onward"]), step["mirrored"])

@@ -35,6 +35,7 @@ WeightedEnergy: TypeAlias = tuple[float, float]
 
 @inlined_kernel
 def note_single_hit(groups: Groups, hit: Step, replicate: int, tally: WalkTally) -> None:
+    """Note a walk that left after one hit, whose spectrum is added exactly later."""
     angle, part = angle_interval(groups.walls, hit["wall"], hit["cosine"])
     counts = tally.single_hits[replicate, hit["wall"]]
     directed = groups.walls.directed[hit["wall"]]

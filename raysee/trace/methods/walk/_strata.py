@@ -26,6 +26,7 @@ class Strata(NamedTuple):
 
 
 def new_strata(replicates: int) -> Strata:
+    """The sequences of one batch, none of them started."""
     shape = (replicates, _DEPTHS * _SLOPES * _AGES)
     return Strata(np.empty((*shape, 3)), np.zeros(shape, np.int64))
 
@@ -48,6 +49,7 @@ def start_sequences(strata: Strata, wave: int, replicate: int, which: int, rando
 
 @inlined_kernel
 def draw(points: Array, use: int) -> float:
+    """The next number of a stratum's sequence, for one purpose."""
     point = points[use] + _INCREMENTS[use]
     points[use] = point - (point >= 1)
     return float(points[use])

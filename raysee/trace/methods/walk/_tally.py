@@ -29,6 +29,7 @@ class WalkTally(NamedTuple):
 
 
 def walk_tally(groups: Groups, batch: Batch, replicates: int) -> WalkTally:
+    """Empty tallies for one batch."""
     walls, angles, _, size = groups.yields.shape
     laws = len(LAWS) if groups.walls.directed.any() else 1
     return WalkTally(

@@ -114,6 +114,7 @@ def _spectra(transfer: Array, nodes: Array, tilt: float) -> Array:
 
 
 def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int) -> VariantTally:
+    """Choose the primaries of a batch that are scored for the variants."""
     count = variants.yields.shape[2]
     size = variants.yields.shape[-1]
     return VariantTally(
