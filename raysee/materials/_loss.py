@@ -108,7 +108,7 @@ def expected_sums(material: Material) -> tuple[float, float]:
 
 
 def check_sum_rules(material: Material) -> None:
-    """Check a loss function against the sum rules, which catch a wrong unit or a missing part."""
+    """Warn if a loss function fails the sum rules, which catch a wrong unit or a missing part."""
     found = sum_rules(material)
     expected = expected_sums(material)
     if np.abs(np.divide(found, expected) - 1).max() > _SUM_RULE_TOLERANCE:

@@ -40,7 +40,7 @@ class DielectricTables(NamedTuple):
 
 @inlined_kernel
 def free_paths_of(bits: np.uint64) -> float:
-    """The free paths that the kernels draw from, for a set of collision rates."""
+    """The length of a flight in mean free paths, from its random bits."""
     return free_paths(fraction(bits, 44, 20))
 
 
