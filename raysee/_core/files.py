@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import logging
 import os
 import secrets
 from collections.abc import Collection, Iterator
@@ -16,6 +17,9 @@ from raysee._core.errors import RayseeError
 
 if TYPE_CHECKING:  # `raysee --help` gets here, and does without numpy
     from raysee._core.types import PathLike
+
+READINGS = logging.getLogger("raysee.readings")
+"""Hears how each input was read, from any thread. The commands print what it hears."""
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -4,10 +4,11 @@ numpy is imported only when a list is read, since --help needs this module.
 """
 
 import math
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from raysee._core.errors import RayseeError
+from raysee._core.errors import RayseeError, errors_about, warn
 
 if TYPE_CHECKING:
     from raysee._core.types import Array
@@ -108,10 +109,28 @@ def angles(values: Values) -> "Array":
     return found
 
 
+def check_commas(text: str) -> None:
+    """Commas separate the values of a list. Catch one that was meant as part of a number."""
+    if thousand := re.search(r"(?<![\w.:])[1-9]\d{0,2},(0\d\d)(?![\w.])", text):
+        raise RayseeError(
+            f"{text[:60]!r} would give {thousand[1]!r} as a value of its own, since commas separate values. "
+            f"Write {thousand[0].replace(',', '')} without one."
+        )
+    uneven = re.search(r"\d, +[-\d]", text) and re.search(r"[\d.]+,\d+", text)
+    after_more = re.search(r"\d{3},\s*(?P<pair>[1-9],\d{3})(?![\w.:])", text)
+    alone = re.fullmatch(r"\s*[1-9],\d{3}\s*", text)
+    if pair := (after_more["pair"] if after_more else "") or next((m[0] for m in (uneven, alone) if m), ""):
+        warn(
+            f"In {text[:60]!r}, {pair.strip()} is two values. If it is one, leave out the comma between "
+            "thousands, or write a decimal point."
+        )
+
+
 def _items(values: Values) -> list[Any]:
     import numpy as np
 
     if isinstance(values, str):
+        check_commas(values)
         return values.split(",")
     if hasattr(values, "ndim"):
         return list(np.ravel(np.asarray(values)).tolist())
@@ -124,9 +143,34 @@ def _expand(what: str, item: Any) -> list[float]:
     if item.count(":") != 2:
         raise RayseeError(f"Write a range as FIRST:LAST:COUNT, such as 50:1000:20, not {item!r}.")
     first, last, count = item.split(":")
-    steps = whole_number(f"count in {item!r}", count, least=2)
+    values = even_range(number(what, first), number(what, last), count, item)
+    _warn_of_a_step(item, values)
+    return values
+
+
+def even_range(first: float, last: float, count: str, item: str) -> list[float]:
+    """The values of the range `item`, whose ends are already numbers."""
+    with errors_about("A range is FIRST:LAST:COUNT"):
+        steps = whole_number(f"count in {item!r}", count, least=2)
     if steps > _LONGEST_RANGE:
         raise RayseeError(f"The range {item!r} has more than {_LONGEST_RANGE:,} values. Use fewer.")
     import numpy as np
 
-    return [float(f"{value:.12g}") for value in np.linspace(number(what, first), number(what, last), steps)]
+    return [float(f"{value:.12g}") for value in np.linspace(first, last, steps)]
+
+
+def _warn_of_a_step(item: str, values: list[float]) -> None:
+    """MATLAB and Julia write FIRST:STEP:LAST. Read our way, that seldom gives a round spacing."""
+    first = values[0]
+    step = values[-1]
+    last = len(values)
+    if step <= 0 or (steps := round((last - first) / step, 9)) < 2:
+        return
+    spacing = (step - first) / (last - 1)
+    is_round = spacing > 0 and math.isclose(spacing, float(f"{spacing:.2g}"))
+    if not is_round and (steps.is_integer() or step >= 5):
+        count = math.floor(steps) + 1
+        warn(
+            f"{item.strip()!r} is FIRST:LAST:COUNT: {last} values from {first:g} to {step:g}. For steps of "
+            f"{step:g} up to {last}, write {first:g}:{first + (count - 1) * step:g}:{count}."
+        )

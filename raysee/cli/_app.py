@@ -15,7 +15,7 @@ from cyclopts import App, CycloptsError, Parameter
 from raysee._core.errors import RayseeError, RayseeWarning
 from raysee._core.files import protecting_inputs
 from raysee._core.version import __version__
-from raysee.cli._console import show_error, show_warning
+from raysee.cli._console import show_error, show_warning, showing_readings
 
 _COMMANDS = {
     "yield": "Trace electrons at a surface, and give its effective yield.",
@@ -50,7 +50,7 @@ def _app() -> App:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status. A command may return a status of its own."""
-    with warnings.catch_warnings(), protecting_inputs():
+    with warnings.catch_warnings(), protecting_inputs(), showing_readings():
         warnings.simplefilter("default", RayseeWarning)
         warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
         try:

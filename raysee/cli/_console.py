@@ -1,6 +1,7 @@
 """Printing: tables and JSON on standard output; progress, warnings and errors on standard error."""
 
 import json
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from raysee._core.errors import RayseeError
+from raysee._core.files import READINGS
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 10.0, 600.0  # seconds
 
@@ -29,6 +31,35 @@ def show_warning(message: str) -> None:
 def show_error(message: str) -> None:
     """One error, on standard error."""
     show(f"error: {message}", sys.stderr)
+
+
+class _ReadingPrinter(logging.Handler):
+    """A study reads a file many times, but its line is printed once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._shown:
+            self._shown.add(message)
+            show(f"read {message}", sys.stderr)
+
+
+@contextmanager
+def showing_readings() -> Iterator[None]:
+    """In this block, print a line on how each surface file and curve file was read."""
+    printer = _ReadingPrinter()
+    level = READINGS.level
+    READINGS.addHandler(printer)
+    READINGS.setLevel(logging.INFO)
+    READINGS.propagate = False  # a library may have set up a handler of its own
+    try:
+        yield
+    finally:
+        READINGS.removeHandler(printer)
+        READINGS.setLevel(level)
+        READINGS.propagate = True
 
 
 def show_json(content: dict[str, Any]) -> None:

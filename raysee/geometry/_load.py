@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from raysee._core.errors import RayseeError, errors_about
-from raysee._core.files import existing_file
+from raysee._core.files import READINGS, existing_file
 from raysee._core.lengths import unit_name
 from raysee._core.types import Array, PathLike
 from raysee.geometry._surface import Surface
@@ -138,6 +138,9 @@ def _read(
             mesh = _placed(content, unit, up, without)
             del content
             warn_of_strays(mesh, name, has_cell=has_cell)
+    read_as = "; ".join(mesh.notes)
+    if path:
+        READINGS.info("%s: %s", name, read_as)
     return Surface(
         _read_only(mesh.vertices.astype(float, copy=False)),
         _read_only(mesh.faces),
@@ -146,7 +149,7 @@ def _read(
         part_names=mesh.part_names,
         parts=mesh.parts,
         name=name,
-        provenance={"source": name, "up": up, **mesh.facts, "read_as": "; ".join(mesh.notes)},
+        provenance={"source": name, "up": up, **mesh.facts, "read_as": read_as},
     )
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import raysee
-from raysee import RayseeError
+from raysee import RayseeError, RayseeWarning
 from raysee._core import values
 from raysee._core.files import decode, replacing
 from raysee._core.lengths import length_in
@@ -80,3 +80,28 @@ def test_streams_are_uniform_and_unrelated():
 
 def test_every_public_name_is_there_and_documented():
     assert all(getattr(raysee, name).__doc__ for name in raysee.__all__)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("0:15:60", "write 0:60:5"),
+        ("100:100:1000", "write 100:1000:10"),
+        ("0:10:85", "write 0:80:9"),
+        ("100, 1,500", "1,500 is two values"),
+        ("500,1,500", "1,500 is two values"),
+        ("1,500", "1,500 is two values"),
+        ("0,5, 1,5", "0,5 is two values"),
+    ],
+)
+def test_a_likely_slip_in_a_list_is_warned_of(text, advice):
+    with pytest.warns(RayseeWarning, match=advice):
+        values.numbers("energy", text)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text", ["50:1000:20", "0:60:61", "0:1:11", "1:5:21", "1,10,100", "10, 100", "5,50,500"]
+)
+def test_an_ordinary_list_is_no_slip(text):
+    assert len(values.numbers("energy", text)) > 1

@@ -153,7 +153,7 @@ def test_an_air_box_is_warned_of_and_can_be_left_out(cli, suffix, part):
     trimesh.Scene({"wall": trimesh.Trimesh(wall.vertices, wall.faces), "box": box}).export(f"a.{suffix}")
     assert f"--without {part}" in cli("inspect", f"a.{suffix}").err
     mended = cli("inspect", f"a.{suffix}", "--without", part, "--json")
-    assert (mended.json["area"], mended.err) == (pytest.approx(wall.area), "")
+    assert (mended.json["area"], "warning" in mended.err) == (pytest.approx(wall.area), False)
     assert cli("inspect", f"a.{suffix}", "--without", "lid").status == 2
 
 

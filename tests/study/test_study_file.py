@@ -35,6 +35,11 @@ def load(study):
         (WIRES + "radius = 40nm", ["line 3", "in quotes"]),
         (WIRES + "radius = “40nm”", ["line 3", "straight quotes"]),
         ("energy =\N{NO-BREAK SPACE}100\n" + WIRES, ["line 1", "no-break space"]),
+        ("recapture = False\n" + WIRES, ["line 1", "lower case"]),
+        ("seed = None\n" + WIRES, ["line 1", "leave the line out"]),
+        ("energy = [100, 1,000]\n" + WIRES, ["line 1", "as 1000"]),
+        (WALL + 'energy = "100, 1,000"\n' + WIRES, ["energy", "'000'"]),
+        (WIRES + 'radius = "40nm:10nm:80nm"', ["surface.radius", "FIRST:LAST:COUNT"]),
         ("energy = 100, 300\n" + WIRES, ["line 1", "brackets"]),
         ('[surface]\nfile = "C:\\meshes\\a.stl"', ["line 2", "with /"]),
         (WIRES + 'radius = ["40nm", "fifty"]', ["surface.radius", "'fifty'"]),
@@ -155,3 +160,12 @@ def test_each_thickness_of_a_coating_is_a_wall_of_its_own(asked):
 def test_a_thickness_needs_a_coating():
     with pytest.raises(raysee.RayseeError, match="no coating"):
         load({"material": "Cu", "coating_thickness": 2, "surface": {"kind": "grooves"}})
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [('angle = "0:15:60"', "write 0:60:5"), ("energy = [500, 1,500]", "1,500 is two values")],
+)
+def test_a_likely_slip_is_warned_of(cli, tmp_path, line, advice):
+    (tmp_path / "study.toml").write_text(f"{WALL}{line}\n{WIRES}")
+    assert advice in cli("sweep", "study.toml", "--dry-run").err

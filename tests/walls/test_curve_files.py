@@ -250,6 +250,22 @@ def test_the_reading_is_shown(cli, tmp_path):
     assert "column 1 (Beam (kV)) in kV (× 1000), yield from column 2 (SEY (%)) in %" in shown
 
 
+def test_a_command_says_once_how_it_read_each_input(cli, tmp_path):
+    (tmp_path / "a.csv").write_text(f"E (keV),SEY\n{KEV}")
+    (tmp_path / "map.txt").write_text("# pixel size: 5 nm\n# z unit: nm\n" + "0 0 0\n" * 3)
+    (tmp_path / "study.toml").write_text(
+        'material = "a.csv"\nseed = [1, 2]\nprimaries = 100\nenergy = 100\n[surface]\nfile = "map.txt"'
+    )
+    for command in (
+        ["yield", "map.txt", "--material", "a.csv", "--energy", 100, "--primaries", 100],
+        ["sweep", "study.toml", "--out", "a.nc"],
+    ):
+        outcome = cli(*command, "--threads", 1, "--json")
+        assert outcome.json
+        assert outcome.err.count("read a.csv: energy from column 1 (E (keV)) in keV") == 1
+        assert outcome.err.count("read map.txt: a matrix of 3 × 3") == 1
+
+
 def test_a_workbook(tmp_path, monkeypatch):
     book, path = pytest.importorskip("openpyxl").Workbook(), tmp_path / "a.xlsx"
     book.active.append(["Notes on sample", 7])

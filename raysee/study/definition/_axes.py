@@ -10,7 +10,7 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.lengths import METRES, length_in, split_length
 from raysee._core.types import Array
-from raysee._core.values import numbers
+from raysee._core.values import even_range, numbers
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,9 @@ def _length_range(key: str, item: Any, unit: str | None) -> list[Any]:
     *ends, count = item.split(":")
     unit = unit or _finest_unit(key, ends)
     first, last = (length_in(unit, key, end) for end in ends)
-    return [f"{value:.12g}{unit or ''}" for value in numbers(key, f"{first}:{last}:{count}")]
+    is_bare = not any(split_length(key, end)[1] for end in ends)  # only then could the count be a length
+    values = numbers(key, [item]).tolist() if is_bare else dict.fromkeys(even_range(first, last, count, item))
+    return [f"{value:.12g}{unit or ''}" for value in values]
 
 
 def _finest_unit(key: str, lengths: Sequence[Any]) -> str | None:

@@ -12,12 +12,19 @@ from typing import Any
 from raysee._core.errors import RayseeError, errors_about
 from raysee._core.files import read_text
 from raysee._core.types import PathLike
+from raysee._core.values import check_commas
 
 VERSION = 1
 _FIXES = {
     r"[^\S \t]": "It holds a no-break space, as pasted text can. Type its spaces again.",
     r"[“”‘’„]": 'Use straight quotes (") in place of curly ones.',
     r'"[^"]*\\': "Write a path with / in place of \\, or put it in single quotes.",
+    r"[=\[,]\s*(True|False|TRUE|FALSE|(?i:yes|no|on|off))\s*(?:[,\]#]|$)": (
+        "Write true or false, in lower case and without quotes."
+    ),
+    r"=\s*(?:None|null|NULL)?\s*(?:#|$)": "To use the default, leave the line out.",
+    r"\d,0\d\d\b": "Write a thousand as 1000, without a comma.",
+    r"=\s*\(": "Put a list in square brackets, as in [100, 300].",
     r"=\s*[-+.\deE]+\s*,": "Put a list in brackets, as in [100, 300]; the decimal mark is a point.",
     r"[=\[,]\s*[-+.\d]*([^\W\deE]|:)": 'Put text, lengths and ranges in quotes, as in "50nm".',
 }
@@ -27,9 +34,14 @@ def read_study(path: PathLike) -> tuple[dict[str, Any], str]:
     """The content of a study file, and its text."""
     text = read_text(path)
     try:
-        return tomllib.loads(text), text
+        content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise RayseeError(f"{path}: not valid TOML: {error}.{_fix(text, str(error))}") from None
+    with errors_about(str(path)):
+        for listed in re.findall(r"(?m)^[^#\n]*=\s*\[([-\d., ]+)\]", text):
+            if ", " in listed:
+                check_commas(listed)
+    return content, text
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raysee._core.errors import RayseeError, errors_about, require_choice, warn
-from raysee._core.files import read_text
+from raysee._core.files import READINGS, read_text
 from raysee._core.tables._table import Line, Table, read_tables
 from raysee._core.tables._workbooks import WORKBOOK_SUFFIXES, sheet_texts
 from raysee._core.values import whole_number
@@ -62,7 +62,9 @@ def read_curves(path: Path, choice: CurveChoice) -> tuple[list[Curve], str]:
     curves = [_thinned(curve) for curve in _curves(path, totals, elastics if choice.angle is None else [])]
     _warn_of_doubts(path, totals, curves)
     angles = ", ".join(f"{curve.angle:g}°" for curve in curves) + ", as no angle is stated" * is_unstated
-    return curves, "; ".join([*_reading(tables, columns, totals, elastics), f"at {angles}"])
+    read_as = "; ".join([*_reading(tables, columns, totals, elastics), f"at {angles}"])
+    READINGS.info("%s: %s", path.name, read_as)
+    return curves, read_as
 
 
 def _counted(name: str, text: str | None) -> int | None:
