@@ -2,11 +2,11 @@
 
 import errno
 import gc
-import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 
@@ -16,6 +16,7 @@ from raysee._core.errors import RayseeError, RayseeWarning
 from raysee._core.files import protecting_inputs
 from raysee._core.version import __version__
 from raysee.cli._console import show_error, show_warning, showing_readings
+from raysee.cli._streams import STDOUT, discard, print_held, stdout_to_stderr
 
 _COMMANDS = {
     "yield": "Trace electrons at a surface, and give its effective yield.",
@@ -29,9 +30,11 @@ _COMMANDS = {
     "fit": "Fit a formula to a yield.",
     "export": "Write a yield in another code's format.",
 }
+_CLOSED_PIPE = 1
 _MISTAKE = 2
 _INTERRUPTED = 130
-_CANNOT_PRINT = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
+_TERMINATED = 143
+_CANNOT_PRINT = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 
 def _app() -> App:
@@ -48,22 +51,45 @@ def _app() -> App:
     return app
 
 
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, as from a batch system. Like Ctrl-C, it removes half-written files on its way out."""
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status. A command may return a status of its own."""
+    with stdout_to_stderr() if _asks_for_json(arguments) else nullcontext():
+        status, error = _outcome(arguments)
+    try:
+        print_held()
+    finally:
+        if error:
+            show_error(error)
+    return status
+
+
+def _asks_for_json(arguments: Sequence[str]) -> bool:
+    flags = {argument.partition("=")[0] for argument in arguments}
+    return "--json" in flags and not flags & {"--help", "-h", "--version"}
+
+
+def _outcome(arguments: Sequence[str]) -> tuple[int, str]:
+    """The exit status, and the message of an error, if there was one."""
     with warnings.catch_warnings(), protecting_inputs(), showing_readings():
         warnings.simplefilter("default", RayseeWarning)
         warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
         try:
-            return int(_app()(list(arguments), exit_on_error=False, print_error=False) or 0)
+            return int(_app()(list(arguments), exit_on_error=False, print_error=False) or 0), ""
         except (RayseeError, CycloptsError) as error:
-            show_error(str(error))
-            return _MISTAKE
+            return _MISTAKE, str(error)
         except MemoryError:
-            show_error("There is not enough memory. Crop or coarsen the surface, or ask for fewer points.")
-            return _MISTAKE
+            return _MISTAKE, "There is not enough memory. Ask for fewer points, or crop or coarsen a surface."
         except KeyboardInterrupt as interruption:
-            show_error(" ".join(["Interrupted.", *getattr(interruption, "__notes__", ())]))
-            return _INTERRUPTED
+            status = _TERMINATED if isinstance(interruption, _Terminated) else _INTERRUPTED
+            return status, " ".join(["Interrupted.", *getattr(interruption, "__notes__", ())])
+
+
+def _terminate(*_: object) -> None:
+    raise _Terminated
 
 
 class _WithoutDask(PathFinder):
@@ -81,16 +107,20 @@ def main() -> None:
     if not any(argument.startswith("--scheduler") for argument in sys.argv):
         sys.meta_path[:] = [_WithoutDask if finder is PathFinder else finder for finder in sys.meta_path]
     gc.set_threshold(100_000)  # most objects come from imports, and are here to stay
+    signal.signal(signal.SIGTERM, _terminate)
     try:
         status = run(sys.argv[1:])
-        sys.stdout.flush()
+    except _Terminated:  # while it was printing
+        status = _TERMINATED
+    except BrokenPipeError:  # as in `raysee materials | head`
+        status = _CLOSED_PIPE
     except OSError as error:
         if error.errno not in _CANNOT_PRINT:
             raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1 if isinstance(error, BrokenPipeError) else _MISTAKE  # as in `raysee materials | head`
-        if status == _MISTAKE:
-            with suppress(OSError):
-                show_error(f"The output could not be written ({error.strerror}).")
+        show_error(f"The output could not be written ({error.strerror}).")
+        status = _MISTAKE
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if status or _asks_for_json(sys.argv):
+        discard(STDOUT)  # buffers are emptied at exit: into a closed pipe, or by a C library after the JSON
     gc.freeze()
     sys.exit(status)

@@ -11,16 +11,21 @@ from typing import Any, TextIO
 
 from raysee._core.errors import RayseeError
 from raysee._core.files import READINGS
+from raysee.cli._streams import hold, print_now
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 10.0, 600.0  # seconds
 
 
 def show(text: str = "", file: TextIO | None = None) -> None:
-    """Print text as it is, less the control characters that a name in a user's file might carry."""
-    file = file or sys.stdout
+    """Print text, less the control characters that a name in a user's file might carry.
+
+    It goes to `file` at once, or by default to standard output when the command has ended.
+    """
     text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
-    encoding = getattr(file, "encoding", None) or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding), file=file)
+    if file:
+        print_now(text, file)
+    else:
+        hold(text)
 
 
 def show_warning(message: str) -> None:
@@ -64,7 +69,7 @@ def showing_readings() -> Iterator[None]:
 
 def show_json(content: dict[str, Any]) -> None:
     """The one object that --json prints."""
-    print(json.dumps(content, allow_nan=False, default=lambda value: value.tolist()))
+    hold(json.dumps(content, allow_nan=False, default=lambda value: value.tolist()))
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = ()) -> None:
