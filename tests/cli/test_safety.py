@@ -113,6 +113,17 @@ def test_endless_runs_are_refused(cli, originals):
     assert "limit of 10,000" in cli("yield", originals / "wall.stl", "--energy", "1:1000:100000").err
 
 
+def test_endless_studies_are_refused(cli, tmp_path):
+    study = 'energy = 300\nmaterial = "constant:0.5"\n[surface]\nkind = "grooves"\npitch = 2\n'
+    (tmp_path / "sweep.toml").write_text(study + 'width = "0.5:1:1000"\ndepth = "1:2:1000"\n')
+    outcome = cli("sweep", "sweep.toml", "--dry-run")
+    assert (outcome.status, "1,000,000 cases, and the limit is 100,000" in outcome.err) == (2, True)
+    search = 'width = 1\ndepth = { min = 1, max = 2 }\n[optimize]\nminimize = "peak_yield"\n'
+    (tmp_path / "search.toml").write_text(study + search + "budget = 1000000000\n")
+    outcome = cli("optimize", "search.toml")
+    assert (outcome.status, "limit of 10,000" in outcome.err) == (2, True)
+
+
 def test_long_work_logs_the_time_left(monkeypatch, capsys):
     clock = iter([0, 1, 5, 61, 62])
     monkeypatch.setattr(_console.time, "monotonic", lambda: next(clock))

@@ -31,6 +31,7 @@ from raysee.study.definition._surface_axes import SURFACE_KEYS, geometry_maker, 
 from raysee.study.definition._toml import VERSION, adopt_study, read_study, study_folder
 
 STUDY_KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
+_MOST_CASES = 100_000  # checking so many takes about a minute, and each is a file
 _MOST_POINTS = 5_000_000  # a point takes 2 kB of the result
 _SEEDS_A_REALISATION = 2**32
 _FOLDERS_THAT_ONLY_SHOW = ("cli", "export", "report")
@@ -146,10 +147,16 @@ def _check_axes(axes: list[Axis], beams: Beams) -> None:
     for name in names:
         if names.count(name) > 1:
             raise RayseeError(f"parts: Two axes would both be called {name}. Rename one of the parts.")
-    points = math.prod(len(axis.values) for axis in axes) * beams.size
+    cases = math.prod(len(axis.values) for axis in axes)
+    points = cases * beams.size
     if points > _MOST_POINTS:
         raise RayseeError(
             f"The axes make {points:,} points, and the limit is {_MOST_POINTS:,}. Divide the study."
+        )
+    if cases > _MOST_CASES:
+        raise RayseeError(
+            f"The axes make {cases:,} cases, and the limit is {_MOST_CASES:,}. "
+            "Divide the study, or search its ranges with `raysee optimize`."
         )
 
 

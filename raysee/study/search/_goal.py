@@ -13,6 +13,7 @@ from raysee._core.values import number, whole_number
 
 _KEYS = ("minimize", "maximize", "subject_to", "budget", "batch", "tolerances")
 _COMPARISON = re.compile(r"\s*([A-Za-z_]\w*)\s*(<=|>=|<|>|≤|≥)\s*([-+.\d][^<>=≤≥]*?)\s*")
+_LARGEST_BUDGET = 10_000
 _ROUNDING = 1e-9  # relative: 2.7 / 0.3 is a little over 9
 _FIELDS = {"T": tesla, "V/m": volts_a_metre}
 
@@ -77,6 +78,11 @@ class Goal:
             if not isinstance(name := table.get("minimize", table.get("maximize")), str):
                 raise RayseeError(f"The objective is one name in quotes, not {name!r:.60}.")
             budget = whole_number("budget", table.get("budget", 80), least=1)
+            if budget > _LARGEST_BUDGET:
+                raise RayseeError(
+                    f"A budget of {budget:,} geometries is more than the limit of {_LARGEST_BUDGET:,}. "
+                    "Start with the default, 80."
+                )
             batch = whole_number("batch", table.get("batch", 4), least=1)
             if not isinstance(tolerances := table.get("tolerances", True), bool):
                 raise RayseeError(f"Give tolerances as true or false, without quotes, not {tolerances!r}.")
