@@ -79,8 +79,9 @@ KNOWN = [
 @pytest.fixture
 def curve_file(tmp_path):
     def write(total):
-        rows = np.vstack([np.append(0, ANGLE), np.column_stack([E, total + 0 * ANGLE])])
-        np.savetxt(tmp_path / "curve.csv", rows, delimiter=",")
+        rows = np.column_stack([E, total + 0 * ANGLE])
+        header = ",".join(["energy (eV)", *(f"SEY {angle:g} deg" for angle in ANGLE)])
+        np.savetxt(tmp_path / "curve.csv", rows, delimiter=",", header=header, comments="")
         return tmp_path / "curve.csv"
 
     return write
