@@ -113,8 +113,9 @@ def _unused_name(kind: str) -> Path:
 
 
 def _show(surface: "Surface", out: Path) -> None:
+    from raysee.geometry._make import achieved_figures, lengths_of
+
     size = " × ".join(f"{extent:.6g}" for extent in surface.bounds[1] - surface.bounds[0])
     show(f"{out}: {len(surface.faces):,} triangles in a periodic cell of {size} {surface.unit or 'units'}")
-    for name, value in surface.provenance.items():
-        if isinstance(value, float):
-            show(f"  {name.replace('_', ' '):<20}{value:.4g}")
+    for name, figure in (lengths_of(surface.provenance) | achieved_figures(surface.provenance)).items():
+        show(f"  {name.replace('_', ' '):<20}{figure.value:<8.4g}{figure.unit or figure.meaning}".rstrip())

@@ -1,7 +1,7 @@
 """Making a Surface from a kind and a few dimensions."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import ValidationError
@@ -14,7 +14,7 @@ from raysee.geometry.generators._cones import Cones
 from raysee.geometry.generators._flat import Flat
 from raysee.geometry.generators._foam import Foam
 from raysee.geometry.generators._fuzz import Fuzz
-from raysee.geometry.generators._generator import MOST_TRIANGLES, Generator, is_length
+from raysee.geometry.generators._generator import LENGTH_FIGURES, MOST_TRIANGLES, Generator, is_length
 from raysee.geometry.generators._grooves import Grooves
 from raysee.geometry.generators._gyroid import Gyroid
 from raysee.geometry.generators._holes import Holes
@@ -30,6 +30,14 @@ KINDS: dict[str, type[Generator]] = {
 
 _NOTABLE_MISS = 0.1
 _WIDEST_RATIO = 1e5  # between two lengths; single precision cannot hold much more
+
+
+class Achieved(NamedTuple):
+    """A figure of a generated surface."""
+
+    value: float
+    unit: str | None = None
+    meaning: str = ""  # where its name alone does not say
 
 
 def make_surface(kind: str, **parameters: Any) -> Surface:
@@ -72,7 +80,7 @@ def check_parameters(kind: str, parameters: Mapping[str, Any]) -> Generator:
             raise RayseeError(f"The kind {kind} has no parameter {name!r}. {suggestion(name, fields)}")
         if fields[name].annotation in (int, int | None):
             given[name] = whole_number(name, value, least=0)
-        elif not is_length(fields[name]) and fields[name].annotation is float:
+        elif not is_length(fields[name]) and fields[name].annotation in (float, float | None):
             given[name] = number(name, value)
     lengths = {name: given.get(name, field.default) for name, field in fields.items() if is_length(field)}
     lengths = {name: value for name, value in lengths.items() if value is not None}
@@ -87,6 +95,32 @@ def check_parameters(kind: str, parameters: Mapping[str, Any]) -> Generator:
         raise RayseeError(f"The {name} {rule}, not {given[name]!r}.") from None
     _check_size(generator, numbers)
     return generator
+
+
+def achieved_figures(provenance: Mapping[str, Any]) -> dict[str, Achieved]:
+    """What a generated surface came out as. Nothing, for a surface from a file."""
+    if provenance.get("kind") not in KINDS:
+        return {}
+    unit = provenance["parameters"].get("unit")
+    meaning = {"aspect_ratio": KINDS[provenance["kind"]].ASPECT_RATIO}
+    return {
+        name: Achieved(value, unit if name in LENGTH_FIGURES else None, meaning.get(name, ""))
+        for name, value in provenance.items()
+        if isinstance(value, float)
+    }
+
+
+def lengths_of(provenance: Mapping[str, Any]) -> dict[str, Achieved]:
+    """The lengths that a surface was generated with, also those that other parameters implied."""
+    if provenance.get("kind") not in KINDS:
+        return {}
+    fields = KINDS[provenance["kind"]].model_fields
+    parameters = provenance["parameters"]
+    return {
+        name: Achieved(value, parameters.get("unit"))
+        for name, value in parameters.items()
+        if is_length(fields[name])
+    }
 
 
 def _common_unit(lengths: Mapping[str, Any], given: Mapping[str, Any]) -> str | None:

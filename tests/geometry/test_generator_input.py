@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -120,3 +121,50 @@ def test_make_refuses_mistakes_and_writes_nothing(cli, tmp_path, words, message)
     assert outcome.status == 2
     assert message in outcome.err
     assert not list(tmp_path.iterdir())
+
+
+@given(st.sampled_from(["square", "hexagonal"]), st.floats(0.05, 0.78), st.floats(0.1, 8))
+def test_holes_take_their_open_fraction_and_depth_over_diameter(placement, fraction, ratio):
+    """Measured on the mesh: the top is what the mouths leave of the cell."""
+    holes = make_surface(
+        "holes", radius="3um", open_fraction=fraction, depth_to_width=ratio, placement=placement, count=1
+    )
+    corners = holes.vertices[holes.faces[holes.parts == holes.part_names.index("top")]]
+    top = (
+        np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum()
+        / 2
+    )
+    width, length, depth = holes.bounds[1] - holes.bounds[0]
+    assert 1 - top / (width * length) == pytest.approx(fraction, abs=1e-4)
+    assert depth == pytest.approx(6 * ratio, rel=1e-4)
+    assert holes.provenance["aspect_ratio"] == pytest.approx(2 * ratio)
+    assert make_surface("holes", **holes.provenance["parameters"]).fingerprint == holes.fingerprint
+
+
+@pytest.mark.parametrize(
+    "given_",
+    [
+        {"width": "2mm", "open_fraction": 0.5, "depth_to_width": 3},
+        {"pitch": "4mm", "open_fraction": 0.5, "depth_to_width": 3},
+        {"depth": "6mm", "open_fraction": 0.5, "depth_to_width": 3},
+        {"depth": "6mm", "pitch": "4mm", "open_fraction": 0.5},
+    ],
+)
+def test_any_one_length_of_a_groove_fixes_the_others(given_):
+    grooves = check_parameters("grooves", given_ | {"unit": "mm"})
+    assert (grooves.width, grooves.depth, grooves.pitch) == pytest.approx((2, 6, 4))
+
+
+@pytest.mark.parametrize(
+    ("kind", "parameters", "message"),
+    [
+        ("holes", {"open_fraction": 0.8}, "touch at an open fraction of 0.785.*hexagonal"),
+        ("holes", {"open_fraction": 50}, "open_fraction must be less than 1"),
+        ("holes", {"depth_to_width": 0}, "depth_to_width must be greater than 0"),
+        ("holes", {"open_fraction": 0.5, "radius": "1um", "pitch": "3um"}, "open_fraction sets the pitch"),
+        ("grooves", {"opening_angle": 30, "depth_to_width": 2}, "opening_angle is for"),
+    ],
+)
+def test_proportions_that_cannot_hold_are_refused(kind, parameters, message):
+    with pytest.raises(RayseeError, match=message):
+        check_parameters(kind, parameters)

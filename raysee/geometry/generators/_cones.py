@@ -12,6 +12,8 @@ from raysee.geometry.generators._solids import on_floor, repeated, revolved
 class Cones(Placed):
     """Cones on a substrate. Where their feet overlap, they merge."""
 
+    ASPECT_RATIO = "height / radius"
+
     radius: float = length("400nm", "At the foot.")
     height: float = length("2um", "Of the tips above the substrate.")
     pitch: float = length("1um", "Distance between neighbours.")

@@ -9,6 +9,8 @@ from raysee.geometry.generators._layer import Layer, bands
 class Flat(Generator):
     """A plain wall, for the effect of fields alone."""
 
+    ASPECT_RATIO = "0 for a flat wall"
+
     width: float = length("1um", "Of the cell. The yield does not depend on it.")
 
     def triangles(self) -> float:

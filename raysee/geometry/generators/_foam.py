@@ -18,6 +18,8 @@ _STRUTS_PER_PORE = 13.5
 class Foam(Generator):
     """Open-cell foam: the struts of Voronoi or Kelvin cells, or a solid with overlapping spherical pores."""
 
+    ASPECT_RATIO = "thickness / radius of a strut or pore"
+
     structure: Literal["voronoi", "kelvin", "spheres"] = Field(
         "voronoi", description="Random cells, regular cells, or spherical pores."
     )

@@ -15,6 +15,8 @@ _LEAST_BEND, _LEAST_WIDTH, _LEAST_THICKNESS = 2, 10, 4  # in radii
 class Fuzz(Generator):
     """Random curved fibres that point every way, as in helium-grown tungsten fuzz."""
 
+    ASPECT_RATIO = "thickness / radius"
+
     radius: float = length("20nm", "Of a fibre.")
     thickness: float = length("1um", "Of the layer.")
     solid_fraction: float = Field(0.1, ge=1e-5, le=0.6, description="Share of the layer's volume.")

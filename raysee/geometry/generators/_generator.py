@@ -1,7 +1,7 @@
 """What every kind of generated wall is: checked parameters that build a layer."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -11,6 +11,8 @@ from raysee._core.errors import RayseeError
 from raysee.geometry.generators._layer import Layer
 
 MOST_TRIANGLES = 10_000_000
+LENGTH_FIGURES = ("strut_radius", "rms_height", "correlation_length", "rounded_depth")
+"""The achieved figures that are lengths, in the surface's unit."""
 _LENGTH: dict[str, Any] = {"length": True}
 
 
@@ -38,6 +40,8 @@ class Generator(BaseModel):
     """The parameters of one kind of wall. The first line of a subclass's docstring is its help."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    ASPECT_RATIO: ClassVar[str]  # what the figure of that name means for this kind
 
     seed: int = Field(0, ge=0, description="The same seed gives the same surface.")
     unit: str | None = Field(

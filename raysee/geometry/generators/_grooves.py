@@ -7,17 +7,23 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from raysee._core.lengths import split_length
 from raysee._core.types import Array
-from raysee._core.values import number
 from raysee.geometry.generators._generator import Generator, length
 from raysee.geometry.generators._layer import Layer, bands
+from raysee.geometry.generators._proportions import Proportion, require_proportions, with_implied_lengths
 
 _ARC_STEP = math.radians(8)
+_PROPORTIONS = (  # in widths
+    Proportion("opening_angle", "depth", lambda angle: 0.5 / math.tan(math.radians(angle / 2)), below=180),
+    Proportion("depth_to_width", "depth", lambda ratio: ratio),
+    Proportion("open_fraction", "pitch", lambda fraction: 1 / fraction),
+)
 
 
 class Grooves(Generator):
     """Rectangular, triangular or trapezoidal grooves that run along y."""
+
+    ASPECT_RATIO = "depth / width"
 
     profile: Literal["rectangular", "triangular", "trapezoidal"] = Field(
         "rectangular", description="The shape of a groove's cross-section."
@@ -25,6 +31,8 @@ class Grooves(Generator):
     width: float = length("1um", "At the mouth.")
     depth: float = length("2um", "From the mouth to the bottom.")
     pitch: float | None = length(None, "By default twice the width; for triangular grooves, the width.")
+    open_fraction: float | None = Field(None, gt=0, le=1, description="Width / pitch, in place of the pitch.")
+    depth_to_width: float | None = Field(None, gt=0, description="Depth / width, in place of the depth.")
     bottom_width: float | None = length(None, "Of a trapezoidal groove. By default half the width.")
     opening_angle: float | None = Field(
         None, gt=0, lt=180, description="Degrees at a triangular groove's bottom. It sets depth or width."
@@ -38,15 +46,8 @@ class Grooves(Generator):
 
     @classmethod
     def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
-        if (
-            "opening_angle" not in given
-            or not 0 < (angle := number("opening_angle", given["opening_angle"])) < 180
-        ):
-            return given
-        known, other = ("depth", "width") if "depth" in given else ("width", "depth")
-        value, unit = split_length(known, given.get(known, cls.model_fields[known].default))
-        value *= (2 * np.tan(np.radians(angle / 2))) ** (1 if known == "depth" else -1)
-        return {"profile": "triangular", other: f"{value}{unit or ''}"} | given
+        shape = {"profile": "triangular"} if "opening_angle" in given else {}
+        return shape | with_implied_lengths(given, "width", cls.model_fields["width"].default, _PROPORTIONS)
 
     @property
     def _pitch(self) -> float:
@@ -59,6 +60,11 @@ class Grooves(Generator):
 
     def check(self) -> None:
         self.require(
+            self.opening_angle is None or (self.profile == "triangular" and self.depth_to_width is None),
+            "An opening_angle is for a triangular groove, with either its width or its depth.",
+        )
+        require_proportions(vars(self), "width", _PROPORTIONS)
+        self.require(
             self.bottom_width is None or self.profile == "trapezoidal",
             f"A {self.profile} groove has no bottom_width of its own. Choose the trapezoidal profile.",
         )
@@ -68,14 +74,6 @@ class Grooves(Generator):
             width=max(self.width, self._bottom),
             pitch=self._pitch,
         )
-        if self.opening_angle is not None:
-            self.require(
-                self.profile == "triangular"
-                and math.isclose(
-                    self.width, 2 * self.depth * math.tan(math.radians(self.opening_angle / 2)), rel_tol=1e-9
-                ),
-                "An opening_angle is for a triangular groove, with either its width or its depth.",
-            )
         self._outline()
 
     def triangles(self) -> float:
@@ -89,7 +87,13 @@ class Grooves(Generator):
         size = np.array([self.count * self._pitch, self.count * self._pitch, z.max()])
         vertices = np.concatenate([outline, outline + size * [0, 1, 0]])
         layer = Layer(vertices, bands(*np.arange(len(vertices)).reshape(2, -1)), size)
-        return layer.with_figures(aspect_ratio=z.max() / self.width, open_fraction=self.width / self._pitch)
+        is_rounded = self.rounding or self.tip_radius or self.bottom_radius
+        return layer.with_figures(
+            aspect_ratio=z.max() / self.width,
+            depth_to_width=z.max() / self.width,
+            open_fraction=self.width / self._pitch,
+            **({"rounded_depth": z.max()} if is_rounded else {}),
+        )
 
     def _outline(self) -> Array:
         """One period from the middle of a ridge to that of the next: x in pitches, and z."""

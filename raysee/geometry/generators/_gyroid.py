@@ -17,6 +17,8 @@ _SAMPLING_GRID = (41, 43, 47)  # primes, so that few of its points share a value
 class Gyroid(Generator):
     """The solid network on one side of a gyroid surface."""
 
+    ASPECT_RATIO = "thickness / period"
+
     period: float = length("100um", "Side of the cubic unit cell.")
     thickness: float | None = length(None, "Of the layer. By default three periods.")
     solid_fraction: float = Field(0.3, ge=0.05, le=0.95, description="0.5 gives the minimal surface.")

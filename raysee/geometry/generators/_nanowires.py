@@ -24,6 +24,8 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 class Nanowires(Placed):
     """Wires on a substrate (velvet), with side branches if you wish (feathers)."""
 
+    ASPECT_RATIO = "length / radius"
+
     radius: float = length("50nm", "At the foot.")
     height: float = length("2um", "Mean height of the tips above the substrate.")
     pitch: float = length("400nm", "Distance between neighbours.")

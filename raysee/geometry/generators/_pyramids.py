@@ -12,6 +12,8 @@ _SQUARE = np.array([[-0.5, -0.5, 0], [0.5, -0.5, 0], [0.5, 0.5, 0], [-0.5, 0.5, 
 class Pyramids(Generator):
     """Square pyramids on a square lattice."""
 
+    ASPECT_RATIO = "height / width"
+
     width: float = length("1um", "Side of the base.")
     height: float = length("2um", "Of the tips above the substrate.")
     pitch: float | None = length(

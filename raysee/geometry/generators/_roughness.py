@@ -13,6 +13,8 @@ _USUAL_WIDTH, _LEAST_WIDTH = 16, 4  # in correlation lengths
 class Roughness(Generator):
     """Random Gaussian heights with a Gaussian autocorrelation."""
 
+    ASPECT_RATIO = "RMS height / correlation length"
+
     rms_height: float = length("500nm", "Standard deviation of the heights.")
     correlation_length: float = length("1um", "Distance at which the autocorrelation has fallen to 1/e.")
     width: float | None = length(None, f"Of the cell. By default {_USUAL_WIDTH} correlation lengths.")

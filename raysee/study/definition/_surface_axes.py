@@ -27,6 +27,8 @@ _FILE_OPTIONS = {
     if parameter.kind is parameter.KEYWORD_ONLY
 }
 _SCAN_LENGTHS = ("pixel_size", "height_scale", "voxel_size")
+_WHOLE = (int, int | None)
+_REAL = (float, float | None)
 SURFACE_KEYS = {"kind", "file", *_FILE_OPTIONS}.union(*(kind.model_fields for kind in KINDS.values()))
 
 
@@ -86,7 +88,7 @@ def _generator_axis(kinds: Axis, key: str, given: Any, unit: str | None, outer_k
         field = KINDS[kinds.values[0]].model_fields[key]
         if is_length(field):
             return length_axis(key, given, unit)
-        make = number_axis if field.annotation in (int, float) else plain_axis
+        make = number_axis if field.annotation in _WHOLE + _REAL else plain_axis
         return make(key, given, unit_name if key == "unit" else _field_check(key, field))
 
 
@@ -96,8 +98,8 @@ def _field_check(key: str, field: FieldInfo) -> Callable[[Any], Any]:
     adapter = TypeAdapter(annotation)
 
     def check(value: Any) -> Any:
-        if field.annotation in (int, float):
-            value = number(key, value) if field.annotation is float else whole_number(key, value, least=0)
+        if field.annotation in _WHOLE + _REAL:
+            value = number(key, value) if field.annotation in _REAL else whole_number(key, value, least=0)
         try:
             return adapter.validate_python(value)
         except ValidationError as error:

@@ -12,7 +12,7 @@ from raysee._core.lengths import METRES
 from raysee._core.warnings import collected_warnings
 from raysee.geometry._make import KINDS
 from raysee.geometry._surface import Surface
-from raysee.geometry.generators._generator import is_length
+from raysee.geometry.generators._generator import LENGTH_FIGURES, is_length
 from raysee.study.definition._axes import choices
 from raysee.study.definition._geometry import Generated, Geometry
 from raysee.study.definition._study import STUDY_KEYS, key_of
@@ -22,8 +22,6 @@ from raysee.study.search._readings import Reading
 from raysee.study.search._space import Point, Space
 from raysee.study.storage._record import Record
 from raysee.study.storage._store import Store
-
-_LENGTH_FIGURES = ("strut_radius", "rms_height", "correlation_length")
 
 
 class Shapes:
@@ -86,7 +84,7 @@ class Shapes:
             raise RayseeError(figures)
         return {
             f"achieved_{name}" if name in self._space.names else name: Reading(
-                value, unit=unit if name in _LENGTH_FIGURES and unit in METRES else None
+                value, unit=unit if name in LENGTH_FIGURES and unit in METRES else None
             )
             for name, value in figures.items()
         }
