@@ -24,7 +24,8 @@ class Curves:
     energy: Array
     total: Array
     halves: Array  # `total` again, with one more index in front: the half of the replicates
-    flat: Array | None
+    flat: Array | None  # the flat wall's yield, in the same field
+    flat_halves: Array | None
     band: dict[str, Array]  # its low and high edge, if the result has one
     frame: xr.DataArray  # one labelled value a curve
 
@@ -74,20 +75,35 @@ def _mean_error(errors: xr.DataArray) -> xr.DataArray:
 def curves_of(result: xr.Dataset) -> Curves:
     """`result` has passed `require_result`."""
     total = result["total_yield"].transpose(..., "energy")
-    if "replicate_yield" in result:
-        shifts = _half_shifts(result["replicate_yield"].transpose("replicate", *total.dims).values)
-    else:
-        shifts = np.full((1, *total.shape), np.nan)
-    flat = None
+    halves = total.values + half_shifts(result, "replicate_yield", total)
+    flat = flat_halves = None
     if "flat_yield" in result:
-        flat = result["flat_yield"].broadcast_like(total).transpose(*total.dims).values
+        flat = like(total, flat_in_field(result, "flat_yield"))
+        flat_halves = flat + np.nan_to_num(half_shifts(result, "replicate_flat_yield", total))
     frame = total.isel(energy=0, drop=True)
     band = {
         side: result[name].transpose(*total.dims).values for side, name in EDGES.items() if name in result
     }
-    return Curves(
-        result["energy"].values.astype(float), total.values, total.values + shifts, flat, band, frame
-    )
+    energy = result["energy"].values.astype(float)
+    return Curves(energy, total.values, halves, flat, flat_halves, band, frame)
+
+
+def like(total: xr.DataArray, data: xr.DataArray) -> Array:
+    """The values of `data`, laid out as those of `total`."""
+    return data.broadcast_like(total).transpose(*total.dims).values
+
+
+def flat_in_field(result: xr.Dataset, name: str) -> xr.DataArray:
+    """A figure of the flat wall in the result's magnetic field. A study's cases may differ in having one."""
+    in_field = result.get(f"{name}_in_field")
+    return result[name] if in_field is None else in_field.fillna(result[name])
+
+
+def half_shifts(result: xr.Dataset, name: str, total: xr.DataArray) -> Array:
+    """The shift of each half, from the replicates of that name, laid out as `total`. NaN without them."""
+    if name not in result:
+        return np.full((1, *total.shape), np.nan)
+    return _half_shifts(result[name].transpose("replicate", *total.dims).values)
 
 
 def _half_shifts(replicates: Array) -> Array:
@@ -100,6 +116,11 @@ def _half_shifts(replicates: Array) -> Array:
     with np.errstate(invalid="ignore", divide="ignore"):
         scatter = np.where(used, replicates - np.nansum(replicates, axis=0) / count, 0.0)
         return np.asarray(np.tensordot(signs[:, : len(scatter)], scatter, 1) / np.sqrt(count * (count - 1)))
+
+
+def reduction(yields: Array, flat: Array) -> Array:
+    """The share by which yields lie below the flat wall's. NaN where that emits nothing."""
+    return np.asarray(1 - yields / np.where(flat > 0, flat, np.nan))
 
 
 def standard_error(figure: Array, of_halves: Array) -> Array:

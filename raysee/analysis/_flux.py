@@ -58,6 +58,30 @@ def integral(energy: Array, yields: Array, temperature: Array) -> Array:
     return np.tensordot(_cubics(energy, yields), _moments(energy, temperature), ((0, 1), (0, 1)))
 
 
+def average(energy: Array, values: Array, temperature: Array, collection: Array | None = None) -> Array:
+    """The integral of values × collection × flux. Beyond the energies, the nearest value holds."""
+    below, above = flux_outside(energy[0], energy[-1], temperature)
+    if collection is None:
+        inside = integral(energy, values, temperature)
+    else:
+        values = np.where(collection == 0, 0.0, values * collection)
+        inside = _collected(energy, values, temperature)
+    return np.asarray(inside + below * values[..., :1] + above * values[..., -1:])
+
+
+def _collected(energy: Array, values: Array, temperature: Array) -> Array:
+    """As `integral`. Where tips draw slow electrons in, `values` grow as 1/E, so E × values is the curve."""
+    smooth = energy * values
+    if energy[0] == 0 and len(energy) > 2:
+        slope = (smooth[..., 2] - smooth[..., 1]) / (energy[2] - energy[1])
+        smooth[..., 0] = np.clip(smooth[..., 1] - slope * energy[1], 0, smooth[..., 1])
+    power = np.arange(4)[:, None, None]
+    width = np.diff(energy)[:, None] / temperature
+    decay = np.exp(-energy[:-1, None] / temperature)
+    moments = decay * temperature ** (power - 1) * factorial(power) * gammainc(power + 1, width)
+    return np.tensordot(_cubics(energy, smooth), moments, ((0, 1), (0, 1)))
+
+
 def _cubics(energy: Array, yields: Array) -> Array:
     """By rising power and interval. A curve with a gap is NaN throughout."""
     cubics = PchipInterpolator(energy, np.nan_to_num(yields), axis=-1).c[::-1]

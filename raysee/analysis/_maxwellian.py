@@ -10,12 +10,14 @@ from raysee._core.errors import RayseeError, warn
 from raysee._core.types import Array
 from raysee._core.values import Values
 from raysee.analysis import _flux as flux
+from raysee.analysis._arriving import Arriving
 from raysee.analysis._band import EDGES
 from raysee.analysis._curves import (
     SEED_AXIS,
-    Curves,
     curves_of,
+    like,
     mean_over_seeds,
+    reduction,
     require_result,
     spread_over_seeds,
     standard_error,
@@ -39,6 +41,9 @@ _LABELS = {
     "yield_high": "highest yield that the wall's unknowns allow",
     "flux_outside": "share of the flux outside the energies",
     "flat_yield": "yield of the flat wall under the same flux",
+    "flat_yield_in_field": "yield of the flat wall under the same flux, in the same field",
+    "collection": "flux that strikes, over that on a flat wall",
+    "collection_stderr": "standard error of the collection",
     "reduction": "reduction against flat",
     "reduction_stderr": "standard error of the reduction against flat",
 }
@@ -60,7 +65,9 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
         The share `flux_outside` that misses the result's energies is given the yield of the nearest one;
         `range_error` is that share times the curve's highest yield, or times 1 if that is more. Of several
         geometry seeds the mean is given, with the `geometry_spread` between them. `yield_low` and
-        `yield_high` are the averages of the band's edges, where the result has one.
+        `yield_high` are the averages of the band's edges, where the result has one. Each energy counts by
+        its `collection`, so yields are per electron that strikes. In a magnetic field, `reduction` is against
+        `flat_yield_in_field`.
 
     Raises:
         RayseeError: more than 5% of a flux lies outside the result's energies.
@@ -70,9 +77,9 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
     energy = result["energy"].values
     fix = "Trace the energies that `raysee yield --temperature` or `maxwellian_energies` chooses."
     flux.require_covered(energy[0], energy[-1], kept, "the result's range", fix)
-    average = _average_curves(curves_of(mean_over_seeds(result)), kept)
+    average = _average_curves(mean_over_seeds(result), kept)
     if result.sizes.get(SEED_AXIS, 1) > 1:
-        each = _average_curves(curves_of(result), kept)
+        each = _average_curves(result, kept)
         average["geometry_spread"] = spread_over_seeds(each["total_yield"], each["stderr"])
     if (outside := average["flux_outside"].values).max() > _WARN_OUTSIDE:
         warn(
@@ -116,23 +123,35 @@ def asked_average(result: xr.Dataset, temperature: Values | None) -> xr.Dataset 
     )
 
 
-def _average_curves(curves: Curves, temperature: Array) -> xr.Dataset:
+def _average_curves(result: xr.Dataset, temperature: Array) -> xr.Dataset:
+    curves = curves_of(result)
+    total = result["total_yield"].transpose(..., "energy")
     energy = curves.energy
-    value = _average(energy, curves.total, temperature)
+    arriving = Arriving.of(result)
+    of_halves = Arriving.of_halves(result)
+    value = arriving.mean(curves.total, temperature)
+    halves = of_halves.mean(curves.halves, temperature)
     coarse = np.unique([*range(0, len(energy), 2), len(energy) - 1])
-    rough = _average(energy[coarse], curves.total[..., coarse], temperature)
+    rough = arriving.at(coarse).mean(curves.total[..., coarse], temperature)
+    collection = arriving.flux(temperature) * np.ones_like(value)
     outside = np.add(*flux.flux_outside(energy[0], energy[-1], temperature))
     figures = {
         "total_yield": value,
-        "stderr": standard_error(value, _average(energy, curves.halves, temperature)),
+        "stderr": standard_error(value, halves),
         "grid_error": np.abs(value - rough) / 3 if len(energy) > 2 else np.abs(value),  # after Richardson
         "range_error": outside * np.maximum(curves.total.max(axis=-1, keepdims=True), 1),
+        "collection": collection,
+        "collection_stderr": standard_error(collection, of_halves.flux(temperature) * np.ones_like(halves)),
     }
-    figures |= {EDGES[side]: _average(energy, edge, temperature) for side, edge in curves.band.items()}
-    if curves.flat is not None:
-        figures["flat_yield"] = flat = _average(energy, curves.flat, temperature)
-        flat = np.where(flat > 0, flat, np.nan)
-        figures |= {"reduction": 1 - value / flat, "reduction_stderr": figures["stderr"] / flat}
+    figures |= {EDGES[side]: arriving.mean(edge, temperature) for side, edge in curves.band.items()}
+    if curves.flat is not None and curves.flat_halves is not None:
+        figures["flat_yield"] = flux.average(energy, like(total, result["flat_yield"]), temperature)
+        flat = flux.average(energy, curves.flat, temperature)
+        if "flat_yield_in_field" in result:
+            figures["flat_yield_in_field"] = flat
+        figures["reduction"] = reduction(value, flat)
+        flat_halves = flux.average(energy, curves.flat_halves, temperature)
+        figures["reduction_stderr"] = standard_error(figures["reduction"], reduction(halves, flat_halves))
     dims = (*curves.frame.dims, "temperature")
     variables = {name: (dims, data) for name, data in figures.items()} | {
         "flux_outside": (dims[-1:], outside)
@@ -143,12 +162,6 @@ def _average_curves(curves: Curves, temperature: Array) -> xr.Dataset:
     )
     labels = {"long_name": "electron temperature", "units": "eV"}
     return average.assign_coords(temperature=("temperature", temperature, labels))
-
-
-def _average(energy: Array, yields: Array, temperature: Array) -> Array:
-    below, above = flux.flux_outside(energy[0], energy[-1], temperature)
-    ends = below * yields[..., :1] + above * yields[..., -1:]
-    return np.asarray(flux.integral(energy, yields, temperature) + ends)
 
 
 def maxwellian_energies(

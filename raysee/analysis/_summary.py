@@ -12,6 +12,7 @@ from raysee.analysis._curves import (
     Curves,
     curves_of,
     mean_over_seeds,
+    reduction,
     require_result,
     spread_over_seeds,
     standard_error,
@@ -71,8 +72,8 @@ def summarize(result: xr.Dataset) -> xr.Dataset:
 
 def _read_off(whole: Curves) -> xr.Dataset:
     curves = _past_reflection(whole)
-    values = _figures(curves, curves.total)
-    of_halves = _figures(curves, curves.halves)
+    values = _figures(curves.energy, curves.total, curves.flat)
+    of_halves = _figures(curves.energy, curves.halves, curves.flat_halves)
     rivals = [features(curves.energy, curves.total, rule) for rule in RIVALS]
     statuses = _statuses(curves, values)
     summary = {}
@@ -107,13 +108,18 @@ def _past_reflection(curves: Curves) -> Curves:
     """The curves, level up to their valley. The slowest electrons are reflected, and that is not the peak."""
 
     kept = _from_valley(curves.energy, curves.total)
-    flat = curves.flat
+    if curves.flat is not None and curves.flat_halves is not None:
+        kept_flat = _from_valley(curves.energy, curves.flat)
+        curves = replace(
+            curves,
+            flat=np.take_along_axis(curves.flat, kept_flat, -1),
+            flat_halves=np.take_along_axis(curves.flat_halves, kept_flat[None], -1),
+        )
     return replace(
         curves,
         total=np.take_along_axis(curves.total, kept, -1),
         band={side: np.take_along_axis(edge, kept, -1) for side, edge in curves.band.items()},
         halves=np.take_along_axis(curves.halves, kept[None], -1),
-        flat=None if flat is None else np.take_along_axis(flat, _from_valley(curves.energy, flat), -1),
     )
 
 
@@ -125,22 +131,18 @@ def _from_valley(energy: Array, yields: Array) -> Array:
     return np.asarray(np.maximum(index, lowest * rises_again.any(axis=-1, keepdims=True)))
 
 
-def _figures(curves: Curves, yields: Array) -> dict[str, Array]:
-    figures = features(curves.energy, yields) | {"highest_yield": yields.max(axis=-1)}
-    if curves.flat is not None:
-        figures["reduction"] = _reduction(yields.max(axis=-1), curves.flat.max(axis=-1))
+def _figures(energy: Array, yields: Array, flat: Array | None) -> dict[str, Array]:
+    figures = features(energy, yields) | {"highest_yield": yields.max(axis=-1)}
+    if flat is not None:
+        figures["reduction"] = reduction(yields.max(axis=-1), flat.max(axis=-1))
     return figures
 
 
-def _reduction(yields: Array, flat: Array) -> Array:
-    return np.asarray(1 - yields / np.where(flat > 0, flat, np.nan))
-
-
 def _reduction_by_energy(curves: Curves) -> dict[str, xr.DataArray]:
-    if curves.flat is None:
+    if curves.flat is None or curves.flat_halves is None:
         return {}
-    value = _reduction(curves.total, curves.flat)
-    error = standard_error(value, _reduction(curves.halves, curves.flat))
+    value = reduction(curves.total, curves.flat)
+    error = standard_error(value, reduction(curves.halves, curves.flat_halves))
     frame = curves.frame.expand_dims(energy=curves.energy, axis=-1)
     return {
         name: frame.copy(data=data).assign_attrs(long_name=long_name)

@@ -29,6 +29,10 @@ def show_points(result: xr.Dataset) -> None:
     axes = list(rows[0])[: result["total_yield"].ndim]
     figures = {"total_yield": "total yield", "stderr": "± error", "secondary_yield": "secondary"}
     figures |= {"backscatter_yield": "backscatter", "transmitted": "transmitted", "flat_yield": "flat wall"}
+    if "flat_yield_in_field" in result:
+        figures["flat_yield_in_field"] = "flat in field"
+    if any(row.get("collection") not in (None, 1) for row in rows):
+        figures["collection"] = "collection"
     if len({row.get("traced_by") for row in rows} - {""}) > 1:
         figures["traced_by"] = "method"
     shown = [

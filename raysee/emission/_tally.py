@@ -30,7 +30,9 @@ _LABELS = {
     "backscatter_yield": ("backscatter yield (50 eV and above)", "1"),
     "elastic_yield": ("yield with the primary's own energy", "1"),
     "transmitted": ("electrons that leave through the floor", "1"),
+    "collection": ("flux that strikes, over that on a flat wall", "1"),
     "flat_yield": ("total yield of the flat wall", "1"),
+    "flat_yield_in_field": ("total yield of the flat wall in the same field", "1"),
     "yield_low": ("lowest total yield that the wall's unknowns allow", "1"),
     "yield_high": ("highest total yield that the wall's unknowns allow", "1"),
     "mean_energy": ("mean emitted energy", "eV"),
@@ -41,6 +43,8 @@ _LABELS = {
     "exit_sector": ("exit azimuth from the beam's heading, to either side", "degree"),
     "generation_yield": ("yield by generation", "1"),
     "replicate_yield": ("total yield of each independent replicate", "1"),
+    "replicate_flat_yield": ("the flat wall's yield in the field, of each independent replicate", "1"),
+    "replicate_collection": ("collection of each independent replicate", "1"),
 }
 
 
@@ -80,7 +84,7 @@ def result_from_sums(sums: Mapping[str, Array], primaries: Array, beams: Mapping
     flattened histogram, which gets no error) and, if known, generation_yield.
     """
     sums = dict(sums)
-    exits = sums.pop("exit_directions").sum(axis=0) / primaries.sum(axis=0)[..., None]
+    exits = sums.pop("exit_directions").sum(axis=0) / np.maximum(primaries.sum(axis=0), 1)[..., None]
     dims = tuple(beams)
     total = sums["secondary_yield"] + sums["backscatter_yield"]
     edges = {"emitted_energy": spectrum_edges(beams["energy"].max()), "exit_angle": EXIT_EDGES}

@@ -28,8 +28,10 @@ _PARTS_OF_YIELD = {
     "backscatter_yield": "backscatter",
     "transmitted": "transmitted",
     "flat_yield": "flat wall",
+    "flat_yield_in_field": "flat in field",
 }
 _SHOWN_OUTSIDE = 1e-6
+_SAME_COLLECTION = 5e-5
 _MOST_POINTS = 10_000
 
 
@@ -153,7 +155,10 @@ def maxwellian_table(average: xr.Dataset) -> Table:
     if has_band(average):
         columns["band"] = band_text
     if "flat_yield" in average:
-        columns |= {"flat wall": partial(_brief, name="flat_yield"), "below flat/%": _reduction}
+        flat = "flat_yield_in_field" if "flat_yield_in_field" in average else "flat_yield"
+        columns |= {_PARTS_OF_YIELD[flat]: partial(_brief, name=flat), "below flat/%": _reduction}
+    if (abs(average.get("collection", xr.DataArray(1.0)) - 1) > _SAME_COLLECTION).any():
+        columns["collection"] = partial(_brief, name="collection")
     if "geometry_spread" in average:
         columns["seed spread"] = partial(_brief, name="geometry_spread", style=".2g")
     return _table(average, "total_yield", columns, _maxwellian_notes(average))

@@ -53,6 +53,10 @@ class Beams:
         return math.prod(self.shape)
 
     @property
+    def is_diffuse(self) -> bool:
+        return values.DIFFUSE in self.angle.tolist()
+
+    @property
     def directions(self) -> list[Direction]:
         return [Direction(*pair) for pair in product(self.angle.tolist(), self.azimuth.tolist())]
 

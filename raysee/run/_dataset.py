@@ -8,7 +8,7 @@ import xarray as xr
 from raysee._core.errors import warn
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
-from raysee.emission._tally import REPLICATES, labelled, result_from_sums
+from raysee.emission._tally import REPLICATES, labelled, ratio, result_from_sums
 from raysee.run._band import Band
 from raysee.run._beams import BEAM_AXES, Beams
 from raysee.run._plan import Plan
@@ -24,7 +24,7 @@ _ROUNDING = 1e-6  # of single precision, relative: no error is reported as less
 def to_dataset(plan: Plan, tallies: Tallies) -> xr.Dataset:
     """Yields, errors, spectra and the band over energy, angle and azimuth, with how they were made."""
     beams = plan.case.beams
-    result = _means(beams, tallies.runs)
+    result = _means(beams, tallies.runs).assign(_collection(beams, tallies.runs))
     result["stderr"].values = np.maximum(result["stderr"].values, _ROUNDING * result["total_yield"].values)
     result["flat_yield"] = BEAM_AXES, _flat_yield(plan)
     band = Band(result["total_yield"])
@@ -38,6 +38,8 @@ def to_dataset(plan: Plan, tallies: Tallies) -> xr.Dataset:
             f"of theirs slipped through the surface, or had not left after {MOST_FLIGHTS:,} flights, and is "
             "missing from the yield. Look for cracks in the mesh, or sides that do not match."
         )
+    if missed := int((result["collection"] == 0).sum()):
+        warn(f"At {missed} of {beams.size} points no primary struck the wall, so they have no yield.")
     return labelled(result)
 
 
@@ -53,16 +55,33 @@ def _indices(beams: Beams, beam: Beam) -> tuple[Array, int, int]:
 
 def _means(beams: Beams, runs: list[BeamRun]) -> xr.Dataset:
     sums = np.zeros((REPLICATES, *beams.shape, columns.count(beams.energy.max())))
-    primaries = np.zeros((REPLICATES, *beams.shape), np.int64)
+    struck = np.zeros((REPLICATES, *beams.shape), np.int64)
     methods = np.full(beams.shape, "", object)
     for run in runs:
         points = _indices(beams, run.beam)
         sums[:, *points, : run.tally.columns.shape[1]] = run.tally.columns.transpose(0, 2, 1)
-        primaries[:, *points] = run.tally.primaries[:, None]
+        struck[:, *points] = run.tally.struck[:, None]
         methods[points] = run.method.name
-    result = result_from_sums(columns.named(sums), primaries, beams.axes)
+    result = result_from_sums(columns.named(sums), struck, beams.axes)
     result["traced_by"] = BEAM_AXES, methods.astype(str), {"long_name": "method that gave the point"}
     return result
+
+
+def _collection(beams: Beams, runs: list[BeamRun]) -> dict[str, tuple[tuple[str, ...], Array]]:
+    """How many primaries were launched, and the flux that strikes."""
+    launched, struck, on_flat = np.zeros((3, REPLICATES, *beams.shape))
+    for run in runs:
+        points = _indices(beams, run.beam)
+        launched[:, *points] = run.tally.primaries[:, None]
+        struck[:, *points] = run.tally.struck[:, None]
+        on_flat[:, *points] = run.tally.on_flat[:, None]
+    collection, error = ratio(struck, on_flat)
+    return {
+        "primaries": (BEAM_AXES, launched.sum(axis=0).astype(np.int64)),
+        "collection": (BEAM_AXES, collection),
+        "collection_stderr": (BEAM_AXES, error),
+        "replicate_collection": (("replicate", *BEAM_AXES), struck / np.where(on_flat > 0, on_flat, np.nan)),
+    }
 
 
 def _flat_yield(plan: Plan) -> Array:

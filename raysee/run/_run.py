@@ -8,6 +8,7 @@ from raysee._core.errors import warn
 from raysee._core.types import Progress, no_progress
 from raysee.run._case import Case
 from raysee.run._dataset import to_dataset
+from raysee.run._flat_wall import with_flat_in_field
 from raysee.run._plan import Plan
 from raysee.run._trace import trace
 from raysee.run.checks._setup import checked_plan
@@ -29,6 +30,7 @@ def run(
     for message in plan.warnings:
         warn(message)
     result = to_dataset(plan, trace(plan, threads, progress))
+    result = with_flat_in_field(result, plan, threads, progress)
     if maps:
         from raysee.run.maps._mapper import trace_maps
 

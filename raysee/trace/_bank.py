@@ -27,6 +27,7 @@ class Histories(NamedTuple):
     flights: Array
     escapes: Array
     lost: Array  # whether one of them slipped through the surface
+    missed: Array  # whether the primary left by the top, or was given up, before it struck
     most_flights: int
 
 
@@ -35,27 +36,29 @@ class Bank:
 
     def __init__(self, cell: Cell, source: Source, widest: int, most_daughters: int) -> None:
         self._cell = cell
-        self._source = source
+        self.source = source
         self._multiplies = most_daughters > 1
         self.width = max(1, min(max(len(source.rank), 1024), widest, _MOST_DAUGHTERS // most_daughters))
         self._stack = np.empty(2 * self.width, RAY)
         self._waiting = 0
         self.born = np.empty(self.width * most_daughters + MOST_ELECTRONS, RAY)
         zeros = np.zeros_like(source.replicate)
-        self.histories = Histories(source.replicate, zeros, zeros.copy(), zeros.astype(bool), MOST_FLIGHTS)
+        self.histories = Histories(
+            source.replicate, zeros, zeros.copy(), zeros.astype(bool), zeros.astype(bool), MOST_FLIGHTS
+        )
         self.flights = 0
 
     def waves(self) -> Iterator[tuple[Array, Array]]:
         """Rays, topped up with new primaries, and how far the caster must look along each."""
         launched = 0
-        count = len(self._source.rank)
+        count = len(self.source.rank)
         distances = np.empty(self.width, np.float32)
         while self._waiting or launched < count:
             fresh = min(max(self.width - self._waiting, 0), count - launched)
             launched = launched + fresh
             top = self._waiting + fresh
             if fresh:
-                launch(self._cell, self._source, launched - fresh, self._stack[self._waiting : top])
+                launch(self._cell, self.source, launched - fresh, self._stack[self._waiting : top])
             self._waiting = max(top - self.width, 0)
             rays = self._stack[self._waiting : top]
             if _count_flights(self._cell, rays, self.histories, distances) and self._multiplies:
@@ -73,6 +76,16 @@ class Bank:
     @property
     def lost(self) -> int:
         return int(((self.histories.flights > MOST_FLIGHTS) | self.histories.lost).sum())
+
+    @property
+    def launched(self) -> Array:
+        """The primaries of each replicate."""
+        return np.bincount(self.source.replicate)
+
+    @property
+    def struck(self) -> Array:
+        """Those of them that reached the wall, or passed through it."""
+        return np.bincount(self.source.replicate[~self.histories.missed], minlength=len(self.source.size))
 
     def _refuse_runaway(self) -> None:
         """A rare electron that slipped into a closed solid is merely lost: nothing of it escapes."""

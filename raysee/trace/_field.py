@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 _MOMENTUM_OF_1_EV = 3.372107e-6  # √(2 m · 1 eV) / e in T m, from CODATA 2018
+_SAME_ANGLE = 0.005  # degrees
 
 
 class Field(NamedTuple):
@@ -19,6 +20,16 @@ class Field(NamedTuple):
     def has_curved_paths(self) -> bool:
         """A sheath alone only speeds up what has left already."""
         return self.magnetic_field > 0
+
+    @property
+    def is_tilted(self) -> bool:
+        """Whether there is a magnetic field that can bring an electron back to a flat wall."""
+        return self.magnetic_field > 0 and self.field_angle not in (0, 180)
+
+    @property
+    def is_parallel(self) -> bool:
+        """Whether the magnetic field lies along the wall, so that no electron can arrive from far away."""
+        return self.magnetic_field > 0 and abs(self.field_angle - 90) < _SAME_ANGLE
 
     @property
     def axis(self) -> tuple[float, float, float]:

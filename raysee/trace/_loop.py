@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Protocol
 
-import numpy as np
-
 from raysee._core.jit import inlined_kernel
 from raysee._core.random import stream
 from raysee._core.types import Array
@@ -71,7 +69,8 @@ def trace_batch(method: Method, batch: Batch, note_arcs: Any = None) -> tuple[sl
     for rays, hits in _flights(scene, batch.beam.field, bank, note_arcs):
         born = scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.histories, random))
         bank.keep(bank.born[:born])
-    return replicates, Tally(np.bincount(source.replicate), *scorer.scores(), bank.flights, bank.lost)
+    on_flat = bank.launched.astype(float)
+    return replicates, Tally(bank.launched, bank.struck, on_flat, *scorer.scores(), bank.flights, bank.lost)
 
 
 def _flights(scene: Scene, field: Field, bank: Bank, note_arcs: Any) -> Iterator[tuple[Array, Hits]]:
@@ -104,7 +103,9 @@ def event_loop(
         for index in range(len(wave.rays)):
             ray = wave.rays[index]
             landing = land(wave.cell, ray, wave.hits, index)
+            is_primary = ray["generation"] == 0
             if is_abandoned(wave.histories, ray):
+                wave.histories.missed[ray["history"]] |= is_primary
                 abandon(state, ray)
             elif landing.fate == STRUCK:
                 born = emit(state, wave, ray, landing, born)
@@ -112,6 +113,8 @@ def event_loop(
                 wave.born[born] = ray
                 cross_side(wave.cell, wave.born[born])
                 born += 1
+            elif landing.fate == ESCAPED and is_primary:
+                wave.histories.missed[ray["history"]] = True
             elif landing.fate == ESCAPED:
                 wave.histories.escapes[ray["history"]] += 1
                 score_escape(state, wave, ray)

@@ -1,7 +1,7 @@
 """Rounds of batches on all cores, until each beam has its primaries or its precision."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -74,8 +74,7 @@ class Tracer:
         self._round("Sizing the run", -1, [(run, _PILOT_PRIMARIES) for run in runs])
         work = [(run, run.primaries_needed(precision)) for run in runs]
         for run in runs:
-            run.tally.primaries[:] = 0
-            run.tally.lost = 0
+            run.tally = replace(Tally.empty(), rays=run.tally.rays)
         number = 0
         while work:
             self._round("Refining" if number else "Tracing", number, work)

@@ -54,6 +54,11 @@ class Source(NamedTuple):
     rank: Array  # of each primary within its replicate
     size: Array  # of each replicate
     shifts: Array  # five random numbers a replicate
+    random: Array  # a stream, for flights that draw their primaries anew
+
+    @property
+    def is_diffuse(self) -> bool:
+        return self.direction[2] == 0
 
 
 def batches(beam: Beam, key: tuple[object, ...], primaries: int) -> Iterator[Batch]:
@@ -73,12 +78,15 @@ def source_of(batch: Batch) -> tuple[slice, Source]:
     replicate = np.repeat(np.arange(last + 1 - first, dtype=np.int32), counts[span])
     rank = np.arange(batch.start, batch.stop) - (ends - batch.shares)[span][replicate]
     shifts = np.random.default_rng(stream(*batch.key)).random((REPLICATES, 5))
+    random = stream(*batch.key, batch.start, "source")
+    beam = batch.beam
     return span, Source(
-        batch.beam.energy[0], _direction(batch.beam), replicate, rank, batch.shares[span], shifts[span]
+        beam.energy[0], direction_of(beam), replicate, rank, batch.shares[span], shifts[span], random
     )
 
 
-def _direction(beam: Beam) -> tuple[float, float, float]:
+def direction_of(beam: Beam) -> tuple[float, float, float]:
+    """The unit vector with which a beam crosses the cell's top; all zero if it is diffuse."""
     if beam.angle == DIFFUSE:
         return 0.0, 0.0, 0.0
     polar, azimuth = np.radians([min(float(beam.angle), GRAZING), beam.azimuth])

@@ -18,6 +18,8 @@ from raysee.trace.flight.helix._helix import NEVER, displacement, flight_above, 
 SPEED = (2 * 100 * constants.e / constants.m_e) ** 0.5  # at 100 eV
 ONE_MICROMETRE = constants.m_e * SPEED / constants.e / 1e-6  # the field that gives this gyroradius
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no distant source")
+
 
 def traced(surface, wall, gyroradius, tilt=0, azimuth=0, **options):
     """The gyroradius is in µm."""
@@ -84,12 +86,15 @@ def test_a_sheath_helps_electrons_away(tilt, push, share):
         ("triangular", 0.8, 130, 270, 50, 0.3019),
         ("rectangular", 0.02, 0, 0, 0, 0.6836),
         ("rectangular", 0.2, 45, 30, 30, 0.5508),
+        ("triangular", 0.2, 60, 0, "diffuse", 0.5988),
+        ("triangular", 0.2, 60, 90, "diffuse", 0.2375),
+        ("rectangular", 1, 80, 30, "diffuse", 0.2033),
     ],
 )
 @pytest.mark.parametrize("boundary", ["periodic", "mirror"])
 @pytest.mark.filterwarnings("ignore:.*mirror sides")
 def test_grooves_give_the_yields_of_exact_helices(profile, gyroradius, tilt, azimuth, angle, exact, boundary):
-    """From a separate program, to ±0.0005. A groove is its own mirror image, but a field is not."""
+    """From a separate program, to ±0.0005 or so. A groove is its own mirror image, but a field is not."""
     surface = grooves(profile, count=1)
     value, error = traced(surface, "constant:0.7", gyroradius, tilt, azimuth, angle=angle, boundary=boundary)
     assert abs(value - exact) < 4 * np.hypot(error, 0.0005)

@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 
 from raysee._core.types import Array
 from raysee.analysis._band import EDGES, has_band
+from raysee.analysis._curves import flat_in_field, like
 from raysee.report.panels._selection import Curve, curves_of_all, few_energies, is_numeric
 from raysee.report.panels._style import BAND_STANDARD_ERRORS, DASHED, GREY, label_axes, legend, name_ticks
 
@@ -90,7 +91,7 @@ def _draw_band(axes: Axes, curve: Curve, along: str, label: str) -> None:
 def _draw_flat(axes: Axes, curves: list[Curve], along: str) -> None:
     """One grey curve where all share a flat wall; else each has its own, in its colour."""
     positions = [_positions(curve.data[along]) for curve in curves]
-    flats = [curve.data["flat_yield"].broadcast_like(curve.data["total_yield"]).values for curve in curves]
+    flats = [like(curve.data["total_yield"], flat_in_field(curve.data, "flat_yield")) for curve in curves]
     style = DASHED if _is_continuous(curves[0].data[along]) else {"marker": "_", "ms": 14, "linestyle": ""}
     shared = all(
         np.array_equal(x, positions[0]) and np.allclose(flat, flats[0], equal_nan=True)

@@ -7,7 +7,7 @@ from raysee.geometry._cell import opposite_faces_match
 from raysee.geometry.readers._frames import axis_before_turn
 from raysee.run._case import Case
 from raysee.run._plan import Plan, make_plan
-from raysee.run.checks._fields import field_warnings
+from raysee.run.checks._fields import field_warnings, source_warnings
 from raysee.run.checks._mirror import mirror_bias_warning
 from raysee.run.checks._orientation import better_up
 from raysee.trace._sources import GRAZING
@@ -37,6 +37,7 @@ def _setup_warnings(plan: Plan) -> list[str]:
         _has_a_seam(scene),
         None if faces_away else _is_too_thin(plan),
         *field_warnings(scene, plan.case.settings.field),
+        *source_warnings(scene, plan.case.settings.field, beams),
     ]
     return [f"{scene.surface.name}: {warning}" for warning in found if warning]
 

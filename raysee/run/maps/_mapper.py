@@ -60,19 +60,24 @@ def trace_maps(plan: Plan, threads: int, progress: Progress = no_progress) -> xr
     )
     primaries = min(enough, settings.primaries or enough)
 
-    def trace(batch: Batch) -> _Mapper:
-        trace_batch(noted := mapper(method, batch), batch, noted.note_arcs if batch.start == 0 else None)
-        return noted
+    def trace(batch: Batch) -> tuple[_Mapper, int]:
+        noted = mapper(method, batch)
+        _, tally = trace_batch(noted, batch, noted.note_arcs if batch.start == 0 else None)
+        return noted, int(tally.struck.sum())
 
     total = map_tally(method.scene)
     tracks = list[Array]()
     done = 0
-    for noted in ordered_map(trace, batches(beam, (settings.seed, "maps"), primaries), threads):
-        total.by_triangle[:] += noted.tally.by_triangle / primaries
-        total.by_layer[:] += noted.tally.by_layer / primaries
+    all_struck = 0
+    for noted, struck in ordered_map(trace, batches(beam, (settings.seed, "maps"), primaries), threads):
+        total.by_triangle[:] += noted.tally.by_triangle
+        total.by_layer[:] += noted.tally.by_layer
+        all_struck += struck
         tracks = tracks + noted.tracks()
         done = done + len(noted.followed)
         progress("Mapping", done / primaries)
+    total.by_triangle[:] /= max(all_struck, 1)
+    total.by_layer[:] /= max(all_struck, 1)
     return _dataset(method.scene, total, np.concatenate(tracks)).assign_attrs(
         map_energy=beam.energy[0], map_angle=beam.angle, map_azimuth=beam.azimuth, map_primaries=primaries
     )

@@ -19,9 +19,11 @@ class Scores(NamedTuple):
 
 @dataclass
 class Tally:
-    """Every array runs over the replicates first."""
+    """Every array runs over the replicates first. Yields are per primary that strikes."""
 
-    primaries: Array
+    primaries: Array  # that were launched
+    struck: Array  # those of them that did not leave again untouched
+    on_flat: Array  # how many primaries the same source would have put on a flat wall
     columns: Array  # as in `Scores`
     variants: Array  # likewise
     rays: int = 0
@@ -30,7 +32,8 @@ class Tally:
     @classmethod
     def empty(cls) -> "Tally":
         """With no primaries. It takes its shape from the first batch that is added."""
-        return cls(np.zeros(REPLICATES, np.int64), np.zeros(0), np.zeros(0))
+        counts = np.zeros(REPLICATES, np.int64)
+        return cls(counts, counts.copy(), counts.astype(float), np.zeros(0), np.zeros(0))
 
     def add(self, replicates: slice, batch: "Tally") -> None:
         """Add the tally of a batch, which covers those replicates."""
@@ -38,6 +41,8 @@ class Tally:
             self.columns = np.zeros((REPLICATES, *batch.columns.shape[1:]))
             self.variants = np.zeros((REPLICATES, *batch.variants.shape[1:]))
         self.primaries[replicates] += batch.primaries
+        self.struck[replicates] += batch.struck
+        self.on_flat[replicates] += batch.on_flat
         self.columns[replicates] += batch.columns
         self.variants[replicates] += batch.variants
         self.rays += batch.rays
@@ -45,8 +50,8 @@ class Tally:
 
     def total_yield(self) -> tuple[Array, Array]:
         """By primary energy: the mean, and its standard error."""
-        return ratio(self.columns[:, SECONDARY] + self.columns[:, BACKSCATTER], self.primaries)
+        return ratio(self.columns[:, SECONDARY] + self.columns[:, BACKSCATTER], self.struck)
 
     def variant_yields(self) -> Array:
         """By variant and primary energy. The first variant is the walls as they are."""
-        return np.asarray(self.variants.sum(axis=0) / self.primaries.sum())
+        return np.asarray(self.variants.sum(axis=0) / max(self.struck.sum(), 1))

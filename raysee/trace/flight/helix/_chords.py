@@ -27,6 +27,8 @@ ALONG_THE_FIELD = 1e-7  # an orbit whose circle is smaller flies straight
 _LEVEL = 0.1
 _LONGEST_CHORD = 4.0
 _SHALLOWEST = 1e-4
+_STALLED = 1e-3  # of an electron's speed: with less along the field, it circles on the spot
+_PATIENCE = 300  # flights, for a primary that comes no closer
 
 
 class Chords(NamedTuple):
@@ -86,10 +88,18 @@ def aim(field: Gyration, rays: Array, chords: Chords) -> None:
 
 
 @inlined_kernel
+def _may_return(field: Gyration, ray: Ray, histories: Histories) -> bool:
+    """For an electron at the top. A primary is followed even without recapture, unless it gets nowhere."""
+    if ray["generation"] > 0:
+        return field.recapture
+    along = dot(load(ray["direction"]), axis_for(field, ray["flips"]))
+    is_stalled = abs(along) < _STALLED or abs(field.axis[2]) < _STALLED**2
+    return not (is_stalled and histories.flights[ray["history"]] > _PATIENCE)
+
+
+@inlined_kernel
 def _returns(field: Gyration, ray: Ray, point: Vector, direction: Vector) -> float:
     """Bring an electron that leaves the top to where it comes back, and return that phase; or `NEVER`."""
-    if not field.recapture:
-        return NEVER
     speed = speed_of(ray)
     phase, away, back = flight_above(
         direction, axis_for(field, ray["flips"]), field.sheath_acceleration / speed
@@ -121,17 +131,21 @@ def _is_still_in_flight(orbit: Helix, landing: Landing, chords: Chords, hits: Hi
 
 
 @inlined_kernel
-def _leave_by_the_top(field: Gyration, ray: Ray, point: Vector, tangent: Vector) -> tuple[bool, float]:
+def _leave_by_the_top(
+    field: Gyration, ray: Ray, point: Vector, tangent: Vector, histories: Histories
+) -> tuple[bool, float]:
     """Whether the field brings the electron back, and the phase of that arc if the maps can draw it."""
     store(ray["origin"], (point[0], point[1], field.cell.half[2]))
     store(ray["direction"], tangent)
-    phase = _returns(field, ray, point, tangent)
+    phase = _returns(field, ray, point, tangent) if _may_return(field, ray, histories) else NEVER
     comes_back = phase < NEVER
     return comes_back, phase if comes_back and field.sheath_acceleration == 0 else 0.0
 
 
 @inlined_kernel
-def _fly_chord(field: Gyration, ray: Ray, chords: Chords, hits: Hits, index: int) -> tuple[Landing, bool]:
+def _fly_chord(
+    field: Gyration, ray: Ray, chords: Chords, hits: Hits, index: int, histories: Histories
+) -> tuple[Landing, bool]:
     """Move a ray along its chord. Return how the chord ended, and whether the flight goes on."""
     orbit = orbit_of(field, ray)
     chord = load(chords.direction[index])
@@ -148,7 +162,7 @@ def _fly_chord(field: Gyration, ray: Ray, chords: Chords, hits: Hits, index: int
     if goes_on:
         move_into_cell(field.cell, ray, point, tangent)
     elif landing.fate == ESCAPED:
-        goes_on, phase_above = _leave_by_the_top(field, ray, point, tangent)
+        goes_on, phase_above = _leave_by_the_top(field, ray, point, tangent, histories)
         chords.flown[index] += phase_above
     else:
         store(ray["origin"], birthplace(ray, landing) if landing.fate == STRUCK else point)
@@ -180,7 +194,7 @@ def follow(
                 rays[ended] = ray
                 _set_hit(hits, ended, hits.triangle[index], hits.distance[index], load(hits.normal[index]))
             continue
-        landing, goes_on = _fly_chord(field, ray, chords, hits, index)
+        landing, goes_on = _fly_chord(field, ray, chords, hits, index, histories)
         if goes_on and not is_abandoned(histories, ray):
             going_on[count] = ray
             count += 1

@@ -10,6 +10,7 @@ from raysee._core.types import Array
 from raysee.trace._bank import Bank
 from raysee.trace._field import Field
 from raysee.trace._ray import RAY
+from raysee.trace.flight.helix._arrivals import redraw_until_from_afar
 from raysee.trace.flight.helix._chords import Chords, aim, empty_chords, follow
 from raysee.trace.flight.helix._gyration import Gyration
 from raysee.trace.flight.helix._tight import TIGHT_BELOW, run_ahead, search
@@ -44,6 +45,7 @@ class Orbits:
         self._field = gyration(scene, field)
         self._bank = bank
         self._note = note
+        self._is_plasma = bank.source.is_diffuse and field.is_tilted and not field.is_parallel
         self._search = None
         if self._field.radius * math.sqrt(_SLOW_EV) < TIGHT_BELOW * self._field.mean_chord_length:
             tree = scene.derived("faces", lambda: face_tree(*scene.mesh, -scene.cell.half[2]))
@@ -56,6 +58,8 @@ class Orbits:
         room = empty_chords(bank.width)
         going_on = np.empty(bank.width, RAY)
         for rays, _ in bank.waves():
+            if self._is_plasma:
+                redraw_until_from_afar(field, rays, bank.histories, bank.source.random)
             starts = rays.copy() if self._note else rays
             chords = Chords(*(each[: len(rays)] for each in room))
             chords.turn[:] = chords.flown[:] = 0

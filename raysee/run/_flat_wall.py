@@ -1,0 +1,46 @@
+"""The flat wall that a structure is compared with, in the same magnetic field."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from raysee._core.types import Progress
+from raysee.emission._tally import labelled
+from raysee.geometry._load import FLAT
+from raysee.geometry._make import make_surface
+from raysee.run._dataset import to_dataset
+from raysee.run._plan import Plan, make_plan
+from raysee.run._trace import trace
+
+_IN_FIELD = {
+    "total_yield": "flat_yield_in_field",
+    "stderr": "flat_yield_in_field_stderr",
+    "replicate_yield": "replicate_flat_yield",
+}
+
+
+def with_flat_in_field(result: xr.Dataset, plan: Plan, threads: int, progress: Progress) -> xr.Dataset:
+    """`result`, with the flat wall's yield in its magnetic field, if it has one."""
+    field = plan.case.settings.field
+    if not field.magnetic_field:
+        return result
+    if not (field.is_tilted and (field.recapture or plan.case.beams.is_diffuse)):
+        flat = xr.Dataset({"total_yield": result["flat_yield"], "stderr": 0 * result["flat_yield"]})
+    elif _is_that_wall(plan):
+        flat = result
+    else:
+        flat_plan = _flat_plan(plan)
+        flat = to_dataset(flat_plan, trace(flat_plan, threads, progress))
+    return labelled(result.assign({name: flat[own] for own, name in _IN_FIELD.items() if own in flat}))
+
+
+def _is_that_wall(plan: Plan) -> bool:
+    case = plan.case
+    return bool(np.ptp(case.surface.vertices[:, 2]) == 0 and not case.parts and plan.scene.floor == "solid")
+
+
+def _flat_plan(plan: Plan) -> Plan:
+    settings = replace(plan.case.settings, method="cascade", boundary="periodic", floor="solid")
+    case = replace(plan.case, surface=make_surface(FLAT), wall=plan.flat_wall, parts={}, settings=settings)
+    return make_plan(case)
