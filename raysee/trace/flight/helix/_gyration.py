@@ -9,7 +9,7 @@ from raysee.trace._ray import Ray
 from raysee.trace.flight.helix._helix import Helix, helix
 from raysee.trace.scene._cell import Cell, folded
 
-_SLOWEST_EV = 1e-9
+_SLOWEST_EV = 1e-3  # a slower electron takes this orbit, since its own would be lost in rounding
 
 
 class Gyration(NamedTuple):
