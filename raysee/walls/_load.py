@@ -23,6 +23,8 @@ from raysee.walls.laws._linear import CERAMICS, linear_wall
 from raysee.walls.laws._vaughan import ECSS, vaughan_wall
 from raysee.walls.measured._measured import measured_wall
 from raysee.walls.modifiers._mirror import with_mirror
+from raysee.walls.modifiers._peak import with_peak
+from raysee.walls.modifiers._roughness import with_roughness
 
 
 @runtime_checkable
@@ -38,9 +40,10 @@ WALL_LAWS = {
     "furman-pivi": furman_pivi_wall,
     "linear": linear_wall,
 }
-MODIFIERS = {"mirror": with_mirror}
+MODIFIERS = {"roughness": with_roughness, "max": with_peak, "mirror": with_mirror}
 """The options that any wall takes, in the order in which they are applied."""
 
+_LAWS_OWN_OPTIONS = {(vaughan_wall, "max")}
 _PRESETS: dict[str, Collection[str]] = {"vaughan": ECSS, "furman-pivi": METALS, "linear": CERAMICS}
 
 
@@ -54,8 +57,9 @@ def load_wall(
             a law ("constant:0.7", "vaughan:max=2.1,energy=300",
             "furman-pivi:copper", "linear:BN"); the path of a table (.nc), a material (.toml) or a
             measured curve, which may carry settings ("curve.csv:backscatter=0.3,above=decay"); a `Fit`;
-            or an `EmissionTable`, which is returned as it is. Any wall takes "mirror=", the share of
-            elastic electrons that reflect specularly.
+            or an `EmissionTable`, which is returned as it is. Any wall takes "max=", the
+            height of its peak, and "mirror=", the share of elastic electrons that reflect specularly. A
+            simulated one takes "roughness=", the RMS slope of relief that is finer than the mesh.
         threads: how many build the table of a material's .toml or of a coated wall. By default, every core.
         progress: called with a job's name and the fraction done, while such a table is built.
 
@@ -72,10 +76,12 @@ def load_wall(
     if not isinstance(material, str | os.PathLike):
         raise RayseeError(f"A material is a name such as 'W', a path or a table, not {material!r:.60}.")
     spec = parse_spec(material)
-    table = _unmodified(spec.without(MODIFIERS), threads, progress)
-    for option, modify in MODIFIERS.items():
-        if option in spec.options:
-            table = replace(modify(table, WallOptions(spec)), name=spec.name)
+    law = WALL_LAWS.get(spec.base.lower().replace("_", "-"))
+    asked = [name for name in MODIFIERS if name in spec.options and (law, name) not in _LAWS_OWN_OPTIONS]
+    plain = spec.without(asked)
+    table = law(plain) if law else _material_or_file(plain, threads, progress)
+    for name in asked:
+        table = replace(MODIFIERS[name](table, WallOptions(spec)), name=spec.name)
     return table
 
 
@@ -87,9 +93,7 @@ def wall_names() -> list[str]:
     ]
 
 
-def _unmodified(spec: WallSpec, threads: int | None, progress: Progress) -> EmissionTable:
-    if law := WALL_LAWS.get(spec.base.lower().replace("_", "-")):
-        return law(spec)
+def _material_or_file(spec: WallSpec, threads: int | None, progress: Progress) -> EmissionTable:
     symbol = shipped_name(spec.base)
     if symbol and not spec.options:
         return shipped_wall(symbol, spec.preset or "")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,18 +12,20 @@ import numpy as np
 from raysee._core.errors import RayseeError, errors_about
 from raysee._core.lengths import length_in
 from raysee._core.types import Progress
+from raysee._core.values import number
 from raysee.materials._spec import parse_spec
 from raysee.run._settings import SETTINGS, Setting, Settings
-from raysee.study.definition._axes import Axis, length_axis, number_axis, plain_axis, text
+from raysee.study.definition._axes import Axis, choices, length_axis, number_axis, plain_axis, text
 from raysee.study.definition._surface_axes import beside
-from raysee.walls._load import load_wall
+from raysee.walls._load import MODIFIERS, load_wall
 from raysee.walls._wall import Wall
 
 WallsBySpec: TypeAlias = Mapping[str, Wall]
 """All the walls of a study. Its cases only name them, so that each is loaded and sent once."""
 
 THICKNESS = "coating_thickness"
-SETTING_KEYS = ("material", THICKNESS, "parts", *SETTINGS)
+_WALL_OPTIONS = (THICKNESS, *MODIFIERS)  # keys that set an option of the main wall
+SETTING_KEYS = ("material", *_WALL_OPTIONS, "parts", *SETTINGS)
 _PART = "parts."
 
 
@@ -36,7 +39,7 @@ class WallSpecs(NamedTuple):
     def of(cls, values: Mapping[str, Any]) -> "WallSpecs":
         """From one value of each of a study's keys."""
         parts = {key.removeprefix(_PART): wall for key, wall in values.items() if key.startswith(_PART)}
-        return cls(_coated(values["material"], values.get(THICKNESS)), parts)
+        return cls(_main_wall(values), parts)
 
 
 def settings_of(values: Mapping[str, Any]) -> Settings:
@@ -56,6 +59,8 @@ def setting_axes(content: Mapping[str, Any]) -> list[Axis]:
                 axes.append(plain_axis(key, given, text))
             elif key == THICKNESS:
                 axes.append(length_axis(key, given, "nm"))
+            elif key in MODIFIERS:
+                axes.append(number_axis(key, given, partial(number, key)))
             elif key in SETTINGS:
                 axes.append(_setting_axis(SETTINGS[key], given))
     return axes
@@ -117,18 +122,20 @@ def _located(text: str, folder: Path) -> str:
 
 def _specs(axes: list[Axis]) -> list[tuple[str, str]]:
     """Every wall of a study, after the key that names it."""
-    values = {axis.key: axis.values for axis in axes}
-    walls = [_coated(wall, each) for wall in values["material"] for each in values.get(THICKNESS, [None])]
-    parts = [(key, wall) for key, its_walls in values.items() if key.startswith(_PART) for wall in its_walls]
-    return [("material", wall) for wall in walls] + parts
+    of_main = [axis for axis in axes if axis.key in ("material", *_WALL_OPTIONS)]
+    main = [("material", _main_wall(choice.values)) for choice in choices(of_main)]
+    return main + [(axis.key, wall) for axis in axes if axis.key.startswith(_PART) for wall in axis.values]
 
 
-def _coated(wall: str, thickness: float | str | None) -> str:
-    """The wall's spec, with this thickness in place of any that it has. A bare number is in nm."""
-    if thickness is None:
-        return wall
-    with errors_about(THICKNESS):
-        spec = parse_spec(wall)
+def _main_wall(values: Mapping[str, Any]) -> str:
+    """The material's spec, with the options that the study's keys set in place of its own."""
+    with errors_about("material"):
+        spec = parse_spec(values["material"])
+    options = {key: f"{values[key]:.10g}" for key in MODIFIERS if key in values}
+    if THICKNESS in values:
         if "coating" not in spec.options:
-            raise RayseeError(f"{wall!r} has no coating to give a thickness. Write it as in Cu:coating=C.")
-        return spec.with_options(thickness=f"{length_in('nm', THICKNESS, thickness):.10g}nm").text
+            raise RayseeError(
+                f"{THICKNESS}: {spec.text!r} has no coating to give a thickness. Write it as in Cu:coating=C."
+            )
+        options["thickness"] = f"{length_in('nm', THICKNESS, values[THICKNESS]):.10g}nm"
+    return spec.with_options(**options).text if options else spec.text

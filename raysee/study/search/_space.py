@@ -37,8 +37,8 @@ class Range:
 
     @property
     def is_coarse(self) -> bool:
-        """Whole numbers and a coating's thickness come in steps."""
-        return self.axis.labels.dtype.kind == "i" or self.axis.key == THICKNESS
+        """Whole numbers come in steps, as does what costs a table for each value."""
+        return self.axis.labels.dtype.kind == "i" or self.axis.key in (THICKNESS, "roughness")
 
     @property
     def ends(self) -> list[float]:
@@ -66,7 +66,7 @@ class Range:
         low, high = self.ends
         if isinstance(low, int):
             return round(value)
-        if self.is_coarse:
+        if self.is_coarse and value > 0:
             step = round(np.log10(value) * _THICKNESSES_A_DECADE)
             return float(f"{10 ** (step / _THICKNESSES_A_DECADE):.2g}")
         more = int(np.log10(max(abs(low), abs(high), high - low) / (high - low)))
