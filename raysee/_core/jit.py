@@ -5,45 +5,20 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
+from raysee._core.compiling._pipeline import KernelCompiler, StepCompiler, enable_cache
+from raysee._core.compiling._references import by_reference as by_reference
 from raysee._core.files import user_cache, writable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"from (raysee[\w.]*) import (\([^)]*\)|.*)")
-_NEWEST_TRIED = (0, 68)
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-class _StepCompiler(Compiler):
-    """Leaves a step as LLVM's IR, to be optimised once, within the kernel that calls it.
-
-    numba would optimise it and make machine code of it, and again for each step that it is part of, which
-    makes a first run half as long again. It has no option for this, so newer versions are left alone.
-    """
-
-    def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
-        if library is None and numba.version_info.short <= _NEWEST_TRIED:
-            library = target.codegen().create_library("step")
-            library.__class__ = _unfinished(library.__class__)
-        super().__init__(typing, target, library, *more)  # type: ignore[no-untyped-call, unused-ignore]
-
-
-@cache
-def _unfinished(library: type) -> type:
-    members: dict[str, Any] = {
-        "_optimize_final_module": lambda self: None,
-        "_finalize_final_module": lambda self: setattr(self, "_finalized", True),
-        "codegen": SimpleNamespace(set_env=lambda name, environment: None),
-    }
-    return type("Unfinished", (library,), members)
 
 
 def kernel(function: Function) -> Function:
@@ -51,24 +26,26 @@ def kernel(function: Function) -> Function:
 
     It runs without the GIL and without reference counts, which threads that share a table fight over.
     """
-    folder = _cache_folder(function.__module__)
+    compiled = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
     config: Any = numba.config
-    users_choice = config.CACHE_DIR
-    config.CACHE_DIR = folder
-    try:
-        return cast(Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = users_choice
+    if not config.DISABLE_JIT and (folder := _cache_folder(function.__module__)):
+        users_choice = config.CACHE_DIR
+        config.CACHE_DIR = folder
+        try:
+            enable_cache(compiled)
+        finally:
+            config.CACHE_DIR = users_choice
+    return cast(Function, compiled)
 
 
 def inlined_kernel(function: Function) -> Function:
     """A step that is compiled only as part of the kernels that call it. From Python it is plain Python."""
-    return register_jitable(forceinline=True, pipeline_class=_StepCompiler, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, pipeline_class=StepCompiler, **_OPTIONS)(function)
 
 
 def step_kernel(function: Function) -> Function:
     """Like `inlined_kernel`, but called: for a long step that several places take."""
-    return register_jitable(pipeline_class=_StepCompiler, **_OPTIONS)(function)
+    return register_jitable(pipeline_class=StepCompiler, **_OPTIONS)(function)
 
 
 @cache

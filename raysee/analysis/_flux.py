@@ -1,7 +1,6 @@
 """The flux of a Maxwellian onto a wall, E·exp(−E/Te)/Te², and its integrals."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 from scipy.special import factorial, gammainc, gammaincc
 
 from raysee._core.errors import RayseeError
@@ -84,6 +83,8 @@ def _collected(energy: Array, values: Array, temperature: Array) -> Array:
 
 def _cubics(energy: Array, yields: Array) -> Array:
     """By rising power and interval. A curve with a gap is NaN throughout."""
+    from scipy.interpolate import PchipInterpolator
+
     cubics = PchipInterpolator(energy, np.nan_to_num(yields), axis=-1).c[::-1]
     return np.where(np.isnan(yields).any(axis=-1), np.nan, cubics)
 

@@ -5,10 +5,11 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, TextIO
 
+from raysee._core.compiling._notice import COMPILING, watching_compiler
 from raysee._core.errors import RayseeError
 from raysee._core.files import READINGS
 from raysee.cli._streams import hold, print_now
@@ -112,9 +113,14 @@ class _ProgressLog:
         self._last = now
         if fraction >= 1:
             del self._starts[job]
-        elif now >= self._due and fraction > 0:
-            left = (now - start) * (1 - fraction) / fraction
-            show(f"{job}: {fraction:.0%} done, {duration(left)} left", sys.stderr)
+        elif job == COMPILING:
+            self._say(now, job)
+        elif fraction > 0 and (left := (now - start) * (1 - fraction) / fraction) >= 1:
+            self._say(now, f"{job}: {fraction:.0%} done, {duration(left)} left")
+
+    def _say(self, now: float, line: str) -> None:
+        if now >= self._due:
+            show(line, sys.stderr)
             self._pause = min(2 * self._pause, _LONGEST_PAUSE)
             self._due = now + self._pause
 
@@ -122,9 +128,13 @@ class _ProgressLog:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """A `Progress` with the time left: a bar for each job on a terminal, elsewhere a line now and then."""
-    if not sys.stderr.isatty():
-        yield _ProgressLog()
-        return
+    shown = _bars() if sys.stderr.isatty() else nullcontext(_ProgressLog())
+    with shown as progress, watching_compiler(progress):
+        yield progress
+
+
+@contextmanager
+def _bars() -> Iterator[Callable[[str, float], None]]:
     from rich import progress
     from rich.console import Console
 
@@ -144,7 +154,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
 
         def advance(job: str, fraction: float) -> None:
             if job not in tasks:
-                tasks[job] = bars.add_task(job, total=1.0)
-            bars.update(tasks[job], completed=fraction)
+                tasks[job] = bars.add_task(job, total=None if job == COMPILING else 1.0)
+            bars.update(tasks[job], completed=fraction, visible=job != COMPILING or fraction < 1)
 
         yield advance

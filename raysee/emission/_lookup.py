@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.cubics import monotone_cubic
+from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.types import Array
 from raysee.emission._directions import cosine_shares
 from raysee.emission._midpoints import Tabulated, with_midpoints
@@ -29,6 +30,7 @@ _GUIDE = 2048
 _JUST_BELOW_ONE = 1 - 1e-6
 
 
+@by_reference
 class Axes(NamedTuple):
     """One finely divided axis a wall, padded to a common length."""
 
@@ -38,6 +40,7 @@ class Axes(NamedTuple):
     guide: Array  # the interval in which to start the search, over even steps of a key from 0 to 1
 
 
+@by_reference
 class PackedTables(NamedTuple):
     """Several tables. The first index of every array is the wall."""
 
@@ -107,10 +110,7 @@ def _fine_total(table: Tabulated, energy: Array, angle: Array) -> Array:
 
 
 def _smooth(nodes: Array, values: Array, fine: Array) -> Array:
-    from scipy.interpolate import PchipInterpolator
-
-    with np.errstate(over="ignore"):  # slopes near zero
-        return np.asarray(np.maximum(PchipInterpolator(nodes, values)(fine), 0.0))
+    return np.asarray(np.maximum(monotone_cubic(nodes, values, fine), 0.0))
 
 
 def on_grid(values: Array, nodes: tuple[Array, Array], wanted: tuple[Array, Array]) -> Array:
@@ -221,25 +221,31 @@ def channel_span(energy: float, channel: int) -> tuple[float, float]:
     return (0.0, split) if channel == SLOW else (split, energy)
 
 
-@kernel
-def _fill_channel_yields(walls: PackedTables, wall: int, energy: Array, cosine: Array, out: Array) -> None:
-    for point in range(len(energy)):
-        table_index = locate(walls, wall, energy[point], cosine[point])
-        row, row_part = coarse_interval(walls.energy, wall, table_index.row, table_index.row_part)
-        column, column_part = coarse_interval(walls.angle, wall, table_index.column, table_index.column_part)
-        mixed = 1e-300
-        for channel in range(3):
-            out[point, channel] = _bilinear(
-                walls.yields[wall, :, :, channel], row, row_part, column, column_part
-            )
-            mixed += out[point, channel]
-        for channel in range(3):
-            out[point, channel] = out[point, channel] / mixed * mean_daughters(walls, table_index)
-
-
 def channel_yields(walls: PackedTables, wall: int, energy: ArrayLike, cosine: ArrayLike) -> Array:
-    """The yield in each channel, along a last axis. The arguments broadcast."""
-    energy, cosine = np.broadcast_arrays(np.asarray(energy, float), np.asarray(cosine, float))
-    channels = np.empty((energy.size, 3))
-    _fill_channel_yields(walls, wall, energy.flatten(), cosine.flatten(), channels)
-    return channels.reshape(*energy.shape, 3)
+    """The yield in each channel, along a last axis, as kernels interpolate it. The arguments broadcast."""
+    energy = np.asarray(energy, float)
+    row = _fine_position(walls.energy, wall, energy)
+    column = _fine_position(walls.angle, wall, -np.asarray(cosine, float))
+    total = _at_positions(walls.total[wall, ..., None], row, column)
+    total = np.where(energy[..., None] < walls.absorb_below[wall], 0.0, total)
+    mixed = _at_positions(
+        walls.yields[wall], row / walls.energy.steps[wall], column / walls.angle.steps[wall]
+    )
+    return np.asarray(mixed / (mixed.sum(axis=-1, keepdims=True) + 1e-300) * total)
+
+
+def _fine_position(axes: Axes, wall: int, values: Array) -> Array:
+    nodes = axes.nodes[wall, : axes.intervals[wall] + 1]
+    return np.asarray(np.interp(values, nodes, np.arange(len(nodes))))
+
+
+def _at_positions(grid: Array, row: Array, column: Array) -> Array:
+    """Bilinear in the first two axes of three, at fractional indices."""
+    above = np.ceil(row).astype(int)
+    right = np.ceil(column).astype(int)
+    to_left = (right - column)[..., None]
+    low, high = (
+        grid[rows, right] + to_left * (grid[rows, right - 1] - grid[rows, right])
+        for rows in (above - 1, above)
+    )
+    return np.asarray(high + (above - row)[..., None] * (low - high))

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from raysee._core.cubics import monotone_cubic
 from raysee._core.types import Array
 from raysee.emission._directions import COSINE, MIRROR
 
@@ -42,8 +43,6 @@ class _Nodes(NamedTuple):
 
 def with_midpoints(table: Tabulated) -> Tabulated:
     """At a midpoint, the mirrored and the scattered yield each lie on a monotone cubic of their own."""
-    from scipy.interpolate import PchipInterpolator
-
     if table.directions is None:
         return table
     steep = np.abs(np.diff(table.directions[..., MIRROR], axis=1)).max(axis=(0, 2)) > _STEEP
@@ -54,8 +53,7 @@ def with_midpoints(table: Tabulated) -> Tabulated:
     amounts = table.directions * table.yields[..., None]
     mixed = amounts[:, left] + amounts[:, left + 1]
     for laws in (slice(MIRROR), slice(MIRROR, None)):
-        with np.errstate(over="ignore"):  # slopes near zero
-            cubic = PchipInterpolator(table.angle, amounts[..., laws].sum(axis=(2, 3)), axis=1)(angle)
+        cubic = monotone_cubic(table.angle, amounts[..., laws].sum(axis=(2, 3)).T, angle).T
         mixed[..., laws] *= (cubic.clip(0) / _nonzero(mixed[..., laws].sum(axis=(2, 3))))[..., None, None]
     yields = mixed.sum(axis=-1)
     mixed[..., COSINE] += yields == 0

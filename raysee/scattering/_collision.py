@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel
+from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.random import field, fraction, random_bits, uniform
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, moved, scaled
@@ -19,6 +19,7 @@ from raysee.scattering._secondaries import Bands, Transfer, relax_hole, shell_se
 from raysee.scattering._surface_plasmon import SurfacePlasmons
 
 
+@by_reference
 class DielectricTables(NamedTuple):
     """Every array runs over `ROW_ENERGIES` first."""
 

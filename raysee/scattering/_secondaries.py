@@ -6,7 +6,7 @@ Energies are in eV above the vacuum level. Momenta are square roots of kinetic e
 import math
 from typing import Any, NamedTuple
 
-from raysee._core.jit import inlined_kernel
+from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.random import field, fraction, random_bits, uniform
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, scaled, unit
@@ -14,6 +14,7 @@ from raysee.scattering._electron import Electron, push
 from raysee.scattering._sampling import AZIMUTH_BITS, deflected, draw, isotropic
 
 
+@by_reference
 class Bands(NamedTuple):
     """The occupied states."""
 

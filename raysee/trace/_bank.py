@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raysee._core.errors import RayseeError
-from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.jit import by_reference, inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee._core.vectors import load
 from raysee.scattering._electron import MOST_ELECTRONS
@@ -20,6 +20,7 @@ MOST_FLIGHTS = 200_000
 _MOST_DAUGHTERS = 1 << 18  # of one wave
 
 
+@by_reference
 class Histories(NamedTuple):
     """What the batch keeps about each primary and its descendants."""
 

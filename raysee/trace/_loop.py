@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Protocol
 
-from raysee._core.jit import inlined_kernel
+from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.random import stream
 from raysee._core.types import Array
 from raysee.trace._bank import Bank, Histories, is_abandoned
@@ -19,6 +19,7 @@ from raysee.trace.scene._scene import Scene
 from raysee.trace.tallies._tally import Scores, Tally
 
 
+@by_reference
 class Wave(NamedTuple):
     """Rays that were cast, what they met, and room for those that fly next."""
 

@@ -57,10 +57,10 @@ class Tracer:
 
     def compile(self, runs: Sequence[BeamRun]) -> None:
         """Load or compile the kernels with one primary, so that no thread waits and the clock is fair."""
-        self.progress("Preparing (slow on first use)", 0.0)
+        self.progress("Preparing", 0.0)
         for run in {run.method.name: run for run in runs}.values():
             trace_batch(run.method, next(batches(run.beam, (), 1)))
-        self.progress("Preparing (slow on first use)", 1.0)
+        self.progress("Preparing", 1.0)
 
     def trace_primaries(self, runs: Sequence[BeamRun], primaries: int) -> None:
         """Trace so many primaries of each beam."""

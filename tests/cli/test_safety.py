@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -132,6 +133,19 @@ def test_long_work_logs_the_time_left(monkeypatch, capsys):
             progress("Tracing", fraction)
     monkeypatch.undo()
     assert capsys.readouterr().err == "Tracing: 10% done, about 9 min left\n"
+
+
+def test_the_log_says_that_kernels_are_compiling_and_never_that_no_time_is_left(monkeypatch, capsys):
+    from raysee._core import jit
+
+    monkeypatch.setattr(jit, "_cache_folder", lambda module: "")
+    clock = iter([0, 11, 40, 40, 40.1])
+    monkeypatch.setattr(_console, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    with _console.progress_bar() as progress:
+        jit.kernel(lambda: 1)()
+        progress("Tracing", 0)
+        progress("Tracing", 0.5)
+    assert capsys.readouterr().err == "Compiling kernels (first run only)\n"
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.jit import by_reference, inlined_kernel, kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
 from raysee._core.vectors import load
@@ -21,6 +21,7 @@ from raysee.trace.scene._scene import Scene
 from raysee.trace.tallies._tally import Scores
 
 
+@by_reference
 class CascadeState(NamedTuple):
     walls: PackedTables
     wall_of: Array

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.jit import by_reference, inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, cross, dot, load, moved
 from raysee.trace.scene._hierarchy import hierarchy
@@ -14,6 +14,7 @@ _ENDLESS = 1e7  # the floor's size, in a scene of size one
 _ROUNDING = 1e-7
 
 
+@by_reference
 class FaceTree(NamedTuple):
     """A `hierarchy` whose faces are stored leaf after leaf. The floor comes last, and is in no leaf.
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.jit import by_reference, inlined_kernel, kernel
 from raysee._core.random import random_bits
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, lesser, load, moved, unit
@@ -51,6 +51,7 @@ class Position(NamedTuple):
     clearance: float  # in nm: the guess at that distance which roulette goes by
 
 
+@by_reference
 class TransportState(NamedTuple):
     materials: tuple[DielectricTables, ...]  # by byte of the count of bodies
     half_widths: Array  # of a box, by material and row

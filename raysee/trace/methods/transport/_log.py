@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, step_kernel
+from raysee._core.jit import by_reference, inlined_kernel, step_kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, moved, store
 from raysee.scattering._electron import ENERGY, WEIGHT, Electron
@@ -16,6 +16,7 @@ _LEVEL = 0.999
 _LONGEST = 0.25  # of a flight that has crossed no side
 
 
+@by_reference
 class SolidLog(NamedTuple):
     tally: MapTally
     followed: Array  # by history: whether its tracks are kept

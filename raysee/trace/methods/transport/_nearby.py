@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, step_kernel
+from raysee._core.jit import by_reference, inlined_kernel, step_kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, dot, lesser, load, moved, scaled, store
 from raysee.trace.scene._cell import OPEN, RIM, Cell, folded
@@ -30,6 +30,7 @@ _PLANES_COMPARED = 16
 _LOW, _HIGH, _STATE = range(3)
 
 
+@by_reference
 class Nearby(NamedTuple):
     """The faces of the solid, and one thread's box of them."""
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raysee._core.jit import by_reference
 from raysee._core.types import Array
 from raysee.emission._binning import binned_spectra, yields_by_law
 from raysee.emission._directions import MIRROR
@@ -29,6 +30,7 @@ _SLOWEST_SERVED_EV = 5.0
 _SLOWER_WEIGHT = 0.01
 
 
+@by_reference
 class Groups(NamedTuple):
     """From `yields` on, the first index of each array is the wall."""
 
@@ -46,6 +48,7 @@ class Groups(NamedTuple):
     branching: Array  # by that interval and the number of earlier hits: the mean number of branches
     direct: Array  # by fine angle, bin and primary: the inelastic spectrum of a single hit
     direct_energy: Array  # by fine angle, channel and primary: the energy that a single hit emits
+    direct_laws: Array  # by fine angle, channel, law and primary: the share of that channel in a single hit
 
 
 def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
@@ -187,8 +190,8 @@ def _branching(walls: PackedTables, wall: int, nodes: Array) -> Array:
     return np.asarray(np.maximum(gains, _LEAST_SURVIVAL))
 
 
-def _direct(walls: PackedTables, wall: int, energy: Array) -> tuple[Array, Array]:
-    """`Groups.direct` and `Groups.direct_energy` for one wall."""
+def _direct(walls: PackedTables, wall: int, energy: Array) -> tuple[Array, Array, Array]:
+    """`Groups.direct`, `Groups.direct_energy` and `Groups.direct_laws` for one wall."""
     stay, mass, moment = binned_spectra(walls, wall, energy, spectrum_edges(energy.max()))
     slow, fast = np.split(moment, [BINS_BELOW_SPLIT], axis=-1)
     counts = np.dstack([slow.sum(axis=-1), fast.sum(axis=-1), stay * energy, stay, mass]).transpose(0, 2, 1)
@@ -199,4 +202,6 @@ def _direct(walls: PackedTables, wall: int, energy: Array) -> tuple[Array, Array
     mixed = (1 - part) * counts[lower] + part * counts[lower + 1]
     daughters = np.maximum(mixed[:, 3:].sum(axis=1), 1e-300)
     mixed *= (channel_yields(walls, wall, energy, cosines).sum(axis=-1) / daughters)[:, None]
-    return mixed[:, 4:], mixed[:, :3]
+    by_law = np.moveaxis(yields_by_law(walls, wall, energy), 1, -1)
+    by_law = (1 - part[..., None]) * by_law[lower] + part[..., None] * by_law[lower + 1]
+    return mixed[:, 4:], mixed[:, :3], by_law / np.maximum(by_law.sum(axis=2, keepdims=True), 1e-300)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel
+from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.types import Array
 from raysee.emission._directions import Departure
 from raysee.trace._ray import NO_STEP
@@ -29,6 +29,7 @@ STEP = np.dtype(
 Step: TypeAlias = Any
 
 
+@by_reference
 class Paths(NamedTuple):
     steps: Array
     vacant: Array  # its first entry says how many follow

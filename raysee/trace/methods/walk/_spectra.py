@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.jit import inlined_kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
 from raysee.emission._directions import LAWS
@@ -17,7 +17,6 @@ from raysee.emission._lookup import (
     TableIndex,
     angle_interval,
     at_energy,
-    coarse_interval,
     locate,
     mean_daughters,
     node_total,
@@ -45,52 +44,22 @@ def note_single_hit(groups: Groups, hit: Step, replicate: int, tally: WalkTally)
         counts[angle + 1, law] += weight * part
 
 
-@inlined_kernel
-def _fill_single_weights(groups: Groups, wall: int, angle: int, by_law: Array, weights: Array) -> None:
-    """The weight of single hits at a fine angle for each channel and primary, given that for each law."""
-    intervals = groups.walls.angle.intervals[wall]
-    own, part = coarse_interval(
-        groups.walls.angle, wall, min(angle, intervals - 1), 1.0 * (angle == intervals)
-    )
-    for channel, primary in np.ndindex(3, len(groups.energy)):
-        weighted = 0.0
-        plain = 1e-300
-        for column in (own, own + 1):
-            amount = (
-                groups.node_total[wall, column, primary] * groups.channels[wall, column, channel, primary]
-            )
-            amount *= part if column > own else 1 - part
-            plain += amount
-            for law in range(len(by_law)):
-                weighted += amount * groups.laws[wall, column, channel, law, primary] * by_law[law]
-        weights[channel, primary] = weighted / plain
-
-
-@kernel
 def add_single_hits(groups: Groups, tally: WalkTally) -> None:
     """Add the exact spectra of the walks that hit once to the tally's sums."""
-    weights = tally.weights
-    for replicate, wall, angle in np.ndindex(tally.single_hits.shape[:3]):
-        by_law = tally.single_hits[replicate, wall, angle]
-        sums = tally.sums[replicate]
-        if by_law.sum() == 0:
-            continue
-        if groups.walls.directed[wall]:
-            _fill_single_weights(groups, wall, angle, by_law, weights)
-        else:
-            weights[:] = by_law[0]
-        direct = groups.direct[wall, angle]
-        energies = groups.direct_energy[wall, angle]
-        for index in range(len(direct)):
-            row = sums[columns.SPECTRUM + index]
-            weight = weights[SLOW if index < BINS_BELOW_SPLIT else FAST]
-            for primary in range(len(groups.energy)):
-                row[primary] += weight[primary] * direct[index, primary]
-        for primary in range(len(groups.energy)):
-            elastic = weights[ELASTIC, primary] * groups.yields[wall, angle, columns.ELASTIC, primary]
-            sums[groups.own_column[primary], primary] += elastic
-            for channel in range(3):
-                sums[columns.ENERGY, primary] += weights[channel, primary] * energies[channel, primary]
+    primaries = np.arange(len(groups.energy))
+    sums = tally.sums
+    for wall in range(len(groups.direct)):
+        angles = np.flatnonzero(tally.single_hits[:, wall].any(axis=(0, 2)))
+        by_law = tally.single_hits[:, wall, angles].transpose(1, 0, 2)
+        weights = by_law[:, None] @ groups.direct_laws[wall, angles]  # by angle, channel, replicate, primary
+        direct = groups.direct[wall, angles]
+        for channel, bins in ((SLOW, slice(BINS_BELOW_SPLIT)), (FAST, slice(BINS_BELOW_SPLIT, None))):
+            sums[:, columns.SPECTRUM :][:, bins] += np.einsum(
+                "arp,abp->rbp", weights[:, channel], direct[:, bins]
+            )
+        elastic = groups.yields[wall, angles, columns.ELASTIC, : len(primaries)]
+        sums[:, groups.own_column, primaries] += np.einsum("arp,ap->rp", weights[:, ELASTIC], elastic)
+        sums[:, columns.ENERGY] += np.einsum("acrp,acp->rp", weights, groups.direct_energy[wall, angles])
 
 
 @inlined_kernel

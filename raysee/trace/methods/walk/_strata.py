@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel
+from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
 
@@ -20,6 +20,7 @@ _SLOPES = 3
 _AGES = 2
 
 
+@by_reference
 class Strata(NamedTuple):
     points: Array  # by replicate, stratum and use: the last number drawn
     started: Array  # by replicate and stratum: the wave in which its sequence began

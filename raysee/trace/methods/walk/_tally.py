@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raysee._core.jit import by_reference
 from raysee._core.random import stream
 from raysee._core.types import Array
 from raysee.emission._directions import LAWS
@@ -14,6 +15,7 @@ from raysee.trace.methods.walk._groups import Groups
 from raysee.trace.tallies import _columns as columns
 
 
+@by_reference
 class WalkTally(NamedTuple):
     """A batch's tallies, and room to work."""
 
@@ -31,16 +33,15 @@ class WalkTally(NamedTuple):
 def walk_tally(groups: Groups, batch: Batch, replicates: int) -> WalkTally:
     """Empty tallies for one batch."""
     walls, angles, _, size = groups.yields.shape
-    laws = len(LAWS) if groups.walls.directed.any() else 1
     return WalkTally(
         sums=np.zeros((replicates, columns.count(groups.energy.max()), len(groups.energy))),
-        single_hits=np.zeros((replicates, walls, angles, laws)),
+        single_hits=np.zeros((replicates, walls, angles, len(LAWS))),
         exit_frame=columns.exit_frame_of(batch.beam),
         score=np.empty((3, size), np.float32),
         weights=np.empty((3, size), np.float32),
         work=np.empty((3, size), np.float32),
         route=np.empty(MOST_FLIGHTS + 1, np.int32),
-        likelihoods=np.empty((MOST_FLIGHTS + 1, laws), np.float32),
+        likelihoods=np.empty((MOST_FLIGHTS + 1, len(LAWS)), np.float32),
         random=stream(*batch.key, batch.start, "spectra"),
     )
 

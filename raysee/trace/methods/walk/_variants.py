@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.jit import by_reference, inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee.emission._directions import COSINE, LAWS, fill_likelihoods
 from raysee.emission._lookup import (
@@ -33,6 +33,7 @@ _LEAST_STRIDE = 2
 _OWN_LAWS, _COSINE_LAW = range(2)
 
 
+@by_reference
 class Variants(NamedTuple):
     """The first is the walls as they are. Groups are the primary energies, then the nodes."""
 
@@ -42,6 +43,7 @@ class Variants(NamedTuple):
     spectra: Array  # by wall, variant, daughter's node and parent's group: its share of the channel
 
 
+@by_reference
 class VariantTally(NamedTuple):
     """Which of a batch's primaries are scored for the variants, their tally, and room to work."""
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, kernel
+from raysee._core.jit import by_reference, inlined_kernel, kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector, cosine_direction, load
 from raysee.emission._directions import departure, is_random, law_direction, pick
@@ -60,6 +60,7 @@ from raysee.walls._wall import Wall
 _LEVEL = 1 - 1e-9
 
 
+@by_reference
 class WalkState(NamedTuple):
     walls: PackedTables
     law_probability: Array
