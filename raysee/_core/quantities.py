@@ -1,4 +1,4 @@
-"""Fields and their directions, as users write them."""
+"""Fields, their directions and densities, as users write them."""
 
 import re
 from typing import Any
@@ -7,6 +7,7 @@ from raysee._core.errors import RayseeError
 from raysee._core.values import number
 
 _TESLA = {"T": 1.0, "mT": 1e-3, "uT": 1e-6, "G": 1e-4, "kG": 0.1}
+_PER_CUBIC_METRE = {"m-3": 1.0, "m^-3": 1.0, "/m3": 1.0, "cm-3": 1e6, "cm^-3": 1e6, "/cm3": 1e6}
 _VOLTS = {"V": 1.0, "kV": 1e3, "MV": 1e6}
 _VOLTS_A_METRE = {
     f"{volt}/{length}": volts / metres
@@ -27,6 +28,14 @@ def volts_a_metre(given: Any) -> float:
     return _quantity(
         "sheath field", given, _VOLTS_A_METRE, "2e6V/m", "It pushes electrons away from the wall."
     )
+
+
+def plasma_density(given: Any) -> float:
+    """In m⁻³, from a number or from text such as "1e12cm-3"."""
+    density = _quantity("density", given, _PER_CUBIC_METRE, "1e18m-3", "It counts ions in a cubic metre.")
+    if density == 0:
+        raise RayseeError("The density must be above 0. It counts ions in a cubic metre.")
+    return density
 
 
 def tilt(given: Any) -> float:

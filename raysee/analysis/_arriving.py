@@ -34,6 +34,11 @@ class Arriving:
         shifts = half_shifts(result, "replicate_collection", result["total_yield"].transpose(..., "energy"))
         return cls(whole.energy, whole.collection + np.nan_to_num(shifts))
 
+    @property
+    def every_other(self) -> Array:
+        """The indices of a grid half as fine, from which the grid's error is estimated."""
+        return np.unique([*range(0, len(self.energy), 2), len(self.energy) - 1])
+
     def at(self, indices: Array) -> "Arriving":
         """With only some of the energies."""
         collection = None if self.collection is None else self.collection[..., indices]

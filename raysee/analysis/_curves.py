@@ -16,6 +16,14 @@ from raysee.analysis._band import EDGES
 
 SEED_AXIS = "geometry_seed"
 
+# The status of a figure that is read off a curve.
+FOUND = "found"
+BELOW = "below range"
+ABOVE = "above range"
+NOT_REACHED = "not reached"
+UNRESOLVED = "unresolved"
+NO_DATA = "no data"
+
 
 @dataclass(frozen=True)
 class Curves:

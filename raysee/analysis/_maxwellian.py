@@ -22,10 +22,12 @@ from raysee.analysis._curves import (
     spread_over_seeds,
     standard_error,
 )
+from raysee.analysis._plasma import LABELS, plasma_figures
 from raysee.emission._table import EmissionTable
 from raysee.walls._load import load_wall
 
 _PREFIX = "maxwellian_"
+_OF_SHEATH = [name for name in LABELS if "mean_energy" not in name]  # these need no prefix
 _WARN_OUTSIDE = 0.002
 _COLDEST, _HOTTEST = 0.25, 20.0  # the grid's first step and its end, in units of Te
 _NODES_PER_DECADE = 6
@@ -67,12 +69,26 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
         geometry seeds the mean is given, with the `geometry_spread` between them. `yield_low` and
         `yield_high` are the averages of the band's edges, where the result has one. Each energy counts by
         its `collection`, so yields are per electron that strikes. In a magnetic field, `reduction` is against
-        `flat_yield_in_field`.
+        `flat_yield_in_field`. `mean_energy` is that of the emitted electrons. A result with an ion adds
+        `sheath_drop`, `energy_loss` and `saturated`, and one with a density `heat_flux`. These have their
+        `…_stderr`, `…_grid_error`, `…_low`, `…_high` and `flat_…`.
 
     Raises:
         RayseeError: more than 5% of a flux lies outside the result's energies.
     """
-    result = require_result(result).drop_vars("temperature", errors="ignore")
+    average = _averaged(result, temperature)
+    if (outside := average["flux_outside"]).max() > _WARN_OUTSIDE:
+        low, high = average.attrs["energy_range"]
+        warn(
+            f"At Te = {outside.idxmax().item():g} eV, {outside.max().item():.1%} of the flux lies outside "
+            f"{low:g}–{high:g} eV. It gets the nearest yield; range_error bounds the effect."
+        )
+    return average
+
+
+def _averaged(result: xr.Dataset, temperature: Values) -> xr.Dataset:
+    result = require_result(result).drop_dims("temperature", errors="ignore")
+    result = result.drop_vars("temperature", errors="ignore")
     kept = flux.temperatures(temperature)
     energy = result["energy"].values
     fix = "Trace the energies that `raysee yield --temperature` or `maxwellian_energies` chooses."
@@ -81,22 +97,17 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
     if result.sizes.get(SEED_AXIS, 1) > 1:
         each = _average_curves(result, kept)
         average["geometry_spread"] = spread_over_seeds(each["total_yield"], each["stderr"])
-    if (outside := average["flux_outside"].values).max() > _WARN_OUTSIDE:
-        warn(
-            f"At Te = {kept[outside.argmax()]:g} eV, {outside.max():.1%} of the flux lies outside "
-            f"{energy[0]:g}–{energy[-1]:g} eV. It gets the nearest yield; range_error bounds the effect."
-        )
     return average.assign_attrs(energy_range=[float(energy[0]), float(energy[-1])])
 
 
 def with_averages(result: xr.Dataset, temperature: Array | None) -> xr.Dataset:
     """`result`, with its Maxwellian averages if there is a temperature. Runs and studies both end with it."""
-    return result if temperature is None else joined(result, maxwellian_yield(result, temperature))
+    return result if temperature is None else joined(result, _averaged(result, temperature))
 
 
 def joined(result: xr.Dataset, averages: xr.Dataset) -> xr.Dataset:
     """`result`, with the variables of `maxwellian_yield` beside its own."""
-    names = {name: f"{_PREFIX}{name}".replace("_total", "") for name in averages.data_vars}
+    names = {name: f"{_PREFIX}{name}".replace("_total", "") for name in averages if name not in _OF_SHEATH}
     return result.assign(averages.rename(names).data_vars)
 
 
@@ -105,7 +116,9 @@ def stored_averages(result: xr.Dataset) -> xr.Dataset | None:
     if f"{_PREFIX}yield" not in result:
         return None
     names = {name: name.removeprefix(_PREFIX) for name in map(str, result) if name.startswith(_PREFIX)}
-    averages = result[list(names)].rename(names | {f"{_PREFIX}yield": "total_yield"})
+    averages = result[[*names, *(name for name in _OF_SHEATH if name in result)]].rename(
+        names | {f"{_PREFIX}yield": "total_yield"}
+    )
     averages.attrs = {"energy_range": [float(result["energy"].min()), float(result["energy"].max())]}
     return averages
 
@@ -118,9 +131,7 @@ def asked_average(result: xr.Dataset, temperature: Values | None) -> xr.Dataset 
         return None
     energy = result["energy"].values
     stored = np.atleast_1d(result["temperature"].values)
-    return (
-        maxwellian_yield(result, stored) if flux.covered(energy.min(), energy.max(), stored).all() else None
-    )
+    return _averaged(result, stored) if flux.covered(energy.min(), energy.max(), stored).all() else None
 
 
 def _average_curves(result: xr.Dataset, temperature: Array) -> xr.Dataset:
@@ -131,7 +142,7 @@ def _average_curves(result: xr.Dataset, temperature: Array) -> xr.Dataset:
     of_halves = Arriving.of_halves(result)
     value = arriving.mean(curves.total, temperature)
     halves = of_halves.mean(curves.halves, temperature)
-    coarse = np.unique([*range(0, len(energy), 2), len(energy) - 1])
+    coarse = arriving.every_other
     rough = arriving.at(coarse).mean(curves.total[..., coarse], temperature)
     collection = arriving.flux(temperature) * np.ones_like(value)
     outside = np.add(*flux.flux_outside(energy[0], energy[-1], temperature))
@@ -152,16 +163,22 @@ def _average_curves(result: xr.Dataset, temperature: Array) -> xr.Dataset:
         figures["reduction"] = reduction(value, flat)
         flat_halves = flux.average(energy, curves.flat_halves, temperature)
         figures["reduction_stderr"] = standard_error(figures["reduction"], reduction(halves, flat_halves))
+    figures |= plasma_figures(result, curves, temperature)
     dims = (*curves.frame.dims, "temperature")
     variables = {name: (dims, data) for name, data in figures.items()} | {
         "flux_outside": (dims[-1:], outside)
     }
     average = xr.Dataset(
-        {name: (*data, {"long_name": _LABELS[name], "units": "1"}) for name, data in variables.items()},
+        {name: (*data, _labels(name)) for name, data in variables.items()},
         curves.frame.coords,
     )
     labels = {"long_name": "electron temperature", "units": "eV"}
     return average.assign_coords(temperature=("temperature", temperature, labels))
+
+
+def _labels(name: str) -> dict[str, str]:
+    long_name, units = LABELS.get(name) or (_LABELS[name], "1")
+    return {"long_name": long_name, "units": units}
 
 
 def maxwellian_energies(

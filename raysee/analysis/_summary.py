@@ -8,7 +8,13 @@ import xarray as xr
 from raysee._core.types import Array
 from raysee.analysis._band import band_advice
 from raysee.analysis._curves import (
+    ABOVE,
+    BELOW,
+    FOUND,
+    NO_DATA,
+    NOT_REACHED,
     SEED_AXIS,
+    UNRESOLVED,
     Curves,
     curves_of,
     mean_over_seeds,
@@ -18,13 +24,7 @@ from raysee.analysis._curves import (
     standard_error,
 )
 from raysee.analysis._features import RIVALS, features
-
-FOUND = "found"
-BELOW = "below range"
-ABOVE = "above range"
-NOT_REACHED = "not reached"
-UNRESOLVED = "unresolved"
-NO_DATA = "no data"
+from raysee.analysis._saturation import critical_temperature, searched_temperatures
 
 _FIGURES = {
     "peak_yield": ("peak yield", "1"),
@@ -57,20 +57,25 @@ def summarize(result: xr.Dataset) -> xr.Dataset:
         and `…_spread` is the standard deviation between the seeds, less Monte Carlo noise. Where the result
         has a band, `yield_low` and `yield_high` are that of `highest_yield`, `first_crossover_low` and
         `…_high` are where its edges cross 1, and the attribute `advice` says how to narrow a wide one.
+        A result with an ion also has the `critical_temperature` at which its sheath saturates, if that lies
+        in the attribute `temperature_range`, and the `flat_critical_temperature`.
     """
     result = require_result(result)
-    summary = _read_off(curves_of(mean_over_seeds(result)))
+    summary = _read_off(mean_over_seeds(result))
     if result.sizes.get(SEED_AXIS, 1) > 1:
-        each = _read_off(curves_of(result))
-        for name in (name for name in _FIGURES if name in each):
+        each = _read_off(result)
+        for name in (name for name in (*_FIGURES, "critical_temperature") if name in each):
             summary[f"{name}_spread"] = spread_over_seeds(each[name], each[f"{name}_stderr"])
+    if "critical_temperature" in summary:
+        summary.attrs["temperature_range"] = searched_temperatures(result)[[0, -1]].tolist()
     energy = result["energy"].values
     return summary.assign_attrs(
         energy_range=[float(energy[0]), float(energy[-1])], advice=band_advice(result)
     )
 
 
-def _read_off(whole: Curves) -> xr.Dataset:
+def _read_off(result: xr.Dataset) -> xr.Dataset:
+    whole = curves_of(result)
     curves = _past_reflection(whole)
     values = _figures(curves.energy, curves.total, curves.flat)
     of_halves = _figures(curves.energy, curves.halves, curves.flat_halves)
@@ -89,7 +94,9 @@ def _read_off(whole: Curves) -> xr.Dataset:
             summary[f"{name}_status"] = curves.labelled(statuses[name], f"status of the {long_name}")
     highest = np.where(np.isnan(values["highest_yield"]), np.nan, curves.energy[curves.total.argmax(axis=-1)])
     summary["highest_energy"] = curves.labelled(highest, "energy of the highest yield traced", "eV")
-    return xr.Dataset(summary | _band(curves) | _reduction_by_energy(whole))
+    return xr.Dataset(
+        summary | _band(curves) | _reduction_by_energy(whole) | critical_temperature(result, whole)
+    )
 
 
 def _band(curves: Curves) -> dict[str, xr.DataArray]:

@@ -36,6 +36,8 @@ _LABELS = {
     "yield_low": ("lowest total yield that the wall's unknowns allow", "1"),
     "yield_high": ("highest total yield that the wall's unknowns allow", "1"),
     "mean_energy": ("mean emitted energy", "eV"),
+    "flat_mean_energy": ("mean emitted energy of the flat wall", "eV"),
+    "flat_mean_energy_in_field": ("mean emitted energy of the flat wall in the same field", "eV"),
     "spectrum": ("yield per unit of emitted energy", "1/eV"),
     "exit_distribution": ("yield per unit of exit angle", "1/degree"),
     "exit_directions": ("yield by channel, zone and sector", "1"),
@@ -43,6 +45,7 @@ _LABELS = {
     "exit_sector": ("exit azimuth from the beam's heading, to either side", "degree"),
     "generation_yield": ("yield by generation", "1"),
     "replicate_yield": ("total yield of each independent replicate", "1"),
+    "replicate_energy": ("energy emitted for each primary, of each independent replicate", "eV"),
     "replicate_flat_yield": ("the flat wall's yield in the field, of each independent replicate", "1"),
     "replicate_collection": ("collection of each independent replicate", "1"),
 }
@@ -101,7 +104,9 @@ def result_from_sums(sums: Mapping[str, Array], primaries: Array, beams: Mapping
         variables[name] = ((*dims, axis) if axis else dims, mean / width)
         variables[error_name(name)] = (variables[name][0], error / width)
     variables["primaries"] = (dims, primaries.sum(axis=0).astype(np.int64))
-    variables["replicate_yield"] = (("replicate", *dims), total / np.where(primaries > 0, primaries, np.nan))
+    counts = np.where(primaries > 0, primaries, np.nan)
+    variables["replicate_yield"] = (("replicate", *dims), total / counts)
+    variables["replicate_energy"] = (("replicate", *dims), sums["mean_energy"] / counts)
     histogram: dict[str, Any] = {
         "exit_channel": list(CHANNELS),
         "exit_zone": (np.arange(ZONES) + 0.5) * 90 / ZONES,

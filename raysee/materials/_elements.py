@@ -18,7 +18,8 @@ class Element(NamedTuple):
 
 
 @cache
-def _elements() -> dict[str, Element]:
+def elements() -> dict[str, Element]:
+    """From H to U, by symbol."""
     lines = Path(__file__).with_name("elements.csv").read_text("utf-8").splitlines()
     _, *rows = csv.reader(line for line in lines if not line.startswith("#"))
     return {
@@ -37,10 +38,10 @@ def composition(formula: str) -> dict[Element, float]:
         )
     counts: dict[Element, float] = {}
     for symbol, count in re.findall(_TERM, formula):
-        if symbol not in _elements():
+        if symbol not in elements():
             raise ValueError(f"{symbol!r} in the formula is not an element from H to U")
         if not 0 < float(count or 1) < 1e9:
             raise ValueError(f"the formula has {count:.12} atoms of {symbol}")
-        element = _elements()[symbol]
+        element = elements()[symbol]
         counts[element] = counts.get(element, 0) + float(count or 1)
     return {element: count / sum(counts.values()) for element, count in counts.items()}

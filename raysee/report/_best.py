@@ -7,8 +7,8 @@ import xarray as xr
 
 from raysee._core.results import points
 from raysee.analysis._band import band_advice, has_band
+from raysee.analysis._curves import FOUND, NOT_REACHED
 from raysee.analysis._ranking import CONDITIONS, best_cases, case_axes, leading_yield, with_figures
-from raysee.analysis._summary import FOUND, NOT_REACHED
 from raysee.report._labels import heading, quantity, value_text
 from raysee.report._tables import Row, Table, band_text, with_error
 

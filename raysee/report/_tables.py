@@ -11,7 +11,7 @@ import xarray as xr
 from raysee._core.results import points
 from raysee._core.values import DIFFUSE
 from raysee.analysis._band import band_advice, has_band
-from raysee.analysis._summary import ABOVE, BELOW, FOUND, NO_DATA, NOT_REACHED, UNRESOLVED
+from raysee.analysis._curves import ABOVE, BELOW, FOUND, NO_DATA, NOT_REACHED, UNRESOLVED
 from raysee.report._labels import heading, value_text
 
 Row = dict[str, Any]

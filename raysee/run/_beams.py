@@ -39,6 +39,15 @@ class Beams:
     angle: Array
     azimuth: Array
     temperature: Array | None = None
+    asked_energy: Array | None = None  # with a temperature: those that the user gave
+
+    @property
+    def highest_energy_that_matters(self) -> float:
+        """For warnings. The energies in a Maxwellian's tail are not the user's choice, and weigh little."""
+        if self.temperature is None:
+            return float(self.energy.max())
+        asked = [] if self.asked_energy is None else self.asked_energy.tolist()
+        return float(min(max([2 * self.temperature.max(), *asked]), self.energy.max()))
 
     @property
     def axes(self) -> dict[str, Array]:
@@ -93,7 +102,9 @@ def beams_for(
     with about("temperature"):
         checked = temperatures(temperature)
         needed = flux_energies(checked, tables)
-    return Beams(needed if energy is None else np.union1d(needed, energies), angles, azimuths, checked)
+    if energy is None:
+        return Beams(needed, angles, azimuths, checked)
+    return Beams(np.union1d(needed, energies), angles, azimuths, checked, energies)
 
 
 def _require_traceable(tables: Sequence[EmissionTable], energies: Array) -> None:

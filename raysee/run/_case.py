@@ -44,6 +44,8 @@ def make_case(
     """A case from the arguments of `effective_yield`. What is quickest to check is checked first."""
     settings = Settings(**{name: value for name, value in given.items() if name not in BEAM_KEYS})
 
+    settings.require_plasma(given.get("temperature") is not None)
+
     def load(wall: Any) -> Wall:
         return Wall.of(load_wall(wall, threads=threads, progress=progress))
 

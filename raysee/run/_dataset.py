@@ -1,6 +1,8 @@
 """From a plan's tallies to the labelled result that users get."""
 
 import json
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -8,6 +10,7 @@ import xarray as xr
 from raysee._core.errors import warn
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
+from raysee.emission._mean_energy import mean_emitted_energy
 from raysee.emission._tally import REPLICATES, labelled, ratio, result_from_sums
 from raysee.run._band import Band
 from raysee.run._beams import BEAM_AXES, Beams
@@ -26,7 +29,8 @@ def to_dataset(plan: Plan, tallies: Tallies) -> xr.Dataset:
     beams = plan.case.beams
     result = _means(beams, tallies.runs).assign(_collection(beams, tallies.runs))
     result["stderr"].values = np.maximum(result["stderr"].values, _ROUNDING * result["total_yield"].values)
-    result["flat_yield"] = BEAM_AXES, _flat_yield(plan)
+    result["flat_yield"] = BEAM_AXES, _flat(plan, plan.flat_wall.table.total_yield)
+    result["flat_mean_energy"] = BEAM_AXES, _flat(plan, partial(mean_emitted_energy, plan.flat_wall.table))
     band = Band(result["total_yield"])
     for run in tallies.runs + tallies.band_runs:
         band.put(_indices(beams, run.beam), run.tally.variant_yields(), run.method.variants_by_source)
@@ -84,10 +88,11 @@ def _collection(beams: Beams, runs: list[BeamRun]) -> dict[str, tuple[tuple[str,
     }
 
 
-def _flat_yield(plan: Plan) -> Array:
+def _flat(plan: Plan, figure: Callable[[Array, Array], Array]) -> Array:
+    """A figure of the flat wall, which depends on energy and angle, at every point."""
     beams = plan.case.beams
     angle = beams.angle if beams.angle[0] == DIFFUSE else np.minimum(beams.angle, GRAZING)
-    flat = plan.flat_wall.table.total_yield(beams.energy[:, None], angle)
+    flat = figure(beams.energy[:, None], angle)
     return flat[..., None].repeat(len(beams.azimuth), axis=-1)
 
 

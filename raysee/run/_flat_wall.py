@@ -16,6 +16,7 @@ from raysee.run._trace import trace
 _IN_FIELD = {
     "total_yield": "flat_yield_in_field",
     "stderr": "flat_yield_in_field_stderr",
+    "mean_energy": "flat_mean_energy_in_field",
     "replicate_yield": "replicate_flat_yield",
 }
 

@@ -67,7 +67,7 @@ def make_plan(case: Case, scene: Scene | None = None, *, always_estimate: bool =
         case = replace(case, wall=case.wall.with_cosine_emission, parts=parts)
     walls = part_walls(scene, case.wall, case.parts)
     choices, why_no_transport = _choose_methods(case, scene, walls, always_estimate)
-    warnings = (extrapolation_warning(wall, case.beams.energy.max()) for wall in walls.walls)
+    warnings = (extrapolation_warning(wall, case.beams.highest_energy_that_matters) for wall in walls.walls)
     return Plan(
         case=case,
         scene=scene,

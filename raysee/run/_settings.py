@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 from raysee._core import values
 from raysee._core.errors import RayseeError, require_choice
-from raysee._core.quantities import tesla, tilt, volts_a_metre
+from raysee._core.quantities import plasma_density, tesla, tilt, volts_a_metre
+from raysee.materials._ions import ion_name
 from raysee.trace._field import Field
 
 _DEFAULT_PRECISION = 0.005
@@ -29,6 +30,7 @@ class Setting(NamedTuple):
     choices: tuple[str, ...] = ()
     unit: str | None = None
     group: str | None = None  # the heading under which --help lists it
+    is_traced: bool = True  # or it bears only on what is read off the yields afterwards
 
     @property
     def is_switch(self) -> bool:
@@ -119,6 +121,22 @@ class Settings:
         "cell's top are counted, for codes that follow gyration themselves.",
         group="Fields",
     )
+    ion: str | None = _setting(
+        None,
+        "The plasma's ion: an element such as Xe or D, or a mass in u. With a temperature it gives the "
+        "sheath's drop, the energy loss and the critical temperature.",
+        parse=ion_name,
+        group="Plasma",
+        is_traced=False,
+    )
+    density: float | None = _setting(
+        None,
+        "The plasma's density at the sheath's edge, in m⁻³, such as 1e18. It adds the heat flux.",
+        parse=plasma_density,
+        unit="m-3",
+        group="Plasma",
+        is_traced=False,
+    )
     seed: int = _setting(
         0,
         "The same seed gives the same numbers on any number of threads.",
@@ -135,6 +153,8 @@ class Settings:
         self._refuse_conflicts()
 
     def _refuse_conflicts(self) -> None:
+        if self.density is not None and self.ion is None:
+            raise RayseeError("A density needs the plasma's ion too, as in --ion Xe.")
         if self.method == "transport" and self.emission == "cosine":
             raise RayseeError(
                 "Transport follows electrons out of the solid, so it has no law of emission to choose."
@@ -148,6 +168,16 @@ class Settings:
             raise RayseeError(
                 "In a magnetic field, paths depend on energy. Give --method cascade or transport."
             )
+
+    def require_plasma(self, has_temperature: bool) -> None:
+        """Refuse an ion that has no temperature to go with it."""
+        if self.ion is not None and not has_temperature:
+            raise RayseeError("An ion needs the electrons' temperature too, as in --temperature 20.")
+
+    @property
+    def traced(self) -> dict[str, Any]:
+        """The settings that bear on the tracing, and so tell saved cases apart."""
+        return {name: value for name, value in vars(self).items() if SETTINGS[name].is_traced}
 
     @property
     def field(self) -> Field:

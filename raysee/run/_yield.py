@@ -34,6 +34,8 @@ def effective_yield(
     field_azimuth: float = 0.0,
     sheath_field: float | str = 0.0,
     recapture: bool = True,
+    ion: str | float | None = None,
+    density: float | str | None = None,
     maps: bool = False,
     seed: int = 0,
     threads: int | None = None,
@@ -64,6 +66,9 @@ def effective_yield(
         sheath_field: in V/m or as "2kV/mm". It pushes electrons away from the wall, above the cell's top.
         recapture: electrons that the magnetic field brings back strike again. If false, all that cross the
             cell's top are counted, as a code needs that follows their gyration itself.
+        ion: the plasma's: an element such as "Xe" or "D", or a mass in u. With a temperature it adds
+            `sheath_drop`, `energy_loss` and `saturated`, and `summarize` gives the `critical_temperature`.
+        density: the plasma's, at the sheath's edge, in m⁻³. It adds `heat_flux`.
         maps: add per-triangle tallies, depth profiles and tracks, for the middle energy and first angle.
         seed: the same seed gives the same numbers on any number of threads.
         threads: by default, all cores.

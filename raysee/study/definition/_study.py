@@ -167,6 +167,7 @@ def _cases(
     settings = [(choice, settings_of(choice.values)) for choice in choices(of_settings)]
     for _, each in settings:
         require_run_size(beams.size, each.primaries)
+        each.require_plasma(beams.temperature is not None)
     geometry_at = geometry_maker(folder)
     cases = list[StudyCase]()
     impossible = dict[str, str]()
@@ -204,7 +205,7 @@ def case_key(geometry: Geometry, specs: WallSpecs, settings: Settings, walls: Wa
         return wall.identity, wall.name, str(wall.table.provenance)  # a result records the last two
 
     parts = {name: content(spec) for name, spec in specs.parts.items()}
-    return key_of(geometry.identity, content(specs.material), parts, vars(settings))
+    return key_of(geometry.identity, content(specs.material), parts, settings.traced)
 
 
 def key_of(*identity: object) -> str:

@@ -1,6 +1,7 @@
 """A StudyRun: a study on its way from what is saved to what is asked for."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -59,7 +60,9 @@ class StudyRun:
         self.effort = Effort()
         self.failures: dict[StudyCase, str] = {}
         self.maps: dict[StudyCase, Record | str] = {}  # or why there are none
+        self._traced_alike = defaultdict[str, list[StudyCase]](list)  # as those that differ only in the ion
         for number, case in enumerate(study.cases, 1):
+            self._traced_alike[case.key].append(case)
             for record in store.records(case.key) if store else ():
                 self.grid.put(case, record)
                 progress("Reading saved cases", number / len(study.cases))
@@ -69,7 +72,8 @@ class StudyRun:
         return [case for case in self.study.cases if self.grid.known[case.index].all()]
 
     def tasks(self) -> list[Task]:
-        return tasks_for(self.study, self.grid.known)
+        tasks = tasks_for(self.study, self.grid.known)
+        return [task for task in tasks if task.case is self._traced_alike[task.case.key][0]]
 
     def complete(self, runner: Runner, maps: bool) -> None:
         """Maps are of the first case that succeeds. They are tried with the very first, on the same site."""
@@ -107,12 +111,14 @@ class StudyRun:
         if task.maps:
             self.maps[case] = record or outcome.failure
         elif record:
-            self.grid.put(case, record)
-            self.effort.cases.add(case)
+            for each in self._traced_alike[case.key]:
+                self.grid.put(each, record)
+                self.effort.cases.add(each)
             self.effort.rays += record.attrs["rays"]
             self.effort.tracing_seconds += record.attrs["trace_seconds"]
         else:
-            self.failures.setdefault(case, outcome.failure)
+            for each in self._traced_alike[case.key]:
+                self.failures.setdefault(each, outcome.failure)
 
 
 def complete_together(runs: Sequence[StudyRun], runner: Runner) -> None:

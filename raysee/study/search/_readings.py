@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from raysee.analysis._curves import SEED_AXIS, mean_over_seeds
-from raysee.analysis._summary import ABOVE, BELOW, FOUND, NOT_REACHED, summarize
+from raysee.analysis._curves import ABOVE, BELOW, FOUND, NOT_REACHED, SEED_AXIS, mean_over_seeds
+from raysee.analysis._summary import summarize
 
 _BEAM_DIMS = {"energy", "angle", "azimuth", "temperature"}
 _PREFIXES = {"total_yield": "", "mean_yield": "", "maxwellian_yield": "maxwellian_"}
@@ -16,6 +16,8 @@ _STAND_INS = {"peak_yield": "highest_yield", "peak_energy": "highest_energy"}
 _UNBRACKETED = {
     "first_crossover": {BELOW: 0.0, NOT_REACHED: math.inf},
     "second_crossover": {ABOVE: math.inf, NOT_REACHED: 0.0},
+    "critical_temperature": {BELOW: 0.0, ABOVE: math.inf},
+    "flat_critical_temperature": {BELOW: 0.0, ABOVE: math.inf},
 }
 
 
@@ -88,5 +90,5 @@ class Readings:
 
 def _is_scalar(source: xr.Dataset, name: object) -> bool:
     return (
-        name in source.data_vars and set(source[name].dims) <= _BEAM_DIMS and source[name].dtype.kind == "f"
+        name in source.data_vars and set(source[name].dims) <= _BEAM_DIMS and source[name].dtype.kind in "fb"
     )

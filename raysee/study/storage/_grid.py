@@ -48,7 +48,7 @@ class Grid:
             elif name not in self._coords or variable.values.size > self._coords[name].values.size:
                 self._coords[name] = variable
         self.known[case.index][np.ix_(*ours)] = True
-        self._attrs[case.index] = {key: value for key, value in record.attrs.items() if key not in _TOTALS}
+        self._attrs[case.index] = _attributes(case, record)
         self.lost += record.attrs["lost"]
         for message in record.warnings:
             self.warnings[message].append(case)
@@ -127,6 +127,13 @@ class Grid:
             elif key in _LISTED and len(distinct) <= _MOST_LISTED:
                 shared[key] = "; ".join(map(str, distinct))
         return shared | {"lost": self.lost}
+
+
+def _attributes(case: StudyCase, record: Record) -> dict[str, Any]:
+    """A saved record may come from a study that differed in the settings which are not traced."""
+    untraced = SETTINGS.keys() - case.settings.traced.keys()
+    kept = {key: value for key, value in record.attrs.items() if key not in (*_TOTALS, *untraced)}
+    return kept | {key: value for key, value in case.settings.attributes().items() if key in untraced}
 
 
 def axis_coords(study: Study) -> dict[str, tuple[Any, ...]]:

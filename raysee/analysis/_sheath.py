@@ -1,0 +1,58 @@
+"""The floating sheath before an emitting wall. docs/sheath.md derives it, and lists what it assumes.
+
+After Hobbs and Wesson, Plasma Physics 9, 85 (1967). Temperatures and energies are in eV, masses in u and
+densities in m⁻³. Yields are Maxwellian averages, for each electron that strikes. All arguments broadcast.
+"""
+
+import numpy as np
+from scipy import constants
+
+from raysee._core.types import Array
+
+_ELECTRON_MASS = constants.m_e / constants.atomic_mass
+_SPACE_CHARGE_LIMIT = 8.3  # Hobbs and Wesson's, for cold emitted electrons
+_BOHM_ENERGY = 0.5  # of an ion at the sheath's edge, in Te
+
+
+def critical_yield(mass: Array | float) -> Array:
+    """The yield at which the sheath saturates: the field at the wall is zero, and no more can leave."""
+    return np.asarray(1 - _SPACE_CHARGE_LIMIT * np.sqrt(_ELECTRON_MASS / mass))
+
+
+def net_yield(total_yield: Array | float, mass: Array | float) -> Array:
+    """What reaches the plasma. Beyond saturation a dip in the potential turns the rest back."""
+    return np.asarray(np.minimum(total_yield, critical_yield(mass)))
+
+
+def sheath_drop(
+    temperature: Array | float,
+    total_yield: Array | float,
+    mass: Array | float,
+    collection: Array | float = 1.0,
+) -> Array:
+    """In V: the drop at which the wall takes no net current. NaN if too few electrons strike for that."""
+    thermal_over_ion_flux = np.sqrt(mass / (2 * np.pi * _ELECTRON_MASS))
+    excess = collection * (1 - net_yield(total_yield, mass)) * thermal_over_ion_flux
+    return np.asarray(temperature * np.log(np.where(excess >= 1, excess, np.nan)))
+
+
+def energy_loss(
+    drop: Array, total_yield: Array, arriving_energy: Array, emitted_energy: Array, mass: Array | float
+) -> Array:
+    """What the plasma's electrons lose for each ion. The two mean energies are those at the wall.
+
+    For each ion, 1 / (1 − γ) electrons arrive and γ / (1 − γ) return, so one has climbed the drop for good.
+    """
+    returned = net_yield(total_yield, mass)
+    return np.asarray(np.maximum(arriving_energy - returned * emitted_energy, 0) / (1 - returned) + drop)
+
+
+def ion_flux(temperature: Array | float, mass: Array | float, density: Array | float) -> Array:
+    """In m⁻² s⁻¹: ions cross the sheath's edge at the Bohm speed."""
+    return np.asarray(density * np.sqrt(constants.e * temperature / (mass * constants.atomic_mass)))
+
+
+def heat_flux(temperature: Array, loss: Array, mass: Array | float, density: Array | float) -> Array:
+    """In W/m²: the wall takes the electrons' `energy_loss`, and what the ions had at the sheath's edge."""
+    energy = loss + _BOHM_ENERGY * temperature
+    return np.asarray(ion_flux(temperature, mass, density) * constants.e * energy)
