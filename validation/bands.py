@@ -118,6 +118,26 @@ def measured_copper(surfaces, folder, files):
             print(f"{path.name}, {likes}: mean {np.abs(case[0]).mean():.1%}, {_span(case)}")
 
 
+def steadiness(surfaces, folder):
+    """How far a structure's yield moves when a curve changes by 2%: in level, in tilt, or by noise."""
+    energy = CUT_ENERGIES[CUT_ENERGIES >= 50]
+    tilt = np.linspace(-1, 1, len(energy))
+    changes = [0, 1, tilt, np.random.default_rng(0).choice([-1, 1], len(energy))]
+    clean, in_air = (raysee.load_wall(name).total_yield(energy) for name in ("Cu", "vaughan:Cu"))
+    curves = [clean ** (1 - share) * in_air**share for share in (0, 0.25, 0.4, 0.55, 0.7, 1)]
+    curves += [raysee.load_wall(name).total_yield(energy) for name in ("BN", "Al2O3")]
+    moves = []
+    for total in curves:
+        yields = []
+        for change in changes:
+            np.savetxt(
+                folder / "curve.csv", np.column_stack([energy, total * (1 + 0.02 * change)]), delimiter=","
+            )
+            yields.append(traced({"foam": surfaces["foam"]}, raysee.load_wall(folder / "curve.csv"))[0])
+        moves.append(np.abs(np.array(yields[1:]) / yields[0] - 1).max())
+    print("A 2% change moves the foam by at most", ", ".join(f"{move:.1%}" for move in moves))
+
+
 def coating(surfaces, folder):
     wall, wires = "furman-pivi:copper", {"wires": surfaces["wires"]}
     sheet = raysee.effective_yield(
@@ -152,6 +172,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         cut_walls(surfaces, Path(name))
         measured_copper(surfaces, Path(name), files)
+        steadiness(surfaces, Path(name))
         coating(surfaces, Path(name))
     foam_against_measurement()
 

@@ -1,5 +1,8 @@
 """The band that a wall's unknowns leave around a yield, and what to say of it."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -18,3 +21,15 @@ def band_advice(result: xr.Dataset) -> str:
     remedies, counts = np.unique(result["band_advice"].values.astype(str), return_counts=True)
     counts[np.isin(remedies, ["", "nan"])] = 0
     return f"The band is wide. To narrow it most, {remedies[counts.argmax()]}." if counts.any() else ""
+
+
+def completion_note(attrs: Mapping[Any, Any]) -> str:
+    """One sentence on what completed a run's measured curve."""
+    return f"What {attrs.get('material', 'the curve')} lacks is {attrs['material_completion']}."
+
+
+def completion_notes(result: xr.Dataset) -> list[str]:
+    """That sentence for each curve of a run or a study."""
+    if "completion" in result:
+        return list(filter(None, dict.fromkeys(result["completion"].values.ravel().tolist())))
+    return [completion_note(result.attrs)] if "material_completion" in result.attrs else []

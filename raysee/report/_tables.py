@@ -10,7 +10,7 @@ import xarray as xr
 
 from raysee._core.results import points
 from raysee._core.values import DIFFUSE
-from raysee.analysis._band import band_advice, has_band
+from raysee.analysis._band import band_advice, completion_notes, has_band
 from raysee.analysis._curves import ABOVE, BELOW, FOUND, NO_DATA, NOT_REACHED, UNRESOLVED
 from raysee.report._labels import heading, value_text
 
@@ -125,8 +125,7 @@ def band_text(row: Row) -> str:
 
 def band_notes(result: xr.Dataset) -> list[str]:
     """What completed the wall, what the band is, and how to narrow it."""
-    like = result.attrs.get("material_completion")
-    notes = [f"What {result.attrs.get('material', 'the curve')} lacks is {like}."] if like else []
+    notes = completion_notes(result)
     if has_band(result):
         notes += [
             "± is the Monte Carlo error. The band is what the wall's unknowns allow.",

@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapes import sheet
 
+import raysee
 from raysee import RayseeError, effective_yield, export_wall, fit_yield, load_wall
 from raysee.emission._directions import MIRROR
 from raysee.emission._lookup import ELASTIC
-from raysee.walls.measured._references import nearest_reference, reference_materials
+from raysee.walls._curve import Curve
+from raysee.walls.measured._references import blend_for, reference_materials
 
 COPPER = Path(__file__).parents[2] / "examples" / "copper.csv"
 ENERGY = np.array([50, 70, 100, 150, 200, 300, 500, 700, 1000.0])
@@ -43,26 +45,51 @@ def test_a_wall_completes_its_own_curve(curve, scale):
     assert table.solid is None
 
 
-def test_every_pattern_is_the_nearest_to_its_own_curve_unless_barred():
-    for pattern in reference_materials():
-        kept = pattern.energy >= 50
-        own = pattern.energy[kept], pattern.total[kept]
-        assert nearest_reference(*own).name == pattern.name
-        assert nearest_reference(*own, unlike=[pattern.name]).name != pattern.name
+def test_every_reference_leads_the_blend_for_its_own_curve_unless_barred():
+    for reference in reference_materials():
+        kept = reference.energy >= 50
+        own = Curve(0.0, reference.energy[kept], reference.total[kept])
+        assert blend_for(own, reference.kind).references[0].name == reference.name
+        assert reference.name not in blend_for(own, unlike=[reference.name]).name.split("/")
 
 
-def test_a_curve_between_two_patterns_takes_their_mean(curve):
+def test_an_insulator_is_chosen_only_where_no_metal_comes_near(curve):
+    silver = load_wall("vaughan:Ag").total_yield(ENERGY)
+    assert curve(silver, "unlike=vaughan-Ag").provenance["completion"].endswith("an air-exposed metal)")
+    assert curve(load_wall("MgO").total_yield(ENERGY)).provenance["completion"].endswith("an insulator)")
+
+
+def test_the_curves_of_one_file_get_one_kind_and_a_study_records_it(cli, tmp_path):
+    energy = np.array([10, 20, 50, 100, 200, 300, 500, 1000])
+    doses = [
+        load_wall(f"vaughan:max={peak},energy=250,threshold=0").total_yield(energy)
+        for peak in (2.3, 1.7, 1.1)
+    ]
+    np.savetxt(tmp_path / "doses.csv", np.column_stack([energy, *doses]), delimiter=",")
+    walls = [f"doses.csv:column={column}" for column in (2, 3, 4)]
+    (tmp_path / "study.toml").write_text(
+        f"material = {walls}\nenergy = 300\nprecision = 0.01\n[surface]\nkind = 'grooves'\nwidth = '1mm'"
+    )
+    printed = cli("sweep", "study.toml", "--out", "study.nc", "--no-maps").out
+    result = raysee.load_result(tmp_path / "study.nc")
+    notes = result.completion.values.tolist()
+    assert len({note.partition("(")[2] for note in notes}) == 1
+    assert all(wall in note and note in printed for wall, note in zip(walls, notes, strict=True))
+    assert (result.total_yield.diff("material") < 0).all()
+
+
+def test_a_curve_between_two_references_takes_their_mean(curve):
     walls, slow = [load_wall(name) for name in ("Al", "Au")], np.array([[3.5], [11]])
     table = curve(np.sqrt(walls[0].total_yield(ENERGY) * walls[1].total_yield(ENERGY)), "like=Al/Au")
-    assert table.provenance["completion"].startswith("taken from the mean of A")
+    assert set(table.provenance["like"].split("/")) == {"Al", "Au"}
     mean = np.mean([wall.total_yield(slow, [0, 47]) for wall in walls], axis=0)
     assert table.total_yield(slow, [0, 47]) == pytest.approx(mean, rel=0.03)
 
 
 def test_the_choice_tells_clean_from_air_exposed_and_says_so(curve):
-    assert load_wall(COPPER).provenance["completion"].endswith("(a clean surface)")
+    assert load_wall(COPPER).provenance["completion"].endswith("a clean surface)")
     dirty = curve([1.4, 1.6, 1.8, 2.05, 2.2, 2.2, 2.1, 2.0, 1.85])
-    assert dirty.provenance["completion"].endswith("(an air-exposed metal)")
+    assert dirty.provenance["completion"].endswith("an air-exposed metal)")
     assert 0.6 < dirty.total_yield(5) < 0.9
     assert load_wall(COPPER).total_yield(5) < 0.3
     assert load_wall(f"{COPPER}:like=air-exposed").total_yield(2) > 0.5

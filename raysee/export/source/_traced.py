@@ -14,8 +14,9 @@ from raysee.emission._exits import fitted_shares
 from raysee.emission._lookup import QUANTILES, SPLIT_EV
 from raysee.emission._spectra import Spectra, node_from_histogram
 from raysee.emission._table import EmissionTable
+from raysee.walls._curve import Curve
 from raysee.walls._load import WALL_LAWS, load_wall, wall_names
-from raysee.walls.measured._references import nearest_reference, reference_materials
+from raysee.walls.measured._references import blend_for, reference_materials
 
 _NEEDED = ("total_yield", "secondary_yield", "backscatter_yield", "elastic_yield", "mean_energy", "spectrum")
 _USEFUL = ("stderr", "exit_directions", "flat_yield", "yield_low", "yield_high")
@@ -124,10 +125,9 @@ def low_energy_reference(case: xr.Dataset) -> EmissionTable:
         return load_wall(name)
     flat = case.get("flat_yield", case["total_yield"]).isel(angle=0)
     like = str(case.attrs.get("material_like"))
-    like = like if set(like.split("/")) <= {pattern.name for pattern in reference_materials()} else "auto"
-    return nearest_reference(
-        case["energy"].values.astype(float), flat.values, float(flat["angle"]), like
-    ).table()
+    like = like if set(like.split("/")) <= {each.name for each in reference_materials()} else "auto"
+    curve = Curve(float(flat["angle"]), case["energy"].values.astype(float), flat.values)
+    return blend_for(curve, like).table()
 
 
 def inherited_band(case: xr.Dataset) -> dict[str, float]:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from raysee._core.types import Array
+from raysee.analysis._band import completion_note
 from raysee.emission._tally import spectrum_edges
 from raysee.run._beams import BEAM_AXES
 from raysee.run._settings import SETTINGS
@@ -92,7 +93,9 @@ class Grid:
         variables = {name: tuple(each) for name, each in self._variables.items() if name not in self._dims}
         coords = {name: self._coordinate(name, each) for name, each in self._coords.items()}
         result = xr.Dataset(
-            variables | self._figures(), axis_coords(self._study) | coords, self._shared_attrs()
+            variables | self._figures() | self._completions(),
+            axis_coords(self._study) | coords,
+            self._shared_attrs(),
         )
         if len(methods := set(np.unique(self._variables["traced_by"].values).tolist()) - {""}) > 1:
             result.attrs["method"] = ("; " if "method" in self._dims else "+").join(
@@ -115,6 +118,16 @@ class Grid:
                 if isinstance(value, float):
                     figures[f"achieved_{name}" if name in self._dims else name][index[:count]] = value
         return {name: (self._dims[:count], values) for name, values in figures.items()}
+
+    def _completions(self) -> dict[str, tuple[Any, ...]]:
+        """What completed each case's measured curve, where the cases differ in that."""
+        words = np.full(self._shape, "", object)
+        for index, attrs in self._attrs.items():
+            if "material_completion" in attrs:
+                words[index] = completion_note(attrs)
+        if len({attrs.get("material_completion") for attrs in self._attrs.values()}) < 2:
+            return {}
+        return {"completion": (self._dims, words, {"long_name": "what completed the measured curve"})}
 
     def _shared_attrs(self) -> dict[str, Any]:
         """Those that all cases agree on. A few names that differ are listed."""

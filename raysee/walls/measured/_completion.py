@@ -24,7 +24,7 @@ from raysee.walls._curve import (
     tilted,
 )
 from raysee.walls._daughters import Daughters, most_daughters
-from raysee.walls.measured._references import ReferenceMaterial
+from raysee.walls.measured._references import Blend
 
 _TINY = 1e-9
 _SHALLOW_EV = 100.0
@@ -35,7 +35,7 @@ _FADING_EV = 5.0
 def completed_table(
     name: str,
     curves: Sequence[Curve],
-    reference: ReferenceMaterial,
+    blend: Blend,
     filling: Filling,
     daughters: Daughters,
     given: Collection[str],
@@ -43,17 +43,18 @@ def completed_table(
 ) -> EmissionTable:
     """`given` names the fields of `daughters` that the user has set. The reference stands for the others."""
     curves = sorted(curves, key=lambda curve: curve.angle)
-    nodes = with_midpoints(reference.table())
+    reference = blend.table()
+    nodes = with_midpoints(reference)
     energy = energy_nodes(name, curves, filling, nodes.energy)
     angle = angle_nodes(curves, nodes.angle)
     own = resampled(spectra_of(nodes), energy, angle)
-    channels = _channel_yields(reference.table(), energy, angle)
+    channels = _channel_yields(reference, energy, angle)
     mirrored = channels[..., ELASTIC] * (
         0.0 if own.directions is None else own.directions[..., ELASTIC, MIRROR]
     )
     model = np.maximum(channels.sum(axis=-1), _TINY)
     known = np.searchsorted(angle, [curve.angle for curve in curves])
-    measured = _measured(curves, energy, model[:, known], filling, daughters, reference.scales_when_slow)
+    measured = _measured(curves, energy, model[:, known], filling, daughters, blend.share_of("air-exposed"))
     total = _at_all_angles(energy, angle, known, measured, model, mirrored)
     if filling.angle_law != LIKE:
         elastic = _elastic(
@@ -87,12 +88,17 @@ def _channel_yields(reference: EmissionTable, energy: Array, angle: Array) -> Ar
 
 
 def _measured(
-    curves: Sequence[Curve], energy: Array, model: Array, filling: Filling, daughters: Daughters, scales: bool
+    curves: Sequence[Curve],
+    energy: Array,
+    model: Array,
+    filling: Filling,
+    daughters: Daughters,
+    in_air: float,
 ) -> Array:
     """The total yield by energy and curve. Beyond its ends a curve keeps its ratio to the reference.
 
-    Below its first point, it keeps it to the curve that starts lowest. Unless the reference `scales` when
-    slow, the ratio fades to 1 on the way down.
+    Below its first point, it keeps it to the curve that starts lowest. Air-exposed metals all reflect slow
+    electrons about equally well, so for their share, `in_air`, the ratio fades to 1 on the way down.
     """
     total = np.column_stack([along_energy(curve, energy, filling, daughters)[0] for curve in curves])
     guide = np.ones(len(energy))
@@ -106,7 +112,7 @@ def _measured(
             if rule == LIKE:
                 ratio = curve.total[end] / np.interp(curve.energy[end], energy, shape)
                 share = np.minimum((energy + _FADING_EV) / (curve.energy[end] + _FADING_EV), 1.0)
-                filled = shape * ratio ** (1.0 if scales else share)
+                filled = shape * ratio ** (1 - in_air + in_air * share)
                 most = most_daughters(energy) * max(curve.total[end] / most_daughters(curve.energy[end]), 1.0)
                 total[gap, index] = np.minimum(filled, most)[gap]
         if rank == 0:

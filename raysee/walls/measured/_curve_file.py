@@ -21,6 +21,8 @@ from raysee.walls.measured._roles import Role
 
 _MOST_BYTES = 50_000_000
 _MOST_ANGLES = 181
+_MOST_SAMPLES = 50
+_LEAST_PEAK = 0.3  # of a column that counts as another sample
 _NOISE_BELOW_ZERO = -0.05
 _HIGHEST_ENERGY = 1e9
 _LONGEST_CURVE = 2048  # points
@@ -39,16 +41,7 @@ class CurveChoice(NamedTuple):
 
 def read_curves(path: Path, choice: CurveChoice) -> tuple[list[Curve], str]:
     """One curve for each angle, and a sentence on which columns, units and conversions made them."""
-    if path.stat().st_size > _MOST_BYTES:
-        raise RayseeError(f"{path} is larger than {_MOST_BYTES // 10**6} MB, too large for a yield curve.")
-    if path.suffix.lower() == ".mat":
-        tables = []
-        columns = _mat_columns(path)
-    else:
-        tables = _tables(path, choice.sheet)
-        energy_column = _counted("energy_column", choice.energy_column)
-        with errors_about(str(path)):
-            columns = read_columns(path.name, tables, energy_column) if tables else []
+    tables, columns = _contents(path, choice)
     columns = of_blocks(path, columns, choice.block)
     totals, elastics = chosen_columns(path, columns, _counted("column", choice.column), choice.angle)
     is_unstated = choice.angle is None and all(np.isnan(column.angle).all() for column in totals)
@@ -65,6 +58,38 @@ def read_curves(path: Path, choice: CurveChoice) -> tuple[list[Curve], str]:
     read_as = "; ".join([*_reading(tables, columns, totals, elastics), f"at {angles}"])
     READINGS.info("%s: %s", path.name, read_as)
     return curves, read_as
+
+
+def other_samples(path: Path, choice: CurveChoice, chosen: Curve) -> list[Curve]:
+    """Where the user has picked one sample of a file: the others at its angle, as they stand."""
+    if choice.column is None and choice.block is None:
+        return []
+    samples = []
+    for column in _contents(path, choice)[1]:
+        is_yield = column.role in (Role.TOTAL, Role.YIELD, Role.UNKNOWN)
+        usable = (column.energy > 0) & (column.values > 0) & (column.values <= HIGHEST_YIELD)
+        points = column.where(usable & (np.isnan(column.angle) | (column.angle == chosen.angle)))
+        energy, first = np.unique(points.energy, return_index=True)
+        if not is_yield or len(energy) < 3 or points.values.max() < _LEAST_PEAK:
+            continue
+        total = points.values[first]
+        if not np.allclose(np.interp(energy, chosen.energy, chosen.total), total):
+            samples.append(Curve(chosen.angle, energy, total))
+    return samples[:_MOST_SAMPLES]
+
+
+def _contents(path: Path, choice: CurveChoice) -> tuple[list[Table], list[Column]]:
+    if path.stat().st_size > _MOST_BYTES:
+        raise RayseeError(f"{path} is larger than {_MOST_BYTES // 10**6} MB, too large for a yield curve.")
+    if path.suffix.lower() == ".mat":
+        tables = []
+        columns = _mat_columns(path)
+    else:
+        tables = _tables(path, choice.sheet)
+        energy_column = _counted("energy_column", choice.energy_column)
+        with errors_about(str(path)):
+            columns = read_columns(path.name, tables, energy_column) if tables else []
+    return tables, columns
 
 
 def _counted(name: str, text: str | None) -> int | None:

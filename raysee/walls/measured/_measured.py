@@ -12,8 +12,8 @@ from raysee.walls._curve import Filling, curve_table
 from raysee.walls._daughters import Daughters
 from raysee.walls._options import WallOptions
 from raysee.walls.measured._completion import completed_table
-from raysee.walls.measured._curve_file import CurveChoice, read_curves
-from raysee.walls.measured._references import nearest_reference
+from raysee.walls.measured._curve_file import CurveChoice, other_samples, read_curves
+from raysee.walls.measured._references import blend_for
 
 _MOST_NODES = 400_000
 
@@ -38,16 +38,16 @@ def measured_wall(spec: WallSpec, path: Path) -> EmissionTable:
     else:
         nearest = min(curves, key=lambda curve: curve.angle)
         barred = unlike.split("/") if unlike else []
-        reference = nearest_reference(nearest.energy, nearest.total, nearest.angle, like or "auto", barred)
+        blend = blend_for(nearest, like or "auto", barred, other_samples(path, choice, nearest))
         given = list(filter(options.is_given, asdict(daughters)))
         provenance = {
             key: fact for key, fact in provenance.items() if key in given or key not in asdict(daughters)
         }
         provenance |= {
-            "like": reference.name,
-            "completion": f"taken from {reference.in_words}",
+            "like": blend.name,
+            "completion": f"taken from {blend.in_words}",
         }
-        table = completed_table(name, curves, reference, filling, daughters, given, provenance)
+        table = completed_table(name, curves, blend, filling, daughters, given, provenance)
     if daughters.multiplies_slow_electrons(table.energy, table.yields[:, 0].sum(axis=-1)).any():
         warn(
             f"{name}: the yield exceeds 1 below the work function, where no electron can free another. "

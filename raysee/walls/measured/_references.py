@@ -1,6 +1,6 @@
-"""The walls that can complete a curve, and which of them a curve is most like."""
+"""The reference materials that can complete a curve, and the blend of them that a curve is most like."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -9,108 +9,132 @@ import numpy as np
 
 from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Array
+from raysee.emission._directions import cosine_shares
 from raysee.emission._exits import normalised_shares
 from raysee.emission._spectra import resampled, spectra_of
-from raysee.emission._table import EmissionTable
+from raysee.emission._table import EmissionTable, load_table
 from raysee.materials._names import shipped_name
 from raysee.materials._spec import parse_spec
+from raysee.walls._curve import Curve
 from raysee.walls._daughters import LAW_ENERGIES, oblique_gain
-from raysee.walls._shipped import TABLES, shipped_models, shipped_wall
+from raysee.walls._shipped import TABLES
 from raysee.walls.laws._furman_pivi import METALS, furman_pivi_wall, normal_yield
 from raysee.walls.laws._vaughan import ECSS, vaughan_wall
 
 KINDS = {"clean": "a clean surface", "air-exposed": "an air-exposed metal", "insulator": "an insulator"}
+_KIND_OF_TABLE = {"dielectric": "clean", "air": "air-exposed", "conditioned": "air-exposed"}
+_LAWS = {"furman-pivi": furman_pivi_wall, "vaughan": vaughan_wall}
+
 _COMPARED_EV = (5.0, 3000.0)
 _PROBES = 32
 _LEAST_YIELD = 0.02
-_NEARLY_AS_NEAR = 1.5
+# Distances are RMS logarithmic ratios between two curves.
+_LEVEL_WEIGHT = 0.5  # laboratories agree on a curve's shape better than on its level
+_NOISE = 0.04  # a smaller distance tells nothing
+_INSULATOR_DISTANCE = 0.25  # added in quadrature, so that one is chosen only where no metal comes near
+_MOST_OF_A_KIND = 3
+_LEAST_WEIGHT = 0.1  # of a reference, beside that of the nearest
+_LEAST_KIND_WEIGHT = 0.35
 _HANDICAPS = {"furman-pivi-stainless-steel": 10.0}  # it backscatters 0.8, twice what any metal is seen to
 
 
 class ReferenceMaterial(NamedTuple):
-    """A wall that can complete a curve, and its total yield at normal incidence.
-
-    The mean of two has a slash between their names, and the curve of the first.
-    """
+    """A wall that can complete a curve, with its total yield at normal incidence."""
 
     name: str
     kind: str
     energy: Array
     total: Array
 
-    @property
-    def scales_when_slow(self) -> bool:
-        """Air-exposed metals all reflect slow electrons about equally well, however high their peaks."""
-        return self.kind != "air-exposed"
-
-    @property
-    def in_words(self) -> str:
-        names = "the mean of " * ("/" in self.name) + self.name.replace("/", " and ")
-        return f"{names} ({KINDS[self.kind]})"
-
     def table(self) -> EmissionTable:
         return _table(self.name)
 
 
+class Blend(NamedTuple):
+    """Reference materials and their shares, the largest first. It changes smoothly with the curve."""
+
+    references: list[ReferenceMaterial]
+    shares: Array
+
+    @property
+    def name(self) -> str:
+        return "/".join(each.name for each in self.references)
+
+    def share_of(self, kind: str) -> float:
+        return float(self.shares @ [each.kind == kind for each in self.references])
+
+    @property
+    def in_words(self) -> str:
+        kind = max(KINDS, key=self.share_of)
+        surface = "mostly " * any(each.kind != kind for each in self.references) + KINDS[kind]
+        if len(self.references) == 1:
+            return f"{self.name} ({surface})"
+        parts = [f"{max(share, 0.01):.0%} {each.name}" for each, share in zip(*self, strict=True)]
+        return f"{', '.join(parts[:-1])} and {parts[-1]} ({surface})"
+
+    def table(self) -> EmissionTable:
+        """The weighted mean of the references' tables, on the grid of the first."""
+        first, *others = tables = [each.table() for each in self.references]
+        if not others:
+            return first
+        each = [resampled(spectra_of(table), first.energy, first.angle) for table in tables]
+        yields = np.array([share * spectra.yields for share, spectra in zip(self.shares, each, strict=True)])
+        weights = yields[..., :2, None] + 1e-12
+        quantiles = (weights * [spectra.quantiles for spectra in each]).sum(axis=0) / weights.sum(axis=0)
+        directions = None
+        if any(spectra.directions is not None for spectra in each):
+            cosine = cosine_shares(first.yields.shape[:2])
+            laws = [cosine if spectra.directions is None else spectra.directions for spectra in each]
+            directions = normalised_shares((yields[..., None] * laws).sum(axis=0))
+        return replace(
+            first,
+            name=self.name,
+            yields=yields.sum(axis=0),
+            quantiles=np.maximum.accumulate(quantiles.clip(0, 1), axis=-1),
+            directions=directions,
+            provenance={},
+        )
+
+
 @cache
 def reference_materials() -> list[ReferenceMaterial]:
-    """Every shipped simulation, and the published laws of air-exposed metals."""
-    found = [_simulated(name) for name, models in shipped_models().items() if "dielectric" in models]
+    """Every shipped simulation, clean or not, and the published laws of air-exposed metals."""
+    import h5py  # it reads a curve in a fiftieth of the time that loading the table takes
+
+    found = []
+    for ending, kind in _KIND_OF_TABLE.items():
+        for path in sorted(TABLES.glob(f"*-{ending}.nc")):
+            with h5py.File(path, locking=False) as file:
+                is_insulator = kind == "clean" and file.attrs.get("insulator", 0)
+                curve = file["energy"][:], file["yields"][:, 0].sum(axis=-1)
+            name = path.stem.removesuffix("-dielectric")
+            found.append(ReferenceMaterial(name, "insulator" if is_insulator else kind, *curve))
     for metal in METALS:
         found.append(
             ReferenceMaterial(f"furman-pivi-{metal}", "air-exposed", LAW_ENERGIES, normal_yield(metal))
         )
     for metal in ECSS:
-        table = _table(name := f"vaughan-{metal}")
-        found.append(ReferenceMaterial(name, "air-exposed", table.energy, table.yields[:, 0].sum(axis=-1)))
+        table = _table(f"vaughan-{metal}")
+        found.append(
+            ReferenceMaterial(table.name, "air-exposed", table.energy, table.yields[:, 0].sum(axis=-1))
+        )
     return found
-
-
-def _simulated(name: str) -> ReferenceMaterial:
-    """Read with h5py, in a fiftieth of the time that loading the table takes."""
-    import h5py
-
-    with h5py.File(TABLES / f"{name}-dielectric.nc", locking=False) as file:
-        kind = "insulator" if file.attrs.get("insulator", 0) else "clean"
-        return ReferenceMaterial(name, kind, file["energy"][:], file["yields"][:, 0].sum(axis=-1))
 
 
 @cache
 def _table(name: str) -> EmissionTable:
-    if "/" in name:
-        return _mean(name, [_table(each) for each in name.split("/")])
-    for law, wall in (("furman-pivi-", furman_pivi_wall), ("vaughan-", vaughan_wall)):
+    for law, wall in _LAWS.items():
         if name.startswith(law):
-            return replace(wall(parse_spec(f"{law[:-1]}:{name.removeprefix(law)}")), name=name)
-    return shipped_wall(name, "dielectric")
+            return replace(wall(parse_spec(name.replace(f"{law}-", f"{law}:"))), name=name)
+    return load_table(TABLES / (f"{name}.nc" if "-" in name else f"{name}-dielectric.nc"))
 
 
-def _mean(name: str, tables: list[EmissionTable]) -> EmissionTable:
-    """On the grid of the first."""
-    energy = tables[0].energy
-    angle = tables[0].angle
-    each = [resampled(spectra_of(table), energy, angle) for table in tables]
-    yields = np.array([spectra.yields for spectra in each])
-    weights = yields[..., :2, None] + 1e-12
-    quantiles = (weights * [spectra.quantiles for spectra in each]).sum(axis=0) / weights.sum(axis=0)
-    shares = [spectra.directions for spectra in each if spectra.directions is not None]
-    return EmissionTable(
-        name=name,
-        energy=energy,
-        angle=angle,
-        yields=yields.mean(axis=0),
-        quantiles=np.maximum.accumulate(quantiles.clip(0, 1), axis=-1),
-        directions=normalised_shares((yields[..., None] * shares).sum(axis=0))
-        if len(shares) == len(each)
-        else None,
-        below=tables[0].below,
-    )
-
-
-def named(word: str) -> list[ReferenceMaterial]:
-    """The references that a setting allows: all for "auto", those of a kind, or one."""
+def _named(word: str) -> list[ReferenceMaterial]:
+    """The references that a word of like= stands for: all for "auto", those of a kind, or one."""
+    material, colon, rest = word.partition(":")
+    wanted = ((shipped_name(material) or material) + colon + rest).lower().replace("_", "-")
     wanted = (
-        (shipped_name(word) or word).lower().replace("_", "-").replace(":", "-").removesuffix("-dielectric")
+        wanted.replace(":state=", "-").replace(":", "-").removesuffix("-dielectric").removesuffix("-clean")
     )
     found = [each for each in reference_materials() if wanted in ("auto", each.kind, each.name.lower())]
     if not found:
@@ -119,34 +143,53 @@ def named(word: str) -> list[ReferenceMaterial]:
     return found
 
 
-def nearest_reference(
-    energy: Array, total: Array, angle: float = 0.0, like: str = "auto", unlike: Collection[str] = ()
-) -> ReferenceMaterial:
-    """The reference nearest to a curve, by the logarithm of their ratio over that of the energy.
+def blend_for(
+    curve: Curve, like: str = "auto", unlike: Collection[str] = (), others: Sequence[Curve] = ()
+) -> Blend:
+    """The references nearest to a curve, each weighted by its nearness.
 
-    Of two simulations of one kind that are about as near, it is the mean, whose errors partly cancel.
+    The kind of surface is judged from the curve together with the `others` of its file, so that they all
+    get the same.
     """
-    barred = {each.name for word in unlike for each in named(word)}
-    allowed = [each for word in like.split("/") for each in named(word) if each.name not in barred]
+    barred = {each.name for word in unlike for each in _named(word)}
+    allowed = {
+        each.name: each for word in like.split("/") for each in _named(word) if each.name not in barred
+    }
     if not allowed:
         raise RayseeError(f"like={like} and unlike={'/'.join(unlike)} leave no wall to complete the curve.")
-    low, high = np.clip(energy[[0, -1]], *_COMPARED_EV)
-    probes = np.geomspace(low, high, _PROBES)
-    measured = _logarithm(probes, energy, total)
+    references = list(allowed.values())
+    kinds = np.array([each.kind for each in references])
+    squares = np.array([[_distance(each, one) ** 2 for one in references] for each in (curve, *others)])
 
-    def distance(reference: ReferenceMaterial) -> float:
-        """An oblique curve is compared as Vaughan's law would have it at normal incidence."""
-        gain = oblique_gain(angle)
-        ratio = measured - _logarithm(probes, reference.energy * gain, reference.total * gain)
-        return float(np.linalg.norm(ratio)) * _HANDICAPS.get(reference.name, 1.0)
+    present = [kind for kind in KINDS if kind in kinds]
+    kind_squares = np.array([squares[:, kinds == kind].min(axis=1).mean() for kind in present])
+    if like == "auto":
+        kind_squares += _INSULATOR_DISTANCE**2 * (np.array(present) == "insulator")
+    shares = np.zeros(len(references))
+    for kind, share in zip(present, _shares(kind_squares, _LEAST_KIND_WEIGHT), strict=True):
+        shares[kinds == kind] = share * _shares(squares[0, kinds == kind], _LEAST_WEIGHT)
+    order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+    return Blend([references[index] for index in order], shares[order])
 
-    best, *others = sorted({each.name: each for each in allowed}.values(), key=distance)
-    for second in others[:1]:
-        if best.kind == second.kind != "air-exposed" and distance(second) < _NEARLY_AS_NEAR * distance(best):
-            return best._replace(name=f"{best.name}/{second.name}")
-    return best
+
+def _shares(squared_distances: Array, least_weight: float) -> Array:
+    """Inverse-distance weights, less a floor, so that a reference fades out before it drops out."""
+    weights = (squared_distances + _NOISE**2) ** -2.0
+    first_left_out = np.sort(weights)[:-_MOST_OF_A_KIND].max(initial=0.0)
+    floor = np.clip(first_left_out, least_weight * weights.max(), 0.999 * weights.max())
+    kept = np.maximum(weights - floor, 0.0)
+    return np.asarray(kept / kept.sum())
+
+
+def _distance(curve: Curve, reference: ReferenceMaterial) -> float:
+    """Evenly in ln E. An oblique curve is compared as Vaughan's law would have it at normal incidence."""
+    probes = np.geomspace(*np.clip(curve.energy[[0, -1]], *_COMPARED_EV), _PROBES)
+    gain = oblique_gain(curve.angle)
+    ratio = _logarithm(probes, curve.energy, curve.total)
+    ratio -= _logarithm(probes, reference.energy * gain, reference.total * gain)
+    return float(np.hypot(ratio.std(), _LEVEL_WEIGHT * ratio.mean())) * _HANDICAPS.get(reference.name, 1.0)
 
 
 def _logarithm(probes: Array, energy: Array, total: Array) -> Array:
-    places = np.log(np.maximum(energy, 1e-3))
-    return np.asarray(np.interp(np.log(probes), places, np.log(np.maximum(total, _LEAST_YIELD))))
+    nodes = np.log(np.maximum(energy, 1e-3))
+    return np.asarray(np.interp(np.log(probes), nodes, np.log(np.maximum(total, _LEAST_YIELD))))
