@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test pins lint installs
+.PHONY: demo test pins lint docs installs
 
 demo: .venv/has-test
 	$(BIN)/raysee yield meshes/nanowires.stl
@@ -17,6 +17,9 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/has-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/html
 
 installs: .venv/has-dev
 	$(BIN)/python tools/check_installs.py

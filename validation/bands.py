@@ -2,7 +2,7 @@
 
     python validation/bands.py [FOLDER]
 
-prints the figures of docs/bands.md. FOLDER holds EEmiLib's measured_TEEY_Cu_2_*.csv, if they are to be used.
+prints the figures of docs/theory/bands.md. FOLDER holds EEmiLib's measured_TEEY_Cu_2_*.csv, if any.
 """
 
 import sys

@@ -61,7 +61,7 @@ def section(found):
         "## Exit directions\n\nThe walk's yield against that of `--method transport`, on features of 100 µm "
         f"and more, for {', '.join(MATERIALS)} at {', '.join(map(str, ENERGIES))} eV and "
         f"{', '.join(map(str, ANGLES))}°. Both use the same cross sections, so the difference is that of the "
-        "table and its [direction laws](directions.md). Means are of the absolute difference.\n"
+        "table and its [direction laws](theory/directions.md). Means are of the absolute difference.\n"
     )
     lines = ["| surface | own directions: mean | worst | cosine law: mean | worst |", "|---|--:|--:|--:|--:|"]
     for name, part in [*((name, found.sel(surface=name)) for name in SURFACES), ("all", found)]:

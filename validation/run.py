@@ -27,7 +27,7 @@ INTRODUCTION = """# Validation
 
 `python validation/run.py` writes this page and its figures; edit that script, not the page. Nothing was
 adjusted to make a structure agree. The flat model's adjusted parameters are named in
-[flat models](flat-models.md). A ± is one standard error of the Monte Carlo.
+[flat models](theory/flat-models.md). A ± is one standard error of the Monte Carlo.
 """
 
 
@@ -113,7 +113,7 @@ def flat_walls():
     )
     yield (
         "Insulators, against the spread of Joy's database and the `linear:` laws. Energies are in eV. "
-        "[Materials](materials.md#insulators) lists the fitted trapping strengths.\n"
+        "[Materials](reference/materials.md#insulators) lists the fitted trapping strengths.\n"
     )
     yield table(["case", "sources", "raysee", "verdict"], flat.insulators())
 

@@ -246,7 +246,7 @@ def tungsten_fuzz():
         "energy / eV",
         "The flat yield rises with angle and that of fuzz hardly does, so the reduction is greater at 45°, "
         "as was measured. Fibres this thin are near the range of 1 keV electrons, so they are traced by "
-        "[transport](transport.md).",
+        "[transport](theory/transport.md).",
     )
 
 

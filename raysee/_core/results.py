@@ -1,4 +1,4 @@
-"""Results as files and as rows. docs/formats.md lists their variables."""
+"""Results as files and as rows. docs/reference/formats.md lists their variables."""
 
 import csv
 import io

@@ -2,7 +2,7 @@
 
 Seen from above the wall, the cosine law fills the unit disc evenly. Every law but the mirror is a lobe: the
 cosine law times min(cos θ / knee, 1) ** power, moved along the plane of incidence by the Möbius map of the
-disc that takes its centre to `lean` times the mirror direction. docs/directions.md has the formulas.
+disc that takes its centre to `lean` times the mirror direction. docs/theory/directions.md has the formulas.
 """
 
 from typing import NamedTuple

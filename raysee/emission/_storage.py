@@ -1,4 +1,4 @@
-"""The fields of an EmissionTable as a netCDF file. docs/formats.md describes the layout."""
+"""The fields of an EmissionTable as a netCDF file. docs/reference/formats.md describes the layout."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -48,7 +48,7 @@ def load_surface(
     dtype: str | None = None,
     without: str | Sequence[str] | None = None,
 ) -> Surface:
-    """Read a mesh, a height map or a stack of voxels. docs/surface-files.md describes the formats.
+    """Read a mesh, a height map or a stack of voxels. docs/reference/surface-files.md describes the formats.
 
     A length is a number in the surface's unit, or text such as "50nm".
 

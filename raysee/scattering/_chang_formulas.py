@@ -1,6 +1,6 @@
 """The cross sections of Chang, Alvarado and Marian (2018), in eV and nm.
 
-Energies are kinetic energies in the solid. docs/flat-models.md explains each reading of the paper.
+Energies are kinetic energies in the solid. docs/theory/flat-models.md explains each reading of the paper.
 """
 
 import numpy as np

@@ -36,7 +36,7 @@ def sweep(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> xr.Dataset:
-    """Trace every combination of the values in a study. docs/studies.md describes the file.
+    """Trace every combination of the values in a study. docs/reference/studies.md describes the file.
 
     Args:
         study: a TOML file, or a mapping of the same shape. Every list is an axis.

@@ -1,4 +1,4 @@
-"""What is not known of a wall, as pairs of walls that might be the true one. docs/bands.md says why."""
+"""What is not known of a wall, as pairs of walls that might be the true one. See docs/theory/bands.md."""
 
 from typing import NamedTuple
 

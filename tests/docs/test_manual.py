@@ -10,10 +10,10 @@ import pytest
 import raysee
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/start/guide.md"])
 def test_what_the_page_shows_runs(page, cli, meshes):
     shutil.copytree(meshes, "meshes")
     blocks = re.findall(r"```(\w*)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
@@ -46,5 +46,5 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_has_every_public_name():
-    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs" / "reference" / "reference.md").read_text(encoding="utf-8")
     assert [name for name in raysee.__all__ if f"`{name}`" not in reference] == []

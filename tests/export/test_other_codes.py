@@ -12,7 +12,7 @@ from raysee import export_wall, fit_yield
 
 pytestmark = pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
 
-MANUAL = Path(__file__).parents[2] / "docs" / "exports.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "exports.md"
 MINIMAL_MACHINE = {
     "simulation_parameters.input": """
         machine_param_file, beam_parameters_file = "machine.input", "beam.beam"

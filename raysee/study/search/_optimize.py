@@ -42,7 +42,7 @@ def optimize(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> xr.Dataset:
-    """Find the wall that does best, within a study's ranges and constraints. docs/optimize.md has the file.
+    """Find the best wall within a study's ranges and constraints. See docs/reference/optimize.md.
 
     Args:
         study: a TOML file, or a mapping of the same shape: a study with ranges and an [optimize] table.

@@ -24,7 +24,7 @@ from raysee.geometry.readers.heights._header import NO_HEIGHT
 from raysee.geometry.readers.heights._heights import profile_scan
 
 _UNKNOWN = (
-    "the format is unknown, or the file is incomplete. docs/surface-files.md lists the formats. Export a "
+    "the format is unknown, or the file is incomplete. The manual lists the formats. Export a "
     "mesh as STL, a height map from Gwyddion as .gwy or text, and unpack an archive."
 )
 _Y_GROWS_WITH_ROW = ("nc", "sdf", "x3p", "xyz")  # SurfaceTopography returns the other formats as pictured
