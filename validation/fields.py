@@ -10,14 +10,15 @@ ENERGY = 100
 SPEED = (2 * ENERGY * constants.e / constants.m_e) ** 0.5
 ONE_MICROMETRE = constants.m_e * SPEED / constants.e / 1e-6  # the field that gives this gyroradius
 SHEATH = [(60, 0, 0.5001), (60, 0.5, 0.8911), (85, 0, 0.0867), (85, 1, 0.3425), (85, 5, 1.0)]
-GROOVES = [  # profile, gyroradius, the field's tilt and azimuth, the beam's angle, the yield to ±0.0005
+GROOVES = [  # profile, gyroradius, the field's tilt and azimuth, the beam's angle, the yield
     ("triangular", 0.02, 0, 0, 0, 0.3598), ("triangular", 0.1, 0, 0, 0, 0.3536),
     ("triangular", 0.5, 0, 0, 0, 0.3300), ("triangular", 5, 0, 0, 0, 0.3321),
     ("triangular", 0.3, 0, 0, 40, 0.3871), ("triangular", 0.2, 60, 0, 0, 0.5682),
     ("triangular", 0.2, 60, 90, 0, 0.2361), ("rectangular", 0.02, 0, 0, 0, 0.6836),
     ("rectangular", 0.2, 0, 0, 0, 0.5501), ("rectangular", 2, 0, 0, 0, 0.4996),
     ("rectangular", 0.2, 45, 30, 30, 0.5508), ("triangular", 0.8, 50, 90, 50, 0.3242),
-    ("triangular", 0.8, 130, 270, 50, 0.3019),
+    ("triangular", 0.8, 130, 270, 50, 0.3019), ("triangular", 0.2, 60, 0, "diffuse", 0.5988),
+    ("triangular", 0.2, 60, 90, "diffuse", 0.2375), ("rectangular", 1, 80, 30, "diffuse", 0.2033),
 ]  # fmt: skip
 
 
@@ -39,6 +40,15 @@ def compared(result, exact, error):
     return f"{exact:.4f}", f"{result.total_yield:.4f} ± {result.stderr:.4f}", f"{miss:+.1f}"
 
 
+def _source(angle):
+    return angle if angle == "diffuse" else f"beam at {angle}°"
+
+
+def _error(angle):
+    """Of the separate program, which traced fewer diffuse primaries."""
+    return 0.0008 if angle == "diffuse" else 0.0005
+
+
 def section():
     yield (
         "## Fields\n\nA flat wall with δ = 0.6, of whose daughters the share f escapes, yields δ f / (1 − δ "
@@ -54,12 +64,12 @@ def section():
     yield table(["tilt", "E / B v", "exact", "raysee", "σ"], rows)
     yield (
         "Grooves along y with δ = 0.7, against exact helices in a separate program. Triangular ones are 2 "
-        "pitches deep; rectangular ones are 1 deep and half as wide. The last two rows differ only in the "
-        "field's sign.\n"
+        "pitches deep; rectangular ones are 1 deep and half as wide. The two rows at 50° differ only in the "
+        "field's sign. A diffuse flux holds only the orbits that come from far away.\n"
     )
     rows = [
-        [f"{profile}, beam at {angle}°", radius, f"{tilt}°, {azimuth}°",
-         *compared(traced(grooves(profile), 0.7, radius, tilt, azimuth, angle=angle), exact, 0.0005)]
+        [f"{profile}, {_source(angle)}", radius, f"{tilt}°, {azimuth}°",
+         *compared(traced(grooves(profile), 0.7, radius, tilt, azimuth, angle=angle), exact, _error(angle))]
         for profile, radius, tilt, azimuth, angle, exact in GROOVES
     ]  # fmt: skip
     yield table(["case", "gyroradius / pitch", "tilt, azimuth", "exact", "raysee", "σ"], rows)

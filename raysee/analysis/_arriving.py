@@ -1,6 +1,7 @@
 """The part of a Maxwellian flux that strikes a wall, and means over it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import xarray as xr
@@ -16,14 +17,17 @@ class Arriving:
 
     energy: Array
     collection: Array | None = None  # None where it is 1 throughout
+    arrival: Array | None = None  # the share of each energy that reaches even a flat wall; likewise
 
     @classmethod
     def of(cls, result: xr.Dataset) -> "Arriving":
         total = result["total_yield"].transpose(..., "energy")
-        energy = result["energy"].values.astype(float)
-        if "collection" not in result or (result["collection"].fillna(1) == 1).all():
-            return cls(energy)
-        return cls(energy, like(total, result["collection"]))
+
+        def weight(name: str) -> Array | None:
+            values = like(total, result[name].fillna(1)) if name in result else None
+            return None if values is None or (values == 1).all() else values
+
+        return cls(result["energy"].values.astype(float), weight("collection"), weight("arrival"))
 
     @classmethod
     def of_halves(cls, result: xr.Dataset) -> "Arriving":
@@ -32,7 +36,12 @@ class Arriving:
         if whole.collection is None:
             return whole
         shifts = half_shifts(result, "replicate_collection", result["total_yield"].transpose(..., "energy"))
-        return cls(whole.energy, whole.collection + np.nan_to_num(shifts))
+        return replace(whole, collection=whole.collection + np.nan_to_num(shifts))
+
+    @property
+    def on_flat(self) -> "Arriving":
+        """At a flat wall in the same field."""
+        return replace(self, collection=None)
 
     @property
     def every_other(self) -> Array:
@@ -41,16 +50,19 @@ class Arriving:
 
     def at(self, indices: Array) -> "Arriving":
         """With only some of the energies."""
-        collection = None if self.collection is None else self.collection[..., indices]
-        return Arriving(self.energy[indices], collection)
+        weights = (None if each is None else each[..., indices] for each in (self.collection, self.arrival))
+        return Arriving(self.energy[indices], *weights)
 
     def flux(self, temperature: Array) -> Array:
         """Over that on a flat wall."""
-        if self.collection is None:
-            return np.ones_like(temperature)
-        return average(self.energy, np.ones_like(self.energy), temperature, self.collection)
+        ones = np.ones_like(self.energy)
+        return self._sum(ones, temperature) / average(self.energy, ones, temperature, self.arrival)
 
     def mean(self, values: Array, temperature: Array) -> Array:
         """For each electron that strikes."""
-        flux = self.flux(temperature)
-        return average(self.energy, values, temperature, self.collection) / np.where(flux > 0, flux, np.nan)
+        flux = self._sum(np.ones_like(self.energy), temperature)
+        return self._sum(values, temperature) / np.where(flux > 0, flux, np.nan)
+
+    def _sum(self, values: Array, temperature: Array) -> Array:
+        weights = [each for each in (self.collection, self.arrival) if each is not None]
+        return average(self.energy, values, temperature, reduce(np.multiply, weights) if weights else None)

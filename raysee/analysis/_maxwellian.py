@@ -22,7 +22,7 @@ from raysee.analysis._curves import (
     spread_over_seeds,
     standard_error,
 )
-from raysee.analysis._plasma import LABELS, plasma_figures
+from raysee.analysis._plasma import LABELS, plasma_figures, with_plasma
 from raysee.emission._table import EmissionTable
 from raysee.walls._load import load_wall
 
@@ -51,7 +51,13 @@ _LABELS = {
 }
 
 
-def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
+def maxwellian_yield(
+    result: xr.Dataset,
+    temperature: Values,
+    *,
+    ion: str | float | None = None,
+    density: float | str | None = None,
+) -> xr.Dataset:
     """Average each curve of a result over the energies of a Maxwellian flux, E·exp(−E/Te)/Te².
 
     A plasma's flux also follows the cosine law in angle, so trace `angle="diffuse"`, at the energies that
@@ -60,6 +66,8 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
     Args:
         result: from `effective_yield`, `simulate_flat`, `sweep` or `load_result`.
         temperature: Te in eV: a number, a list, or "5:100:20".
+        ion: an element such as "Xe", or a mass in u, in place of the result's own.
+        density: at the sheath's edge, in m⁻³, likewise.
 
     Returns:
         A Dataset with `temperature` in place of `energy`. It holds `total_yield` with its Monte Carlo
@@ -76,7 +84,7 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
     Raises:
         RayseeError: more than 5% of a flux lies outside the result's energies.
     """
-    average = _averaged(result, temperature)
+    average = averages_of(with_plasma(require_result(result), ion, density), temperature)
     if (outside := average["flux_outside"]).max() > _WARN_OUTSIDE:
         low, high = average.attrs["energy_range"]
         warn(
@@ -86,7 +94,8 @@ def maxwellian_yield(result: xr.Dataset, temperature: Values) -> xr.Dataset:
     return average
 
 
-def _averaged(result: xr.Dataset, temperature: Values) -> xr.Dataset:
+def averages_of(result: xr.Dataset, temperature: Values) -> xr.Dataset:
+    """`maxwellian_yield`, with no warning of energies that raysee itself chose."""
     result = require_result(result).drop_dims("temperature", errors="ignore")
     result = result.drop_vars("temperature", errors="ignore")
     kept = flux.temperatures(temperature)
@@ -102,7 +111,7 @@ def _averaged(result: xr.Dataset, temperature: Values) -> xr.Dataset:
 
 def with_averages(result: xr.Dataset, temperature: Array | None) -> xr.Dataset:
     """`result`, with its Maxwellian averages if there is a temperature. Runs and studies both end with it."""
-    return result if temperature is None else joined(result, _averaged(result, temperature))
+    return result if temperature is None else joined(result, averages_of(result, temperature))
 
 
 def joined(result: xr.Dataset, averages: xr.Dataset) -> xr.Dataset:
@@ -131,7 +140,7 @@ def asked_average(result: xr.Dataset, temperature: Values | None) -> xr.Dataset 
         return None
     energy = result["energy"].values
     stored = np.atleast_1d(result["temperature"].values)
-    return _averaged(result, stored) if flux.covered(energy.min(), energy.max(), stored).all() else None
+    return averages_of(result, stored) if flux.covered(energy.min(), energy.max(), stored).all() else None
 
 
 def _average_curves(result: xr.Dataset, temperature: Array) -> xr.Dataset:
@@ -157,11 +166,11 @@ def _average_curves(result: xr.Dataset, temperature: Array) -> xr.Dataset:
     figures |= {EDGES[side]: arriving.mean(edge, temperature) for side, edge in curves.band.items()}
     if curves.flat is not None and curves.flat_halves is not None:
         figures["flat_yield"] = flux.average(energy, like(total, result["flat_yield"]), temperature)
-        flat = flux.average(energy, curves.flat, temperature)
+        flat = arriving.on_flat.mean(curves.flat, temperature)
         if "flat_yield_in_field" in result:
             figures["flat_yield_in_field"] = flat
         figures["reduction"] = reduction(value, flat)
-        flat_halves = flux.average(energy, curves.flat_halves, temperature)
+        flat_halves = arriving.on_flat.mean(curves.flat_halves, temperature)
         figures["reduction_stderr"] = standard_error(figures["reduction"], reduction(halves, flat_halves))
     figures |= plasma_figures(result, curves, temperature)
     dims = (*curves.frame.dims, "temperature")

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from raysee._core.errors import RayseeError
+from raysee._core.quantities import plasma_density
 from raysee._core.types import Array
 from raysee.analysis import _sheath as sheath
 from raysee.analysis._arriving import Arriving
 from raysee.analysis._curves import Curves, flat_in_field, half_shifts, like, standard_error
-from raysee.materials._ions import ion_mass
+from raysee.materials._ions import ion_mass, ion_name
 
 FIGURES = {
     "mean_energy": ("mean emitted energy", "eV"),
@@ -50,6 +52,17 @@ class Plasma(NamedTuple):
             None if ion is None else np.vectorize(ion_mass)(like(frame, xr.DataArray(ion)))[..., None],
             None if density is None else like(frame, xr.DataArray(density))[..., None],
         )
+
+
+def with_plasma(result: xr.Dataset, ion: str | float | None, density: float | str | None) -> xr.Dataset:
+    """`result`, as if it had been traced for this ion and density. None keeps what it has."""
+    given: dict[str, str | float] = {} if ion is None else {"ion": ion_name(ion)}
+    given |= {} if density is None else {"density": plasma_density(density)}
+    for name in given.keys() & result.variables.keys():
+        raise RayseeError(f"The {name} is an axis of this study. Select from it, or change the study.")
+    if density is not None and "ion" not in (*given, *result.attrs, *result.coords):
+        raise RayseeError("A density needs the plasma's ion too, as in --ion Xe.")
+    return result.assign_attrs(given)
 
 
 @dataclass(frozen=True)
@@ -117,7 +130,7 @@ def plasma_figures(result: xr.Dataset, curves: Curves, temperature: Array) -> di
     responses = {"": whole}
     if curves.flat is not None and "flat_mean_energy" in result:
         returned = _returned(curves.flat, like(total, flat_in_field(result, "flat_mean_energy")))
-        responses["flat_"] = flat = _Response.of(Arriving(curves.energy), curves.flat, returned, temperature)
+        responses["flat_"] = flat = _Response.of(arriving.on_flat, curves.flat, returned, temperature)
         figures |= {f"flat_{name}": value for name, value in flat.figures(plasma).items()}
     if plasma.mass is not None:
         limit = sheath.critical_yield(plasma.mass)

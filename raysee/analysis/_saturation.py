@@ -57,7 +57,7 @@ def critical_temperature(result: xr.Dataset, curves: Curves) -> dict[str, xr.Dat
     for key, (words, data) in others.items():
         figures[f"critical_temperature_{key}"] = curves.labelled(data, f"{words} of the {_NAME}", "eV")
     if curves.flat is not None:
-        flat = excess(Arriving(curves.energy), curves.flat)
+        flat = excess(arriving.on_flat, curves.flat)
         figures |= with_status("flat_critical_temperature", f"{_NAME} of the flat wall", flat)
     return figures
 

@@ -30,6 +30,7 @@ _LABELS = {
     "backscatter_yield": ("backscatter yield (50 eV and above)", "1"),
     "elastic_yield": ("yield with the primary's own energy", "1"),
     "transmitted": ("electrons that leave through the floor", "1"),
+    "arrival": ("share of the cosine law that a distant plasma can send", "1"),
     "collection": ("flux that strikes, over that on a flat wall", "1"),
     "flat_yield": ("total yield of the flat wall", "1"),
     "flat_yield_in_field": ("total yield of the flat wall in the same field", "1"),

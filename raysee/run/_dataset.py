@@ -40,11 +40,18 @@ def to_dataset(plan: Plan, tallies: Tallies) -> xr.Dataset:
         warn(
             f"{lost:,} of {sum(run.primaries for run in tallies.runs):,} primaries were lost: an electron "
             f"of theirs slipped through the surface, or had not left after {MOST_FLIGHTS:,} flights, and is "
-            "missing from the yield. Look for cracks in the mesh, or sides that do not match."
+            "missing from the yield. " + _likely_cause(plan)
         )
     if missed := int((result["collection"] == 0).sum()):
         warn(f"At {missed} of {beams.size} points no primary struck the wall, so they have no yield.")
     return labelled(result)
+
+
+def _likely_cause(plan: Plan) -> str:
+    cracks = "for cracks in the mesh, or sides that do not match."
+    if plan.case.settings.magnetic_field:
+        return f"Tight orbits can hold an electron that long, if the wall hardly absorbs. Or look {cracks}"
+    return f"Look {cracks}"
 
 
 def _indices(beams: Beams, beam: Beam) -> tuple[Array, int, int]:

@@ -33,7 +33,22 @@ def with_flat_in_field(result: xr.Dataset, plan: Plan, threads: int, progress: P
     else:
         flat_plan = _flat_plan(plan)
         flat = to_dataset(flat_plan, trace(flat_plan, threads, progress))
+    if field.is_tilted and field.sheath_field and not field.is_parallel and plan.case.beams.is_diffuse:
+        result = result.assign(arrival=_arrival(plan, result))
     return labelled(result.assign({name: flat[own] for own, name in _IN_FIELD.items() if own in flat}))
+
+
+def _arrival(plan: Plan, result: xr.Dataset) -> xr.DataArray:
+    """The share of the cosine law that comes from afar. Only a sheath makes it depend on energy."""
+    from raysee.trace.flight.helix._arrivals import share_from_afar
+    from raysee.trace.flight.helix._gyration import SLOWEST_EV
+    from raysee.trace.flight.helix._orbits import gyration
+
+    orbits = gyration(plan.scene, plan.case.settings.field)
+    shares = [
+        share_from_afar(orbits, speed) for speed in np.maximum(plan.case.beams.energy, SLOWEST_EV) ** 0.5
+    ]
+    return xr.DataArray(shares, dims="energy") * xr.ones_like(result["total_yield"])
 
 
 def _is_that_wall(plan: Plan) -> bool:

@@ -73,7 +73,7 @@ def test_cold_secondaries_give_the_textbooks_loss_and_tips_a_higher_drop():
     energy = np.append(0, np.geomspace(2.5, 200, 14))
     curves = {"total_yield": 0.5, "stderr": 0, "mean_energy": 0, "collection": 2}
     result = xr.Dataset({name: ("energy", 0 * energy + value) for name, value in curves.items()})
-    average = raysee.maxwellian_yield(result.assign_coords(energy=energy).assign_attrs(ion="Xe"), 10)
+    average = raysee.maxwellian_yield(result.assign_coords(energy=energy), 10, ion="Xe")
     assert average.sheath_drop.item() == pytest.approx(drop(10, 0), rel=1e-3)
     assert average.energy_loss.item() == pytest.approx(20 / 0.5 + drop(10, 0), rel=2e-3)
 

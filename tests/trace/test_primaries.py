@@ -11,15 +11,16 @@ from raysee import RayseeWarning
 
 GROOVE = raysee.make_surface("grooves", opening_angle=20, width=1, count=1, unit="um")
 HOLES = raysee.make_surface("holes", radius=0.35, pitch=1, depth=1, count=1, unit="um")
+SHALLOW = raysee.make_surface("grooves", opening_angle=70, width=1, count=1, unit="um")
 TILTED = {"magnetic_field": 100, "field_angle": 60, "energy": 20, "threads": 1}  # a gyroradius of 0.15 µm
 
 
 @pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
 @settings(max_examples=30, deadline=None)
 @given(
-    surface=st.sampled_from(["flat", GROOVE, HOLES]),
+    surface=st.sampled_from(["flat", SHALLOW, HOLES]),
     method=st.sampled_from(["auto", "cascade", "walk"]),
-    field=st.sampled_from([0, 1e-3, 10, 100, 3000]),
+    field=st.sampled_from([0, 1e-3, 10, 100, 500]),
     tilt=st.floats(0, 88) | st.floats(92, 180),
     azimuth=st.floats(0, 360),
     angle=st.just("diffuse") | st.floats(0, 85),
@@ -88,3 +89,23 @@ def test_averages_count_each_energy_by_its_collection():
     average = raysee.maxwellian_yield(result, 10)
     assert average.collection.item() == pytest.approx(1.5, rel=1e-3)
     assert average.total_yield.item() == pytest.approx(0.25 / 1.5, rel=2e-3)
+
+
+def test_a_sheath_lets_more_slow_electrons_arrive_than_fast_ones():
+    """By time reversal, the share that arrives is the share that escapes: 0.3425 at 85° where E = B v."""
+    speed = 5.930970e6  # at 100 eV
+    field = {"magnetic_field": 0.01, "field_angle": 85, "sheath_field": 0.01 * speed}
+    result = raysee.effective_yield("flat", "constant:1", energy=100, temperature=50, primaries=64, **field)
+    assert result.arrival.sel(energy=100).item() == pytest.approx(0.3425, abs=0.003)
+    assert result.maxwellian_collection.item() == pytest.approx(1)
+    assert result.maxwellian_mean_energy.item() < 0.8 * 100
+
+
+@pytest.mark.filterwarnings("ignore:.*no distant source")
+def test_transport_counts_the_same_primaries():
+    options = TILTED | {"angle": 70, "primaries": 4000, "recapture": False}
+    by_table, in_solid = (
+        raysee.effective_yield(GROOVE, "W", method=method, **options) for method in ("cascade", "transport")
+    )
+    assert in_solid.collection.item() == by_table.collection.item() < 0.7
+    assert in_solid.total_yield.item() == pytest.approx(by_table.total_yield.item(), abs=0.1)

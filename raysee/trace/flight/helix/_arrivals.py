@@ -8,6 +8,9 @@ from raysee.trace._bank import Histories
 from raysee.trace.flight.helix._gyration import Gyration, speed_of
 from raysee.trace.flight.helix._helix import NEVER, flight_above
 
+_DIRECTIONS = 1 << 15
+_GOLDEN = (5**0.5 - 1) / 2
+
 
 @inlined_kernel
 def comes_from_afar(field: Gyration, direction: Vector, speed: float) -> bool:
@@ -16,6 +19,16 @@ def comes_from_afar(field: Gyration, direction: Vector, speed: float) -> bool:
         scaled(direction, -1.0), scaled(field.axis, -1.0), field.sheath_acceleration / speed
     )
     return phase == NEVER
+
+
+@kernel
+def share_from_afar(field: Gyration, speed: float) -> float:
+    """Of the cosine law, from a lattice of directions."""
+    count = 0
+    for index in range(_DIRECTIONS):
+        direction = cosine_direction((0.0, 0.0, -1.0), (index + 0.5) / _DIRECTIONS, index * _GOLDEN % 1)
+        count += comes_from_afar(field, direction, speed)
+    return count / _DIRECTIONS
 
 
 @kernel

@@ -9,7 +9,7 @@ from raysee.trace._ray import Ray
 from raysee.trace.flight.helix._helix import Helix, helix
 from raysee.trace.scene._cell import Cell, folded
 
-_SLOWEST_EV = 1e-3  # a slower electron takes this orbit, since its own would be lost in rounding
+SLOWEST_EV = 1e-3  # a slower electron takes this orbit, since its own would be lost in rounding
 
 
 class Gyration(NamedTuple):
@@ -34,7 +34,7 @@ def axis_for(field: Gyration, flips: int) -> Vector:
 @inlined_kernel
 def speed_of(ray: Ray) -> float:
     """In units of that at 1 eV."""
-    return math.sqrt(max(ray["energy"], _SLOWEST_EV))
+    return math.sqrt(max(ray["energy"], SLOWEST_EV))
 
 
 @inlined_kernel
