@@ -1,6 +1,6 @@
 """Write docs/validation.md and its figures afresh. It takes about a quarter of an hour on two cores.
 
-python validation/run.py [SECTION …]    only some of: exact paper flat thin directions fields structures
+python validation/run.py [SECTION …]    only some of the `SECTIONS` below
 """
 
 import re
@@ -9,6 +9,7 @@ import warnings
 from pathlib import Path
 
 import directions
+import electric
 import exact
 import fields
 import figures
@@ -150,6 +151,7 @@ SECTIONS = {
     "thin": thin.section,
     "directions": lambda: directions.section(directions.differences()),
     "fields": fields.section,
+    "electric": lambda: electric.section(FOAM, WIRES),
     "structures": structured_walls,
 }
 

@@ -82,6 +82,8 @@ def command(
         from raysee.report._vtu import write_vtu
 
         show("Wrote {} and {}.".format(*write_vtu(stored, out)))
+        if "potential" in stored:
+            show("The potential lies beside them, in a file whose name ends in -potential.vtu.")
 
 
 def _print(result: "xr.Dataset", temperature: str | None) -> None:

@@ -157,11 +157,15 @@ def _show(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
     run = result.attrs
     show(f"wall: {run['material']}")
     if run["magnetic_field"]:
-        sheath = f", sheath {run['sheath_field']:g} V/m" if run["sheath_field"] else ""
         show(
             f"field: {run['magnetic_field']:g} T at {run['field_angle']:g}°, "
-            f"azimuth {run['field_azimuth']:g}°{sheath}{'' if run['recapture'] else ', no recapture'}"
+            f"azimuth {run['field_azimuth']:g}°{'' if run['recapture'] else ', no recapture'}"
         )
+    if "field_grid_error" in run:
+        error = run["field_grid_error"]
+        show(f"sheath field: {run['sheath_field']:.3g} V/m, solved within the structure to about {error:.1%}")
+    elif run["sheath_field"]:
+        show(f"sheath field: {run['sheath_field']:.3g} V/m, above the cell's top only")
     if energy is not None or maxwellian is None:
         show()
         show_points(result if energy is None else result.sel(energy=energies(energy)))

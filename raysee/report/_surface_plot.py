@@ -93,18 +93,20 @@ def _draw_section(axes: "Axes", surface: Surface) -> None:
 
     low, high = surface.box
     y = low[1] + _MIDDLE * (high[1] - low[1])
-    axes.add_collection(LineCollection(list(_section(surface, y)), colors="#1f3a68", linewidths=0.9))
+    axes.add_collection(
+        LineCollection(list(section(surface.vertices, surface.faces, y)), colors="#1f3a68", linewidths=0.9)
+    )
     axes.update_datalim([low[::2], high[::2]])
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(title=f"Section at y = {y:.4g}", xlabel=_label("x", surface), ylabel=_label("z", surface))
 
 
-def _section(surface: Surface, y: float) -> Array:
+def section(vertices: Array, faces: Array, y: float) -> Array:
     """The segments in x and z, shape (n, 2, 2), in which triangles cross a plane."""
-    behind = (surface.vertices[:, 1] > y)[surface.faces]
-    faces, edges = np.nonzero(behind != np.roll(behind, -1, axis=1))
-    start, end = (surface.vertices[surface.faces[faces, corner]] for corner in (edges, (edges + 1) % 3))
+    behind = (vertices[:, 1] > y)[faces]
+    cut, edges = np.nonzero(behind != np.roll(behind, -1, axis=1))
+    start, end = (vertices[faces[cut, corner]] for corner in (edges, (edges + 1) % 3))
     crossings: Array = start + (end - start) * ((y - start[:, 1]) / (end[:, 1] - start[:, 1]))[:, None]
     return crossings[:, ::2].reshape(-1, 2, 2)
 

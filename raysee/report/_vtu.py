@@ -11,6 +11,7 @@ from raysee._core.types import PathLike
 from raysee.analysis._curves import require_result
 from raysee.report._formats import VTU_SUFFIXES
 from raysee.report._maps import QUANTITIES, cell_area, require_maps, triangle_areas
+from raysee.report._potential import potential_mesh
 
 
 def write_vtu(result: xr.Dataset, path: PathLike) -> tuple[Path, Path]:
@@ -19,14 +20,15 @@ def write_vtu(result: xr.Dataset, path: PathLike) -> tuple[Path, Path]:
     Each triangle has `hits`, `emitted` and `deposited` (eV) per primary, its `area`, and its `part` if there
     are named parts. `hits_flux`, `emitted_flux` and `deposited_flux` are per unit of area and of primary
     flux, so a flat wall has a `hits_flux` of 1: colour by these. Each straight piece of a track has its
-    `primary`, `generation`, `energy` (eV), whether it `escapes`, and whether it is `in_solid`.
+    `primary`, `generation`, `energy` (eV), whether it `escapes`, and whether it is `in_solid`. Where a
+    sheath's field enters the structure, `NAME-potential.vtu` holds its `potential` (V) on a grid.
 
     Args:
         result: one that holds maps: from `effective_yield(..., maps=True)` or `raysee yield --out x.nc`.
         path: ends in .vtu.
 
     Returns:
-        The paths of the two files.
+        The paths of the first two files.
     """
     path = output_path(path, VTU_SUFFIXES)
     require_maps(require_result(result))
@@ -34,6 +36,9 @@ def write_vtu(result: xr.Dataset, path: PathLike) -> tuple[Path, Path]:
     with replacing(path) as surface_draft, replacing(tracks_path) as tracks_draft:
         meshio.vtu.write(surface_draft, _surface(result))
         meshio.vtu.write(tracks_draft, _tracks(result))
+        if "potential" in result:
+            with replacing(path.with_stem(f"{path.stem}-potential")) as draft:
+                meshio.vtu.write(draft, potential_mesh(result))
     return path, tracks_path
 
 

@@ -36,6 +36,8 @@ def to_dataset(plan: Plan, tallies: Tallies) -> xr.Dataset:
         band.put(_indices(beams, run.beam), run.tally.variant_yields(), run.method.variants_by_source)
     result = result.assign(band.variables())
     result.attrs |= _provenance(plan) | _effort(tallies)
+    if plan.potential is not None:
+        result.attrs["field_grid_error"] = plan.potential.error
     if lost := result.attrs["lost"]:
         warn(
             f"{lost:,} of {sum(run.primaries for run in tallies.runs):,} primaries were lost: an electron "

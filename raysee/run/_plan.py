@@ -3,17 +3,21 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from raysee.geometry._surface import Surface
 from raysee.run._beams import Direction
 from raysee.run._case import Case
+from raysee.run._penetration import potential_in
 from raysee.run._settings import Settings
 from raysee.run._thin_features import MOST_TABLE_ERROR, thin_feature_error, why_transport_unavailable
 from raysee.trace._parts import PartWalls, part_walls, reference_wall
 from raysee.trace.scene._scene import Scene, build_scene
 from raysee.walls._uncertainty import extrapolation_warning
 from raysee.walls._wall import Wall
+
+if TYPE_CHECKING:
+    from raysee.trace.potential._potential import Potential
 
 
 class MethodChoice(NamedTuple):
@@ -34,6 +38,7 @@ class Plan:
 
     case: Case
     scene: Scene
+    potential: "Potential | None"  # of the sheath's field, if that enters the structure
     walls: PartWalls
     flat_wall: Wall  # that the structure is compared with
     choices: Mapping[Direction, Mapping[float, MethodChoice]]  # by direction and energy
@@ -66,11 +71,14 @@ def make_plan(case: Case, scene: Scene | None = None, *, always_estimate: bool =
         parts = {name: wall.with_cosine_emission for name, wall in case.parts.items()}
         case = replace(case, wall=case.wall.with_cosine_emission, parts=parts)
     walls = part_walls(scene, case.wall, case.parts)
-    choices, why_no_transport = _choose_methods(case, scene, walls, always_estimate)
+    potential = potential_in(scene, case.settings)
+    is_curved = case.settings.field.has_curved_paths or potential is not None
+    choices, why_no_transport = _choose_methods(case, scene, walls, is_curved, always_estimate)
     warnings = (extrapolation_warning(wall, case.beams.highest_energy_that_matters) for wall in walls.walls)
     return Plan(
         case=case,
         scene=scene,
+        potential=potential,
         walls=walls,
         flat_wall=reference_wall(scene, walls),
         choices=choices,
@@ -80,7 +88,7 @@ def make_plan(case: Case, scene: Scene | None = None, *, always_estimate: bool =
 
 
 def _choose_methods(
-    case: Case, scene: Scene, walls: PartWalls, always_estimate: bool
+    case: Case, scene: Scene, walls: PartWalls, is_curved: bool, always_estimate: bool
 ) -> tuple[dict[Direction, dict[float, MethodChoice]], str | None]:
     """`auto` takes transport where features are thin; else the walk, or in a field the cascade."""
     asked = case.settings.method
@@ -89,7 +97,7 @@ def _choose_methods(
         as_asked = dict.fromkeys(energies, MethodChoice(asked))
         return dict.fromkeys(case.beams.directions, as_asked), None
 
-    by_table = "cascade" if case.settings.field.has_curved_paths else "walk"
+    by_table = "cascade" if is_curved else "walk"
     method = by_table if asked == "auto" else asked
     choices = {}
     for direction in case.beams.directions:

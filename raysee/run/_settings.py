@@ -110,9 +110,14 @@ class Settings:
     )
     sheath_field: float = _setting(
         0.0,
-        "A uniform field above the cell that pushes electrons away from the wall, such as 2e6V/m.",
+        "An electric field that pushes electrons away from the wall, such as 2e6V/m far above it.",
         parse=volts_a_metre,
         unit="V/m",
+        group="Fields",
+    )
+    field_penetration: bool = _setting(
+        True,
+        "That field reaches into the structure. With --no-field-penetration it stops at the cell's top.",
         group="Fields",
     )
     recapture: bool = _setting(

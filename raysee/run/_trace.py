@@ -92,7 +92,7 @@ def _runs(plan: Plan) -> tuple[list[BeamRun], list[BeamRun]]:
         runs += walk(walked, key)
         band_runs += walk(~walked & has_band, (*key, "band"))
         for index in np.flatnonzero(~walked):
-            beam = Beam((float(energies[index]),), *direction, case.settings.field)
+            beam = Beam((float(energies[index]),), *direction, case.settings.field, plan.potential)
             own = method(names[index], (energies.max(),))
             runs.append(BeamRun(own, beam, (*key, *beam.energy), emits[[index]], least_yield[[index]]))
     return runs, band_runs

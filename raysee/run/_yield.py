@@ -33,6 +33,7 @@ def effective_yield(
     field_angle: float = 0.0,
     field_azimuth: float = 0.0,
     sheath_field: float | str = 0.0,
+    field_penetration: bool = True,
     recapture: bool = True,
     ion: str | float | None = None,
     density: float | str | None = None,
@@ -63,7 +64,8 @@ def effective_yield(
         magnetic_field: uniform, in T or with its unit: "0.2T", "30mT", "150G".
         field_angle: its direction, in degrees from +z, 0 to 180.
         field_azimuth: and from +x towards +y.
-        sheath_field: in V/m or as "2kV/mm". It pushes electrons away from the wall, above the cell's top.
+        sheath_field: in V/m or as "2kV/mm". It pushes electrons away from the wall.
+        field_penetration: that field reaches into the structure. If false, it stops at the cell's top.
         recapture: electrons that the magnetic field brings back strike again. If false, all that cross the
             cell's top are counted, as a code needs that follows their gyration itself.
         ion: the plasma's: an element such as "Xe" or "D", or a mass in u. With a temperature it adds

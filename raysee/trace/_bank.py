@@ -48,6 +48,7 @@ class Bank:
             source.replicate, zeros, zeros.copy(), zeros.astype(bool), zeros.astype(bool), MOST_FLIGHTS
         )
         self.flights = 0
+        self.on_flat = self.launched.astype(float)  # as a `Tally`'s; a flight that moves the source sets it
 
     def waves(self) -> Iterator[tuple[Array, Array]]:
         """Rays, topped up with new primaries, and how far the caster must look along each."""

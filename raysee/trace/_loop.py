@@ -9,9 +9,8 @@ from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.random import stream
 from raysee._core.types import Array
 from raysee.trace._bank import Bank, Histories, is_abandoned
-from raysee.trace._field import Field
 from raysee.trace._ray import Ray
-from raysee.trace._sources import Batch, source_of
+from raysee.trace._sources import Batch, Beam, source_of
 from raysee.trace.flight._straight import CROSSED, ESCAPED, STRUCK, Landing, cross_side, land
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import Cell
@@ -57,29 +56,34 @@ class Method(ABC):
         """Put the last touches to a beam's tally."""
 
 
-def trace_batch(method: Method, batch: Batch, note_arcs: Any = None) -> tuple[slice, Tally]:
+def trace_batch(method: Method, batch: Batch, notes: Any = None) -> tuple[slice, Tally]:
     """Follow a batch's primaries to the end. Return the replicates that they belong to, and their tally.
 
-    `note_arcs` is as for `Orbits`.
+    `notes` has a `note_arcs` for `Orbits` and a `note_legs` for `Paths`, which are told of curved flights.
     """
     scene = method.scene
     replicates, source = source_of(batch)
     bank = Bank(scene.cell, source, scene.widest_wave, method.most_daughters)
     scorer = method.scorer(batch, len(source.size))
     random = stream(*batch.key, batch.start)
-    for rays, hits in _flights(scene, batch.beam.field, bank, note_arcs):
+    for rays, hits in _flights(scene, batch.beam, bank, notes):
         born = scorer.advance(Wave(scene.cell, rays, hits, bank.born, bank.histories, random))
         bank.keep(bank.born[:born])
-    on_flat = bank.launched.astype(float)
-    return replicates, Tally(bank.launched, bank.struck, on_flat, *scorer.scores(), bank.flights, bank.lost)
+    counts = bank.launched, bank.struck, bank.on_flat
+    return replicates, Tally(*counts, *scorer.scores(), bank.flights, bank.lost)
 
 
-def _flights(scene: Scene, field: Field, bank: Bank, note_arcs: Any) -> Iterator[tuple[Array, Hits]]:
+def _flights(scene: Scene, beam: Beam, bank: Bank, notes: Any) -> Iterator[tuple[Array, Hits]]:
+    field = beam.field
+    if beam.potential is not None:
+        from raysee.trace.flight.electric._paths import Paths
+
+        return Paths(scene, field, beam.potential, bank, notes and notes.note_legs).waves()
     if not field.has_curved_paths:
         return ((rays, scene.cast(rays["origin"], rays["direction"], reach)) for rays, reach in bank.waves())
     from raysee.trace.flight.helix._orbits import Orbits
 
-    return Orbits(scene, field, bank, note_arcs).waves()
+    return Orbits(scene, field, bank, notes and notes.note_arcs).waves()
 
 
 @inlined_kernel

@@ -1,7 +1,7 @@
 """Primaries: how a run is dealt into batches, and where each primary starts."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from raysee.emission._tally import REPLICATES
 from raysee.trace._field import Field
 from raysee.trace._ray import NO_STEP
 from raysee.trace.scene._cell import CLEARANCE, Cell
+
+if TYPE_CHECKING:
+    from raysee.trace.potential._potential import Potential
 
 GRAZING = 89.99
 """A beam at 90° would never land, so it is traced at this angle."""
@@ -33,6 +36,7 @@ class Beam(NamedTuple):
     angle: float | str
     azimuth: float
     field: Field = Field()
+    potential: "Potential | None" = None  # of the sheath's field, if that enters the structure
 
 
 class Batch(NamedTuple):

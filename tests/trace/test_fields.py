@@ -170,7 +170,9 @@ def test_bad_fields_are_refused(options, message):
 def test_doubts_are_warned_of():
     options = {"energy": 100, "primaries": 100, "magnetic_field": 1, "material": "constant:0.5"}
     with pytest.warns(RayseeWarning, match="reach into the openings"):
-        raysee.effective_yield(grooves("triangular"), sheath_field="2e6V/m", **options)
+        raysee.effective_yield(
+            grooves("triangular"), sheath_field="2e6V/m", field_penetration=False, **options
+        )
     with pytest.warns(RayseeWarning, match="single precision"):
         raysee.effective_yield(replace(shapes.sheet(), unit="m"), **options)
 

@@ -19,7 +19,8 @@ from raysee.walls._load import WALL_LAWS, load_wall, wall_names
 from raysee.walls.measured._references import blend_for, reference_materials
 
 _NEEDED = ("total_yield", "secondary_yield", "backscatter_yield", "elastic_yield", "mean_energy", "spectrum")
-_USEFUL = ("stderr", "exit_directions", "flat_yield", "yield_low", "yield_high")
+_USEFUL = ("stderr", "exit_directions", "flat_yield", "yield_low", "yield_high", "collection")
+_SAME_COLLECTION = 0.01
 
 
 def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[xr.Dataset, list[str]]:
@@ -32,7 +33,7 @@ def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[
     result = result.expand_dims([axis for axis in ("energy", "angle") if axis not in result.dims])
     axes = [str(axis) for axis in result["total_yield"].dims if axis not in ("energy", "angle")]
     result = _selected(name, result, axes, select)
-    notes = []
+    notes = _collection_notes(result)
     if "azimuth" in result.dims:
         notes.append(f"The yields are the mean over {result.sizes['azimuth']} azimuths.")
         result = result.mean("azimuth", skipna=False, keep_attrs=True)
@@ -44,6 +45,16 @@ def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[
     if result.sizes["energy"] < 2:
         raise RayseeError(f"{name} has one energy. Trace a curve: raysee yield SURFACE --energy 50:1000:20")
     return result.sortby(["energy", "angle"]).transpose("energy", "angle", ...), notes
+
+
+def _collection_notes(case: xr.Dataset) -> list[str]:
+    if "collection" not in case or not (abs(case["collection"] - 1) > _SAME_COLLECTION).any():
+        return []
+    return [
+        f"The yields are per primary that strikes. Left out is that in its fields this wall collects "
+        f"{float(case['collection'].min()):.3g} to {float(case['collection'].max()):.3g} times the flux of "
+        "a flat one: the result's `collection`."
+    ]
 
 
 def traced_spectra(case: xr.Dataset) -> Spectra:

@@ -11,6 +11,7 @@ from raysee.analysis._curves import mean_over_seeds
 from raysee.analysis._maxwellian import joined
 from raysee.analysis._ranking import case_axes, leading_yield, with_figures
 from raysee.report._maps import has_maps
+from raysee.report._potential import draw_potential
 from raysee.report.panels._emission import draw_depth_profile, draw_exit_angles, draw_spectrum
 from raysee.report.panels._heatmap import draw_heatmap
 from raysee.report.panels._layout import DrawPanel
@@ -46,7 +47,7 @@ class Panels:
         """The kinds that "auto" stands for. Of a study, those that compare its cases."""
         kinds = self._main_kinds()
         if len(kinds) < 2 or not (parameters(self.mean) or "trial" in self.result.dims):
-            kinds += [kind for kind in ("spectrum", "exit") if kind in self._detail_kinds()]
+            kinds += [kind for kind in ("potential", "spectrum", "exit") if kind in self._detail_kinds()]
         return kinds[:MOST_PANELS]
 
     def others(self) -> list[str]:
@@ -82,6 +83,7 @@ class Panels:
             "spectrum": "spectrum" in result,
             "exit": "exit_distribution" in result,
             "profile": has_maps(result),
+            "potential": "potential" in result,
         }
         return parameters(result)[:2] + [kind for kind, suits in wanted.items() if suits]
 
@@ -101,6 +103,7 @@ class Panels:
             "spectrum": lambda axes: draw_spectrum(axes, {"": result}),
             "exit": lambda axes: draw_exit_angles(axes, result),
             "profile": lambda axes: draw_depth_profile(axes, result),
+            "potential": lambda axes: draw_potential(axes, self.result),
         }
 
     def _draw_along(self, axes: Axes, along: str) -> None:

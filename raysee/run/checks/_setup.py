@@ -10,6 +10,7 @@ from raysee.run._plan import Plan, make_plan
 from raysee.run.checks._fields import field_warnings, source_warnings
 from raysee.run.checks._mirror import mirror_bias_warning
 from raysee.run.checks._orientation import better_up
+from raysee.run.checks._sheath_field import sheath_field_warnings
 from raysee.trace._sources import GRAZING
 from raysee.trace.scene._probes import first_hits
 from raysee.trace.scene._scene import Scene
@@ -36,6 +37,7 @@ def _setup_warnings(plan: Plan) -> list[str]:
         mirror_bias_warning(plan),
         _has_a_seam(scene),
         None if faces_away else _is_too_thin(plan),
+        *sheath_field_warnings(plan),
         *field_warnings(scene, plan.case.settings.field),
         *source_warnings(scene, plan.case.settings.field, beams),
     ]

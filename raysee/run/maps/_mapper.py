@@ -9,6 +9,7 @@ from raysee._core.jit import kernel
 from raysee._core.threads import ordered_map
 from raysee._core.types import Array, Progress, no_progress
 from raysee._core.vectors import load, moved, store
+from raysee.run._penetration import potential_map
 from raysee.run._plan import Plan
 from raysee.run._trace import make_method
 from raysee.trace._loop import Method, Wave, trace_batch
@@ -49,7 +50,7 @@ def trace_maps(plan: Plan, threads: int, progress: Progress = no_progress) -> xr
     settings = plan.case.settings
     energy = float(np.sort(beams.energy)[len(beams.energy) // 2])
     direction = beams.directions[0]
-    beam = Beam((energy,), *direction, settings.field)
+    beam = Beam((energy,), *direction, settings.field, plan.potential)
     scene = plan.scene
     if scene.is_widened:
         scene = build_scene(scene.surface, scene.boundary, scene.floor, widen=False)
@@ -62,7 +63,7 @@ def trace_maps(plan: Plan, threads: int, progress: Progress = no_progress) -> xr
 
     def trace(batch: Batch) -> tuple[_Mapper, int]:
         noted = mapper(method, batch)
-        _, tally = trace_batch(noted, batch, noted.note_arcs if batch.start == 0 else None)
+        _, tally = trace_batch(noted, batch, noted if batch.start == 0 else None)
         return noted, int(tally.struck.sum())
 
     total = map_tally(method.scene)
@@ -78,7 +79,10 @@ def trace_maps(plan: Plan, threads: int, progress: Progress = no_progress) -> xr
         progress("Mapping", done / primaries)
     total.by_triangle[:] /= max(all_struck, 1)
     total.by_layer[:] /= max(all_struck, 1)
-    return _dataset(method.scene, total, np.concatenate(tracks)).assign_attrs(
+    maps = _dataset(method.scene, total, np.concatenate(tracks))
+    if plan.potential is not None:
+        maps["potential"] = potential_map(plan.scene, plan.potential, settings.field.sheath_field)
+    return maps.assign_attrs(
         map_energy=beam.energy[0], map_angle=beam.angle, map_azimuth=beam.azimuth, map_primaries=primaries
     )
 
@@ -106,6 +110,17 @@ class _Mapper(Method):
 
         if sum(map(len, self._tracks)) < _MOST_SEGMENTS:
             self._tracks.append(arc_tracks(field, rays, phases * self.followed[rays["history"]]))
+
+    def note_legs(self, rays: Array, starts: Array, ends: Array) -> None:
+        if sum(map(len, self._tracks)) < _MOST_SEGMENTS:
+            followed = self.followed[rays["history"]]
+            legs = np.zeros(followed.sum(), FLIGHT)
+            legs["start"] = starts[followed]
+            legs["end"] = ends[followed]
+            legs["fate"] = CROSSED
+            for name in ("history", "generation", "energy"):
+                legs[name] = rays[name][followed]
+            self._tracks.append(legs)
 
     def tracks(self) -> list[Array]:
         return self._tracks
