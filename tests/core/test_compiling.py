@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 from raysee._core import jit
+from raysee._core.compiling._lanes import LANES, filled, lanes, padded, positive_part, put, widened
 
 
 @jit.by_reference
@@ -44,3 +46,19 @@ def test_references_and_indices_mean_what_they_do_in_python(monkeypatch):
     jit.kernel(fill)(compiled)
     assert compiled.out.tolist() == plain.out.tolist()
     assert compiled.flags.tolist() == [False, True, False, True]
+
+
+def mix(single, double):
+    for first in range(0, len(single), LANES):
+        values = lanes(single, first)
+        put(single, first, positive_part((values - 3) * values) / (filled(2.0) + values))
+        put(double, first, lanes(double, first) + widened(values) * 0.1)
+
+
+def test_lanes_do_what_small_arrays_do(monkeypatch):
+    monkeypatch.setattr(jit, "_cache_folder", lambda module: "")
+    plain, compiled = ((padded(np.arange(20, dtype=np.float32)), np.ones(32)) for _ in "ab")
+    mix(*plain)
+    jit.kernel(mix)(*compiled)
+    assert np.concatenate(compiled) == pytest.approx(np.concatenate(plain), rel=1e-14)
+    assert plain[0][[2, 6, 31]] == pytest.approx([0, 18 / 8, 16 * 19 / 21])

@@ -2,7 +2,7 @@
 
 What an electron will score is a function of its energy. It is kept at the primary energies, where elastic
 daughters stay, and at nodes between which it is interpolated, where inelastic daughters go. "Groups" are
-both: the primary energies first, then the nodes.
+both: the primary energies first, then the nodes, each padded to whole lanes.
 """
 
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raysee._core.compiling._lanes import LANES, padded
 from raysee._core.jit import by_reference
 from raysee._core.types import Array
 from raysee.emission._binning import binned_spectra, yields_by_law
@@ -38,7 +39,9 @@ class Groups(NamedTuple):
     energy: Array  # of the primaries
     own_column: Array  # by primary: the tally column of the spectrum that holds its energy
     fast: Array  # by group: 1 from 50 eV up, else 0
+    first_node: int  # its group
     slow_nodes: int  # how many lie below 50 eV
+    reach: Array  # by group: the daughters of it and the rest of its lanes go to so many of the first nodes
     yields: Array  # by fine angle, tally column (secondary, backscatter, elastic) and group
     node_total: Array  # by the table's own angle and group
     channels: Array  # by the table's own angle, channel and group: the share of daughters
@@ -57,10 +60,12 @@ def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
     every_node = _nodes(tables, walls)
     inelastic = any(table.yields[..., [SLOW, FAST]].any() for table in tables)
     nodes = every_node[: np.searchsorted(every_node, energy.max(), side="right") + 1 if inelastic else 0]
-    groups = np.concatenate([energy, nodes])
+    groups = np.concatenate([padded(energy), padded(nodes)])
     by_wall = []
+    reach = np.zeros(len(groups), int)
     for wall, table in enumerate(tables):
         total, _, transfer = node_transfer(walls, wall, groups, nodes)
+        reach = np.maximum(reach, _reach(transfer))
         matrices = (_yields(walls, wall, groups), total, *law_shares(walls, wall, groups), transfer)
         law_probability, first, later = _law_probability(walls, wall, table.energy)
         branching = np.tile(_branching(walls, wall, every_node), (len(law_probability), 1))
@@ -71,7 +76,13 @@ def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
     arrays = (np.array(each, order="C") for each in zip(*by_wall, strict=True))
     fast = (groups >= SPLIT_EV).astype(np.float32)
     own_column = np.array([columns.of_energy(own) for own in energy])
-    return Groups(walls, np.array(energy), own_column, fast, int((nodes < SPLIT_EV).sum()), *arrays)
+    slow_nodes = int((nodes < SPLIT_EV).sum())
+    return Groups(walls, np.array(energy), own_column, fast, len(padded(energy)), slow_nodes, reach, *arrays)
+
+
+def _reach(transfer: Array) -> Array:
+    counts = transfer.any(axis=0) * np.arange(1, transfer.shape[1] + 1)[:, None]
+    return np.repeat(counts.max(axis=0, initial=0).reshape(-1, LANES).max(axis=1), LANES)
 
 
 def _nodes(tables: Sequence[EmissionTable], walls: PackedTables) -> Array:

@@ -1,12 +1,18 @@
-"""What one finished walk adds to the tallies, for every primary energy at once."""
+"""What one finished walk adds to the tallies, for every primary energy at once.
+
+The work goes through the groups `LANES` at a time; `first` is the first of those in hand.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from raysee._core.jit import inlined_kernel, kernel, step_kernel
+from raysee._core.compiling._lanes import LANES, Lanes, filled, lanes, positive_part, put, widened
+from raysee._core.jit import inlined_kernel, kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
 from raysee.emission._directions import fill_likelihoods
-from raysee.emission._lookup import ELASTIC, FAST, SLOW, angle_interval, coarse_interval, own_angle_interval
+from raysee.emission._lookup import ELASTIC, FAST, SLOW, angle_interval, coarse_interval
 from raysee.trace._ray import Ray
 from raysee.trace.methods.walk._groups import Groups
 from raysee.trace.methods.walk._paths import Paths, Step, departure_at, end_walk
@@ -14,214 +20,202 @@ from raysee.trace.methods.walk._spectra import note_single_hit, sample_spectra
 from raysee.trace.methods.walk._tally import WalkTally
 from raysee.trace.tallies import _columns as columns
 
-_TINY = np.float32(1e-30)
-_ONE = np.float32(1)
-_ZERO = np.float32(0)
+_TINY = 1e-30
+
+
+class _Incidence(NamedTuple):
+    """Where a hit's angle lies in its wall's table."""
+
+    wall: int
+    fine: int  # the fine interval
+    fine_part: float
+    own: int  # the table's own interval
+    own_part: float
+
+
+class _Weights(NamedTuple):
+    """The wall's total yield, times how much likelier than the walk each channel is to go its way."""
+
+    slow: Lanes
+    fast: Lanes
+    elastic: Lanes
+
+
+class _Score(NamedTuple):
+    """What an electron of each group comes to by the end of the walk. `elastic` is part of the others."""
+
+    secondary: Lanes
+    backscatter: Lanes
+    elastic: Lanes
 
 
 @inlined_kernel
-def _lerp(low: Array, high: Array, part: np.float32, group: int) -> np.float32:
-    return np.float32(low[group] + part * (high[group] - low[group]))
-
-
-@inlined_kernel
-def _rows(array: Array) -> tuple[Array, Array, Array]:
-    return array[0], array[1], array[2]
-
-
-@step_kernel
-def _combine(factors: Array, rows: Array, out: Array, size: int) -> None:
-    """out ← factors · rows, for the first `size` groups. Four rows a pass spare most loads and stores."""
-    for group in range(size):
-        out[group] = _ZERO
-    last = len(factors) - 1
-    for first in range(0, len(factors), 4):
-        i = min(first + 1, last)
-        j = min(first + 2, last)
-        k = min(first + 3, last)
-        a = factors[first]
-        b = factors[i] if i > first else _ZERO
-        c = factors[j] if j > i else _ZERO
-        d = factors[k] if k > j else _ZERO
-        if a + b + c + d > 1e-20:
-            p, q, r, s = rows[first], rows[i], rows[j], rows[k]
-            for group in range(size):
-                out[group] += (a * p[group] + b * q[group]) + (c * r[group] + d * s[group])
-
-
-@inlined_kernel
-def _weigh(groups: Groups, hit: Step, likelihoods: Array, tally: WalkTally, size: int, u: float) -> int:
-    """Fill `tally.weights` for the one of the two nearest angles of the table that `u` picks, and return it.
-
-    A weight is the wall's total yield, times how much likelier than the walk the channel is to go its way.
-    """
+def _incidence(groups: Groups, hit: Step) -> _Incidence:
     wall = hit["wall"]
-    gain = tally.work[0]
-    angle, fine_part = angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
-    own, own_part = coarse_interval(groups.walls.angle, wall, angle, fine_part)
-    low = groups.yields[wall, angle]
-    high = groups.yields[wall, angle + 1]
-    part = np.float32(fine_part)
-    before = groups.node_total[wall, own]
-    after = groups.node_total[wall, own + 1]
-    own += u < own_part
-    drawn = groups.node_total[wall, own]
-    for group in range(size):
-        total = _lerp(low[columns.SECONDARY], high[columns.SECONDARY], part, group)
-        total += _lerp(low[columns.BACKSCATTER], high[columns.BACKSCATTER], part, group)
-        gain[group] = total * (drawn[group] / (_lerp(before, after, np.float32(own_part), group) + _TINY))
-    for channel in range(3):
-        weights = tally.weights[channel]
-        if groups.walls.directed[wall]:
-            _combine(likelihoods, groups.laws[wall, own, channel], weights, size)
-            for group in range(size):
-                weights[group] *= gain[group]
-        else:
-            for group in range(size):
-                weights[group] = gain[group]
-    return own
+    fine, fine_part = angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
+    own, own_part = coarse_interval(groups.walls.angle, wall, fine, fine_part)
+    return _Incidence(wall, fine, fine_part, own, own_part)
 
 
 @inlined_kernel
-def _emit_everywhere(groups: Groups, hit: Step, score: Array, size: int) -> None:
+def _between(low: Array, high: Array, part: float, first: int) -> Lanes:
+    return lanes(low, first) + (lanes(high, first) - lanes(low, first)) * part
+
+
+@inlined_kernel
+def _rounded(score: Lanes) -> Lanes:
+    """To about 1e-22, which clears the denormal numbers that slow a processor down."""
+    return score + 1e-15 - 1e-15
+
+
+@inlined_kernel
+def _flat_score(groups: Groups, at: _Incidence, first: int) -> _Score:
     """The score of a last hit whose daughters are all as likely as the walk to escape."""
-    angle, part = angle_interval(groups.walls, hit["wall"], hit["cosine"])
-    for column in range(3):
-        low = groups.yields[hit["wall"], angle, column]
-        high = groups.yields[hit["wall"], angle + 1, column]
-        for group in range(size):
-            score[column, group] = _lerp(low, high, np.float32(part), group)
+    low = groups.yields[at.wall, at.fine]
+    high = groups.yields[at.wall, at.fine + 1]
+    return _Score(
+        _between(low[columns.SECONDARY], high[columns.SECONDARY], at.fine_part, first),
+        _between(low[columns.BACKSCATTER], high[columns.BACKSCATTER], at.fine_part, first),
+        _between(low[columns.ELASTIC], high[columns.ELASTIC], at.fine_part, first),
+    )
 
 
 @inlined_kernel
-def _emit_weighted(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
+def _weigh(groups: Groups, at: _Incidence, angle: int, likelihoods: Array, first: int) -> _Weights:
+    """`angle` is the end of the table's own interval that was drawn to stand for the hit."""
+    flat = _flat_score(groups, at, first)
+    totals = groups.node_total[at.wall]
+    mixed = _between(totals[at.own], totals[at.own + 1], at.own_part, first)
+    gain = (flat.secondary + flat.backscatter) * (lanes(totals[angle], first) / (mixed + _TINY))
+    if not groups.walls.directed[at.wall]:
+        return _Weights(gain, gain, gain)
+    laws = groups.laws[at.wall, angle]
+    slow = fast = elastic = filled(0.0)
+    for law in range(len(likelihoods)):
+        likelihood = likelihoods[law]
+        slow = slow + lanes(laws[SLOW, law], first) * likelihood
+        fast = fast + lanes(laws[FAST, law], first) * likelihood
+        elastic = elastic + lanes(laws[ELASTIC, law], first) * likelihood
+    return _Weights(gain * slow, gain * fast, gain * elastic)
+
+
+@inlined_kernel
+def _last_score(groups: Groups, wall: int, angle: int, weights: _Weights, first: int) -> _Score:
     """The score of any other last hit."""
-    shares = groups.channels[wall, own]
-    weights = tally.weights
-    is_fast = groups.fast
-    secondary, backscatter, elastic = _rows(tally.score)
-    for channel in range(3):
-        row = tally.score[channel]
-        share = shares[channel]
-        weight = weights[channel]
-        for group in range(size):
-            row[group] = share[group] * weight[group]
-    for group in range(size):
-        unslowed = backscatter[group] + elastic[group]
-        secondary[group] += unslowed * (_ONE - is_fast[group])
-        backscatter[group] = unslowed * is_fast[group]
+    shares = groups.channels[wall, angle]
+    slow = lanes(shares[SLOW], first) * weights.slow
+    elastic = lanes(shares[ELASTIC], first) * weights.elastic
+    unslowed = lanes(shares[FAST], first) * weights.fast + elastic
+    backscatter = unslowed * lanes(groups.fast, first)
+    return _Score(slow + (unslowed - backscatter), backscatter, elastic)
 
 
 @inlined_kernel
-def _keep_energy(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
-    """What `_transfer` comes to where only elastic daughters go the walk's way."""
-    stay = groups.channels[wall, own, ELASTIC]
-    weights = tally.weights[ELASTIC]
-    for column in range(3):
-        score = tally.score[column]
-        for group in range(size):
-            score[group] *= stay[group] * weights[group]
-
-
-@inlined_kernel
-def _transfer(groups: Groups, wall: int, own: int, tally: WalkTally, size: int) -> None:
-    """score ← T · score at an earlier hit, for the first `size` groups."""
-    stay = groups.channels[wall, own, ELASTIC]
-    transfer = groups.transfer[wall, own]
-    to_slow, to_fast, to_same = _rows(tally.weights)
-    kept, slow, fast = _rows(tally.work)
-    primaries = len(groups.energy)
-    split = groups.slow_nodes
-    for group in range(size):
-        kept[group] = stay[group] * to_same[group]
-    for column in (columns.SECONDARY, columns.BACKSCATTER):
-        score = tally.score[column]
-        _combine(score[primaries : primaries + split], transfer[:split], slow, size)
-        _combine(score[primaries + split :], transfer[split:], fast, size)
-        for group in range(size):
-            score[group] = (
-                score[group] * kept[group] + slow[group] * to_slow[group] + fast[group] * to_fast[group]
-            )
-    elastic = tally.score[columns.ELASTIC]
-    for primary in range(primaries):
-        elastic[primary] *= kept[primary]
+def _earlier_score(
+    groups: Groups, hit: Step, angle: int, weights: _Weights, later: Array, first: int
+) -> _Score:
+    """T · `later`, the score from the next hit on. A slow electron never scores as backscatter."""
+    wall = hit["wall"]
+    transfer = groups.transfer[wall, angle]
+    secondary = later[columns.SECONDARY]
+    backscatter = later[columns.BACKSCATTER]
+    reach = 0 if hit["mirrored"] else groups.reach[first]
+    slow_secondary = fast_secondary = fast_backscatter = filled(0.0)
+    for node in range(min(groups.slow_nodes, reach)):
+        slow_secondary = slow_secondary + lanes(transfer[node], first) * secondary[groups.first_node + node]
+    for node in range(groups.slow_nodes, reach):
+        shares = lanes(transfer[node], first)
+        fast_secondary = fast_secondary + shares * secondary[groups.first_node + node]
+        fast_backscatter = fast_backscatter + shares * backscatter[groups.first_node + node]
+    kept = lanes(groups.channels[wall, angle, ELASTIC], first) * weights.elastic
+    slowed = slow_secondary * weights.slow + fast_secondary * weights.fast
+    return _Score(
+        _rounded(lanes(secondary, first) * kept + slowed),
+        _rounded(lanes(backscatter, first) * kept + fast_backscatter * weights.fast),
+        _rounded(lanes(later[columns.ELASTIC], first) * kept),
+    )
 
 
 @inlined_kernel
 def _evaluate(groups: Groups, paths: Paths, step: int, tally: WalkTally, random: Array) -> int:
-    """T₁ … Tₖ · 1 from right to left, into `tally.score`. Fills the route and its likelihoods; returns k."""
+    """T₁ … Tₖ · 1 from right to left, into `tally.scores[k % 2]`, with the route on the way. Returns k."""
     hits = 0
     while step >= 0:
         tally.route[hits] = step
         hit = paths.steps[step]
+        at = _incidence(groups, hit)
         likelihoods = tally.likelihoods[hits]
-        wall = hit["wall"]
-        size = len(groups.fast) if hit["previous"] >= 0 else len(groups.energy)
-        if groups.walls.directed[wall]:
-            law_probability = groups.law_probability[
-                wall, own_angle_interval(groups.walls, wall, np.float64(hit["cosine"]))
-            ]
-            fill_likelihoods(law_probability, departure_at(hit), likelihoods)
-        if hits == 0 and not groups.walls.directed[wall]:
-            _emit_everywhere(groups, hit, tally.score, size)
-        else:
-            own = _weigh(groups, hit, likelihoods, tally, size, uniform(random))
-            if hits == 0:
-                _emit_weighted(groups, wall, own, tally, size)
-            elif hit["mirrored"]:
-                _keep_energy(groups, wall, own, tally, size)
-            else:
-                _transfer(groups, wall, own, tally, size)
-        step = int(hit["previous"])
+        is_flat = hits == 0
+        if groups.walls.directed[at.wall]:
+            fill_likelihoods(groups.law_probability[at.wall, at.own], departure_at(hit), likelihoods)
+            is_flat = False
+        angle = at.own if is_flat else at.own + (uniform(random) < at.own_part)
+        later = tally.scores[hits & 1]
         hits = hits + 1
+        scores = tally.scores[hits & 1]
+        step = int(hit["previous"])
+        for first in range(0, len(groups.fast) if step >= 0 else groups.first_node, LANES):
+            if is_flat:
+                score = _flat_score(groups, at, first)
+            else:
+                weights = _weigh(groups, at, angle, likelihoods, first)
+                if hits == 1:
+                    score = _last_score(groups, at.wall, angle, weights, first)
+                else:
+                    score = _earlier_score(groups, hit, angle, weights, later, first)
+            put(scores[columns.SECONDARY], first, score.secondary)
+            put(scores[columns.BACKSCATTER], first, score.backscatter)
+            put(scores[columns.ELASTIC], first, score.elastic)
     return hits
 
 
 @inlined_kernel
-def _add(row: Array, weight: float, scores: Array) -> None:
-    for primary in range(len(row)):
-        row[primary] += weight * scores[primary]
+def _score_in(scores: Array, first: int) -> _Score:
+    return _Score(
+        lanes(scores[columns.SECONDARY], first),
+        lanes(scores[columns.BACKSCATTER], first),
+        lanes(scores[columns.ELASTIC], first),
+    )
 
 
 @inlined_kernel
-def _add_total(row: Array, weight: float, score: Array) -> None:
-    secondary, backscatter, _ = _rows(score)
-    for primary in range(len(row)):
-        row[primary] += weight * (np.float64(secondary[primary]) + backscatter[primary])
+def _total(score: _Score) -> Lanes:
+    return widened(score.secondary) + widened(score.backscatter)
 
 
 @inlined_kernel
-def _score_direction(groups: Groups, ray: Ray, weight: float, tally: WalkTally, sums: Array) -> None:
-    exit_column, direction_columns = columns.of_exit(tally.exit_frame, ray)
-    secondary, backscatter, elastic = _rows(tally.score)
-    _, slow, fast = _rows(tally.work)
-    for primary in range(len(groups.energy)):
-        unchanged = elastic[primary] * groups.fast[primary]
-        slow[primary] = max(secondary[primary] - (elastic[primary] - unchanged), _ZERO)
-        fast[primary] = max(backscatter[primary] - unchanged, _ZERO)
-    _add_total(sums[exit_column], weight, tally.score)
-    _add(sums[direction_columns[SLOW]], weight, slow)
-    _add(sums[direction_columns[FAST]], weight, fast)
-    _add(sums[direction_columns[ELASTIC]], weight, elastic)
+def _add(row: Array, first: int, amounts: Lanes) -> None:
+    put(row, first, lanes(row, first) + amounts)
 
 
 @inlined_kernel
-def _score_escape(
-    groups: Groups, paths: Paths, ray: Ray, hits: int, replicate: int, tally: WalkTally
-) -> None:
-    last = paths.steps[int(ray["step"])]
-    sums = tally.sums[replicate]
+def _score_escape(groups: Groups, last: Step, ray: Ray, hits: int, tally: WalkTally, sums: Array) -> None:
     weight = last["weight"]
-    _score_direction(groups, ray, weight, tally, sums)
-    if hits == 1 and last["exposed"]:
-        _emit_everywhere(groups, last, tally.score, len(groups.energy))
-    for column in (columns.SECONDARY, columns.BACKSCATTER, columns.ELASTIC):
-        _add(sums[column], weight, tally.score[column])
-    _add_total(sums[columns.of_generation(hits)], weight, tally.score)
-    if hits > 1:
-        sample_spectra(groups, paths, hits, weight, tally, sums)
-    else:
-        note_single_hit(groups, last, replicate, tally)
+    exit_column, direction_columns = columns.of_exit(tally.exit_frame, ray)
+    for first in range(0, groups.first_node, LANES):
+        score = _score_in(tally.scores[hits & 1], first)
+        unchanged = score.elastic * lanes(groups.fast, first)
+        slow = positive_part(score.secondary - (score.elastic - unchanged))
+        fast = positive_part(score.backscatter - unchanged)
+        _add(sums[exit_column], first, _total(score) * weight)
+        _add(sums[direction_columns[SLOW]], first, widened(slow) * weight)
+        _add(sums[direction_columns[FAST]], first, widened(fast) * weight)
+        _add(sums[direction_columns[ELASTIC]], first, widened(score.elastic) * weight)
+        if hits == 1 and last["exposed"]:
+            score = _flat_score(groups, _incidence(groups, last), first)
+        _add(sums[columns.SECONDARY], first, widened(score.secondary) * weight)
+        _add(sums[columns.BACKSCATTER], first, widened(score.backscatter) * weight)
+        _add(sums[columns.ELASTIC], first, widened(score.elastic) * weight)
+        _add(sums[columns.of_generation(hits)], first, _total(score) * weight)
+
+
+@inlined_kernel
+def _score_transmission(paths: Paths, step: int, hits: int, tally: WalkTally, transmitted: Array) -> None:
+    for first in range(0, len(transmitted), LANES):
+        amounts = widened(filled(1.0))
+        if hits:
+            amounts = _total(_score_in(tally.scores[hits & 1], first)) * paths.steps[step]["weight"]
+        _add(transmitted, first, amounts)
 
 
 @kernel
@@ -233,13 +227,15 @@ def score_finished(
         ray = rays[index]
         step = int(ray["step"])
         replicate = replicates[ray["history"]]
+        sums = tally.sums[replicate]
         hits = _evaluate(groups, paths, step, tally, random)
-        transmitted = tally.sums[replicate, columns.TRANSMITTED]
-        if ray["direction"][2] >= 0:
-            _score_escape(groups, paths, ray, hits, replicate, tally)
-        elif hits:
-            _add_total(transmitted, paths.steps[step]["weight"], tally.score)
+        if ray["direction"][2] < 0:
+            _score_transmission(paths, step, hits, tally, sums[columns.TRANSMITTED])
         else:
-            for primary in range(len(transmitted)):
-                transmitted[primary] += 1.0
+            last = paths.steps[step]
+            _score_escape(groups, last, ray, hits, tally, sums)
+            if hits > 1:
+                sample_spectra(groups, paths, hits, last["weight"], tally, sums)
+            else:
+                note_single_hit(groups, last, replicate, tally)
         end_walk(paths, step)

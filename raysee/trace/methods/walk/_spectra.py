@@ -44,10 +44,10 @@ def note_single_hit(groups: Groups, hit: Step, replicate: int, tally: WalkTally)
         counts[angle + 1, law] += weight * part
 
 
-def add_single_hits(groups: Groups, tally: WalkTally) -> None:
-    """Add the exact spectra of the walks that hit once to the tally's sums."""
+def finished_sums(groups: Groups, tally: WalkTally) -> Array:
+    """The tally's sums without their padding, and with the exact spectra of the walks that hit once."""
     primaries = np.arange(len(groups.energy))
-    sums = tally.sums
+    sums = tally.sums[..., : len(primaries)].copy()
     for wall in range(len(groups.direct)):
         angles = np.flatnonzero(tally.single_hits[:, wall].any(axis=(0, 2)))
         by_law = tally.single_hits[:, wall, angles].transpose(1, 0, 2)
@@ -60,6 +60,7 @@ def add_single_hits(groups: Groups, tally: WalkTally) -> None:
         elastic = groups.yields[wall, angles, columns.ELASTIC, : len(primaries)]
         sums[:, groups.own_column, primaries] += np.einsum("arp,ap->rp", weights[:, ELASTIC], elastic)
         sums[:, columns.ENERGY] += np.einsum("acrp,acp->rp", weights, groups.direct_energy[wall, angles])
+    return sums
 
 
 @inlined_kernel
@@ -131,7 +132,7 @@ def sample_spectra(
         fast = (groups.energy[primary], weight * primaries / count)
         slow = (0.0, 0.0)
         if groups.transfer.shape[2] == 0:  # every daughter is elastic
-            fast = fast[0], fast[1] * tally.score[columns.ELASTIC, primary]
+            fast = fast[0], fast[1] * tally.scores[hits & 1, columns.ELASTIC, primary]
         else:
             for index in range(hits - 1, -1, -1):
                 hit = paths.steps[tally.route[index]]

@@ -19,12 +19,10 @@ from raysee.trace.tallies import _columns as columns
 class WalkTally(NamedTuple):
     """A batch's tallies, and room to work."""
 
-    sums: Array  # by replicate, column and primary energy
+    sums: Array  # by replicate, column and primary energy, padded as the groups are
     single_hits: Array  # by replicate, wall, fine angle and law: the weight of walks that left after one hit
     exit_frame: columns.ExitFrame
-    score: Array  # by column (secondary, backscatter, elastic) and group
-    weights: Array  # by channel and group: how much likelier its daughters are to go the walk's way
-    work: Array  # three rows, by group
+    scores: Array  # at two hits in turn, by column (secondary, backscatter, elastic) and group
     route: Array  # a walk's steps, last first
     likelihoods: Array  # by place in `route` and law
     random: Array  # for spectra alone, so that yields do not depend on how many energies there are
@@ -34,12 +32,10 @@ def walk_tally(groups: Groups, batch: Batch, replicates: int) -> WalkTally:
     """Empty tallies for one batch."""
     walls, angles, _, size = groups.yields.shape
     return WalkTally(
-        sums=np.zeros((replicates, columns.count(groups.energy.max()), len(groups.energy))),
+        sums=np.zeros((replicates, columns.count(groups.energy.max()), groups.first_node)),
         single_hits=np.zeros((replicates, walls, angles, len(LAWS))),
         exit_frame=columns.exit_frame_of(batch.beam),
-        score=np.empty((3, size), np.float32),
-        weights=np.empty((3, size), np.float32),
-        work=np.empty((3, size), np.float32),
+        scores=np.empty((2, 3, size), np.float32),
         route=np.empty(MOST_FLIGHTS + 1, np.int32),
         likelihoods=np.empty((MOST_FLIGHTS + 1, len(LAWS)), np.float32),
         random=stream(*batch.key, batch.start, "spectra"),

@@ -33,7 +33,7 @@ from raysee.trace.methods.walk._paths import (
     with_room,
 )
 from raysee.trace.methods.walk._scoring import score_finished
-from raysee.trace.methods.walk._spectra import add_single_hits
+from raysee.trace.methods.walk._spectra import finished_sums
 from raysee.trace.methods.walk._strata import (
     RISE,
     SURVIVAL,
@@ -144,8 +144,7 @@ class WalkScorer:
         return born
 
     def scores(self) -> Scores:
-        add_single_hits(self.groups, self.tally)
-        return Scores(self.tally.sums, self.sample.sums)
+        return Scores(finished_sums(self.groups, self.tally), self.sample.sums)
 
 
 @inlined_kernel
