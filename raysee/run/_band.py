@@ -1,11 +1,12 @@
 """The band of each yield, from what a walk scored for the variants of its walls."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
 
 from raysee._core.types import Array
+from raysee.trace.tallies._tally import ScoredSource
 
 WIDE = 0.2
 """A band that spans more than this share of its yield gets advice."""
@@ -27,7 +28,7 @@ class Band:
         self._advice = np.full(total.shape, "", object)
 
     def put(
-        self, points: tuple[Array, int, int], yields: Array, variants_by_source: Mapping[str, Sequence[int]]
+        self, points: tuple[Array, int, int], yields: Array, variants_by_source: Mapping[str, ScoredSource]
     ) -> None:
         """`yields` are by variant and energy. Their shifts are taken relative to the first variant's."""
         if not variants_by_source:
@@ -37,8 +38,7 @@ class Band:
         scale = np.divide(total, own, out=np.ones_like(own), where=(own > 0) & (total > 0))
         shifts = (yields - own) * scale
         shifts[np.abs(shifts) < _ROUNDING * total] = 0.0
-        down = np.array([shifts[list(each)].min(axis=0, initial=0) for each in variants_by_source.values()])
-        up = np.array([shifts[list(each)].max(axis=0, initial=0) for each in variants_by_source.values()])
+        down, up = np.stack([_extremes(each, shifts, total) for each in variants_by_source.values()], axis=1)
         falls = np.log(np.maximum(1 + down / np.where(total > 0, total, 1.0), 1e-30))
         self._low[points] = low = total * np.exp(-np.linalg.norm(falls, axis=0))
         self._high[points] = high = total + np.linalg.norm(up, axis=0)
@@ -48,3 +48,13 @@ class Band:
     def variables(self) -> dict[str, tuple[object, Array]]:
         arrays = {"yield_low": self._low, "yield_high": self._high, "band_advice": self._advice.astype(str)}
         return {name: (self._dims, values) for name, values in arrays.items()}
+
+
+def _extremes(source: ScoredSource, shifts: Array, total: Array) -> tuple[Array, Array]:
+    """How far down and up one source can shift the yield at each energy."""
+    own = shifts[source.variants]
+    if source.mixing is None:
+        return own.min(axis=0, initial=0), own.max(axis=0, initial=0)
+    steps = np.log(np.maximum(1 + own / np.where(total > 0, total, 1.0), 1e-30))
+    reach = np.linalg.norm(source.mixing @ steps, axis=0)
+    return total * np.expm1(-reach), total * np.expm1(reach)

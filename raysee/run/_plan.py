@@ -13,7 +13,7 @@ from raysee.run._settings import Settings
 from raysee.run._thin_features import MOST_TABLE_ERROR, thin_feature_error, why_transport_unavailable
 from raysee.trace._parts import PartWalls, part_walls, reference_wall
 from raysee.trace.scene._scene import Scene, build_scene
-from raysee.walls._uncertainty import extrapolation_warning
+from raysee.walls._uncertainty import calibration_warning, extrapolation_warning
 from raysee.walls._wall import Wall
 
 if TYPE_CHECKING:
@@ -74,7 +74,8 @@ def make_plan(case: Case, scene: Scene | None = None, *, always_estimate: bool =
     potential = potential_in(scene, case.settings)
     is_curved = case.settings.field.has_curved_paths or potential is not None
     choices, why_no_transport = _choose_methods(case, scene, walls, is_curved, always_estimate)
-    warnings = (extrapolation_warning(wall, case.beams.highest_energy_that_matters) for wall in walls.walls)
+    warnings = [extrapolation_warning(wall, case.beams.highest_energy_that_matters) for wall in walls.walls]
+    warnings += map(calibration_warning, walls.walls)
     return Plan(
         case=case,
         scene=scene,

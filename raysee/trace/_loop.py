@@ -1,7 +1,7 @@
 """The one loop of every method: fly, land, emit, tally."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -15,7 +15,7 @@ from raysee.trace.flight._straight import CROSSED, ESCAPED, STRUCK, Landing, cro
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import Cell
 from raysee.trace.scene._scene import Scene
-from raysee.trace.tallies._tally import Scores, Tally
+from raysee.trace.tallies._tally import ScoredSource, Scores, Tally
 
 
 @by_reference
@@ -46,7 +46,7 @@ class Method(ABC):
     name: ClassVar[str]
     scene: Scene
     most_daughters: int  # that a wave needs room for, for each of its rays
-    variants_by_source: Mapping[str, Sequence[int]] = MappingProxyType({})  # that it scores for the band
+    variants_by_source: Mapping[str, ScoredSource] = MappingProxyType({})  # that it scores for the band
 
     @abstractmethod
     def scorer(self, batch: Batch, replicates: int) -> Scorer:

@@ -1,16 +1,18 @@
 """What is not known of a wall, as pairs of walls that might be the true one. See docs/theory/bands.md."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from raysee._core.types import Array
-from raysee.emission._lookup import ELASTIC, FAST, SLOW
 from raysee.emission._table import EmissionTable
-from raysee.walls._daughters import MOST_RETURNED, most_daughters
+from raysee.walls._change import STEPS, Change, Variant, slowness, variant_of, with_total
+from raysee.walls._posterior import covariance_of, square_root
 from raysee.walls._wall import Evidence, Wall
 
-_SLOW_OFFSET, _SLOW_POWER = 5.0, 0.53  # from 50 eV, a factor of two at 10 eV
+_SLOW_POWER = 0.53  # from 50 eV, a factor of two at 10 eV
 _SLOW_SPREAD = 0.22  # between the measurements of copper at 10 eV
 _ANGLE_UNCERTAINTY = 0.3  # in the logarithm of the yield, for a unit of cos θ
 _ABOVE_POWER = 0.2
@@ -19,21 +21,29 @@ _RETURNED_FACTOR = 1.5
 _TILT = 0.3
 _LEAST_ENERGY_TO_MEASURE = 5.0
 _FAR_OUTSIDE = 4.0
+_CALIBRATED_REACH = 1.8  # standard deviations, from a calibrated wall's yield to an edge of its band
+_BEYOND_THE_MODEL = 0.02  # in the level of a calibrated wall: what no parameter stands for
 
+Vary: TypeAlias = Callable[[Change], Variant]
 
-class Variant(NamedTuple):
-    """A wall that differs a little from a table, so that the same paths can score it."""
-
-    yields: Array  # by energy, angle and channel
-    tilt: float = 0.0  # the spectrum of slow daughters is the table's, times this power of their energy
-    cosine_emission: bool = False  # all daughters leave by the cosine law
+EDGE = Change(
+    slow=_SLOW_POWER,
+    slowest=2 * _SLOW_SPREAD,
+    fast=_ABOVE_POWER,
+    angle=_ANGLE_UNCERTAINTY,
+    backscatter=np.log(_RETURNED_FACTOR),
+    elastic=np.log(_RETURNED_FACTOR),
+    tilt=_TILT,
+)
+"""How far the band reaches in these parameters, where a wall's evidence leaves them open."""
 
 
 class UncertaintySource(NamedTuple):
     """One thing that is not known of a wall."""
 
     measurement: str  # that would settle it
-    variants: tuple[Variant, ...]  # the extremes that it allows
+    variants: tuple[Variant, ...]  # the extremes that it allows; or with `mixing`, small steps
+    mixing: Array | None = None  # turns the steps' relative shifts into those of independent extremes
 
 
 def uncertainty_sources(
@@ -43,13 +53,16 @@ def uncertainty_sources(
     table, evidence = wall.table, wall.evidence
     if evidence is None:
         return {}
+    vary = partial(variant_of, evidence=evidence, energy=energy, angle=angle, yields=yields)
+    if evidence.posterior:
+        return {f"calibration {wall.identity}": _calibrated(covariance_of(wall), vary)}
     found = {
         "slow": _slow(table, evidence, energy, angle, yields),
         "fast": _fast(table, evidence, energy, angle, yields),
-        "angle": _angle(evidence, energy, angle, yields),
-        "spectrum": _spectrum(evidence, yields),
-        "level": _level(evidence, energy, yields),
-        "facets": _facets(table, evidence, yields),
+        "angle": _angle(evidence, vary),
+        "spectrum": _spectrum(evidence, vary),
+        "level": _level(evidence, vary),
+        "facets": _facets(table, evidence, vary),
     }
     return {name: source for name, source in found.items() if source}
 
@@ -66,26 +79,31 @@ def extrapolation_warning(wall: Wall, energy: float) -> str | None:
     )
 
 
-def _with_total(energy: Array, yields: Array, total: Array) -> Variant:
-    """The same shares, as far as a wall can have them. Where there are none, the daughters are slow."""
-    own = yields.sum(axis=-1)
-    total = np.minimum(total, np.maximum(own, most_daughters(energy)[:, None]))
-    varied = yields * (total / np.where(own > 0, own, 1.0))[..., None]
-    return Variant(_bounded(varied, yields, total))
+def calibration_warning(wall: Wall) -> str | None:
+    """A warning, if a wall was fitted to coupons that no plausible wall explains."""
+    if wall.evidence is None or not wall.evidence.unexplained:
+        return None
+    return (
+        f"{wall.name} was fitted to {wall.evidence.unexplained}, which no plausible wall explains. "
+        "Its yields may be far off. Check that geometry, and calibrate again."
+    )
 
 
-def _bounded(varied: Array, yields: Array, total: Array) -> Array:
-    """A primary returns at most once. Slow daughters make up the `total`."""
-    returned = varied[..., FAST] + varied[..., ELASTIC]
-    most = np.minimum(np.maximum(yields[..., FAST] + yields[..., ELASTIC], MOST_RETURNED), total)
-    varied = varied * np.minimum(most / np.maximum(returned, 1e-300), 1.0)[..., None]
-    varied[..., SLOW] = np.maximum(total - varied[..., FAST] - varied[..., ELASTIC], 0.0)
-    return np.asarray(varied)
+def _calibrated(covariance: Array, vary: Vary) -> UncertaintySource:
+    """A calibration leaves its parameters correlated, so they are one source."""
+    covariance = covariance + np.diag(Change(level=_BEYOND_THE_MODEL**2))
+    is_open = np.diag(covariance) > 0
+    mixing = _CALIBRATED_REACH * square_root(covariance[np.ix_(is_open, is_open)]).T / STEPS[is_open]
+    steps = tuple(vary(Change(*step)) for step in np.diag(STEPS)[is_open])
+    return UncertaintySource("measure a coupon like this structure, and calibrate again", steps, mixing)
 
 
-def _scaled(energy: Array, yields: Array, factor: Array | float) -> tuple[Variant, ...]:
-    total = yields.sum(axis=-1)
-    return _with_total(energy, yields, total / factor), _with_total(energy, yields, total * factor)
+def _either_way(vary: Vary, change: Change) -> tuple[Variant, Variant]:
+    return vary(Change(*np.negative(change))), vary(change)
+
+
+def _with_totals(energy: Array, yields: Array, totals: tuple[Array, Array]) -> tuple[Variant, ...]:
+    return tuple(Variant(with_total(energy, yields, total)) for total in totals)
 
 
 def _slow(
@@ -97,7 +115,7 @@ def _slow(
         return None
     gap = (energy < first)[:, None]
     total = yields.sum(axis=-1)
-    factor = np.maximum((first + _SLOW_OFFSET) / (energy[:, None] + _SLOW_OFFSET), 1.0) ** _SLOW_POWER
+    factor = slowness(first, energy) ** _SLOW_POWER
     at_first = table.total_yield(max(first, table.energy[0]), angle)
     typical = np.where(gap & (not evidence.is_law or total == 0), at_first / factor, total)
     lower = np.minimum(total, typical)
@@ -109,7 +127,7 @@ def _slow(
     measurement = (
         f"measure from {start:g} to {first:g} eV" if first >= 2 * start else f"measure below {first:g} eV"
     )
-    return UncertaintySource(measurement, tuple(_with_total(energy, yields, each) for each in pair))
+    return UncertaintySource(measurement, _with_totals(energy, yields, pair))
 
 
 def _fast(
@@ -123,53 +141,41 @@ def _fast(
     levelled = np.where(beyond > 1, table.total_yield(last, angle) * beyond**_FASTEST_RISE, total)
     pair = np.minimum(total, levelled) / beyond**_ABOVE_POWER, total * beyond**_ABOVE_POWER
     return UncertaintySource(
-        f"measure above {last:g} eV", tuple(_with_total(energy, yields, each) for each in pair)
+        f"measure above {last:g} eV", _with_totals(energy, yields, pair)
     )
 
 
-def _angle(evidence: Evidence, energy: Array, angle: Array, yields: Array) -> UncertaintySource | None:
+def _angle(evidence: Evidence, vary: Vary) -> UncertaintySource | None:
     if evidence.angles is None:
         return None
-    cosine = np.cos(np.radians(angle))
-    known = np.cos(np.radians(evidence.angles))
-    distance = np.abs(cosine[:, None] - known).min(axis=1)
     apart = {each: np.abs(np.subtract(evidence.angles, each)).min() for each in (60, 0, 80, 40)}
     wanted = next((each for each, gap in apart.items() if gap > 15), max(apart, key=apart.__getitem__))
-    return UncertaintySource(
-        f"measure at {wanted}°", _scaled(energy, yields, np.exp(_ANGLE_UNCERTAINTY * distance))
-    )
+    return UncertaintySource(f"measure at {wanted}°", _either_way(vary, Change(angle=EDGE.angle)))
 
 
-def _spectrum(evidence: Evidence, yields: Array) -> UncertaintySource | None:
+def _spectrum(evidence: Evidence, vary: Vary) -> UncertaintySource | None:
     """Slower daughters and fewer that return, and the opposite."""
     assumed = evidence.assumed
     if "spectrum" not in assumed:
         return None
-    power = np.array([0, "backscatter" in assumed, "elastic" in assumed])
-    return UncertaintySource(
-        "measure the energies of the emitted electrons",
-        tuple(
-            Variant(
-                _bounded(yields * _RETURNED_FACTOR ** (sign * power), yields, yields.sum(axis=-1)),
-                tilt=sign * _TILT,
-            )
-            for sign in (-1.0, 1.0)
-        ),
+    change = Change(
+        tilt=EDGE.tilt,
+        backscatter=EDGE.backscatter * ("backscatter" in assumed),
+        elastic=EDGE.elastic * ("elastic" in assumed),
     )
+    return UncertaintySource("measure the energies of the emitted electrons", _either_way(vary, change))
 
 
-def _level(evidence: Evidence, energy: Array, yields: Array) -> UncertaintySource | None:
+def _level(evidence: Evidence, vary: Vary) -> UncertaintySource | None:
     if not evidence.level_error:
         return None
-    return UncertaintySource(
-        "measure a flat sample, from 5 eV up", _scaled(energy, yields, 1 + evidence.level_error)
-    )
+    change = Change(level=np.log1p(evidence.level_error))
+    return UncertaintySource("measure a flat sample, from 5 eV up", _either_way(vary, change))
 
 
-def _facets(table: EmissionTable, evidence: Evidence, yields: Array) -> UncertaintySource | None:
+def _facets(table: EmissionTable, evidence: Evidence, vary: Vary) -> UncertaintySource | None:
     """Unless the user has said how much is mirrored, or the directions were traced on a structure."""
     if table.directions is None or evidence.mirror_is_known:
         return None
-    return UncertaintySource(
-        "measure how much is mirrored at 80°, below 100 eV", (Variant(yields, cosine_emission=True),)
-    )
+    rough = vary(Change(facets=np.inf))
+    return UncertaintySource("measure how much is mirrored at 80°, below 100 eV", (rough,))

@@ -31,6 +31,8 @@ class Evidence:
     is_law: bool = False
     assumed: tuple[str, ...]  # which of "backscatter", "elastic" and "spectrum" have no source
     mirror_is_known: bool
+    posterior: str = ""  # what a calibration left open, as `_posterior.py` writes it
+    unexplained: str = ""  # the coupons of that calibration which no plausible wall explains
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -97,6 +99,8 @@ def _evidence(provenance: Mapping[str, str | float]) -> Evidence | None:
         level_error=level_error(provenance),
         assumed=tuple(part for part in ("backscatter", "elastic", "spectrum") if part in assumed),
         mirror_is_known="mirror" in provenance or "incidence" in provenance,  # set, or traced on a structure
+        posterior=str(provenance.get("posterior", "")),
+        unexplained=str(provenance.get("unexplained", "")),
     )
     if "holds_from_eV" in provenance:
         return replace(

@@ -38,7 +38,7 @@ def test_the_band_is_that_of_the_varied_walls_traced_one_by_one(groove):
     ):
         for side, variant in enumerate(unknown.variants):
             varied = bare(
-                wall, yields=variant.yields, directions=None if variant.cosine_emission else wall.directions
+                wall, yields=variant.yields, directions=None if variant.cosine_share else wall.directions
             )
             row[side] = (effective_yield(groove, varied, **RUN).total_yield / result.total_yield).values[:, 0]
     high = 1 + np.linalg.norm(ratios.max(axis=1) - 1, axis=0)

@@ -17,6 +17,13 @@ class Scores(NamedTuple):
     variants: Array  # by replicate, variant of the walls and primary energy: the total yield
 
 
+class ScoredSource(NamedTuple):
+    """Where among the variants those of one source of uncertainty are."""
+
+    variants: list[int]
+    mixing: Array | None  # as in `UncertaintySource`
+
+
 @dataclass
 class Tally:
     """Every array runs over the replicates first. Yields are per primary that strikes."""

@@ -54,7 +54,7 @@ from raysee.trace.methods.walk._variants import (
 )
 from raysee.trace.scene._cell import CLEARANCE
 from raysee.trace.scene._scene import Scene
-from raysee.trace.tallies._tally import Scores, Tally
+from raysee.trace.tallies._tally import ScoredSource, Scores, Tally
 from raysee.walls._wall import Wall
 
 _LEVEL = 1 - 1e-9
@@ -76,7 +76,7 @@ class WalkState(NamedTuple):
 @lru_cache(maxsize=16)
 def _prepared(
     walls: tuple[Wall, ...], energy: tuple[float, ...]
-) -> tuple[Groups, Variants, dict[str, list[int]]]:
+) -> tuple[Groups, Variants, dict[str, ScoredSource]]:
     """Nothing here depends on the surface, so a study of many surfaces prepares it once."""
     groups = energy_groups([wall.table for wall in walls], np.array(energy))
     return groups, *prepare_variants(groups, walls)
@@ -126,6 +126,17 @@ class WalkScorer:
     most_branches: int
 
     def advance(self, wave: Wave) -> int:
+        born, finished = self.fly(wave)
+        state = self.state
+        if len(finished) or state.wave_number == 1:  # so that a first primary compiles every kernel
+            replicates = wave.histories.replicate
+            if self.sample.sums.size:
+                score_variants(self.groups, self.variants, state.paths, finished, replicates, self.sample)
+            score_finished(self.groups, state.paths, finished, replicates, self.tally, wave.random)
+        return born
+
+    def fly(self, wave: Wave) -> tuple[int, Array]:
+        """How many rays fly next, and those that left the cell. Their steps are kept until they are scored."""
         old = self.state
         rays = len(wave.rays)
         self.state = state = old._replace(
@@ -135,13 +146,7 @@ class WalkScorer:
         )
         state.finished_count[0] = 0
         born = _advance(state, wave)
-        finished = state.finished[: state.finished_count[0]]
-        if len(finished) or state.wave_number == 1:  # so that a first primary compiles every kernel
-            replicates = wave.histories.replicate
-            if self.sample.sums.size:
-                score_variants(self.groups, self.variants, state.paths, finished, replicates, self.sample)
-            score_finished(self.groups, state.paths, finished, replicates, self.tally, wave.random)
-        return born
+        return born, state.finished[: state.finished_count[0]]
 
     def scores(self) -> Scores:
         return Scores(finished_sums(self.groups, self.tally), self.sample.sums)

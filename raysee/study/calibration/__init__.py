@@ -1,0 +1,1 @@
+"""Fitting a wall to measured coupons."""

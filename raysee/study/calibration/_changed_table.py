@@ -1,0 +1,63 @@
+"""A table with a `Change` made for good."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from raysee._core.types import Array
+from raysee.emission._directions import cosine_shares
+from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV
+from raysee.emission._spectra import PROBABILITIES, resampled, spectra_of
+from raysee.emission._table import EmissionTable
+from raysee.walls._change import Change, variant_of
+from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES
+from raysee.walls._wall import Evidence
+
+_LEAST_ENERGIES = 20
+_LEAST_ANGLES = 7
+_MOST_SLOWING = 0.01
+
+
+def with_room_to_change(table: EmissionTable) -> EmissionTable:
+    """The same wall, on enough nodes for a change to take its shape."""
+    energy = table.energy
+    angle = table.angle
+    if len(energy) >= _LEAST_ENERGIES and len(angle) >= _LEAST_ANGLES:
+        return table
+    energy = np.union1d(energy, LAW_ENERGIES[1::3].clip(energy[0], energy[-1]))
+    angle = np.union1d(angle, LAW_ANGLES)
+    return replace(table, **resampled(spectra_of(table), energy, angle)._asdict())
+
+
+def changed_table(table: EmissionTable, evidence: Evidence, change: Change) -> EmissionTable:
+    """The wall that the walk's variant stands for. It emits no more energy than it receives."""
+    variant = variant_of(change, evidence, table.energy, table.angle, table.yields)
+    quantiles = table.quantiles.astype(float)
+    quantiles[:, :, SLOW] = _tilted(table.energy, quantiles[:, :, SLOW], variant.tilt)
+    quantiles[:, :, SLOW] *= _slowing(table.energy, variant.yields, quantiles)[..., None]
+    directions = table.directions
+    if directions is not None:
+        directions = directions + variant.cosine_share * (cosine_shares(directions.shape[:2]) - directions)
+    return replace(table, yields=variant.yields, quantiles=quantiles, directions=directions)
+
+
+def _tilted(energy: Array, quantiles: Array, tilt: float) -> Array:
+    """Those of the slow spectrum times (E + 1 eV) ** tilt. They are by energy, angle and probability."""
+    middles = (quantiles[..., 1:] + quantiles[..., :-1]) / 2 * np.minimum(energy, SPLIT_EV)[:, None, None]
+    below = np.insert(np.cumsum((middles + 1) ** tilt, axis=-1), 0, 0.0, axis=-1)
+    below /= below[..., -1:]
+    tilted = np.empty_like(quantiles)
+    for node in np.ndindex(quantiles.shape[:2]):
+        tilted[node] = np.interp(PROBABILITIES, below[node], quantiles[node])
+    return tilted
+
+
+def _slowing(energy: Array, yields: Array, quantiles: Array) -> Array:
+    """The factor, at most 1, on the energies of the slow daughters that keeps all within their parent's."""
+    parent = energy[:, None]
+    split = np.minimum(parent, SPLIT_EV)
+    place = np.trapezoid(quantiles, PROBABILITIES)
+    slow = yields[..., SLOW] * place[..., SLOW] * split
+    fast = yields[..., FAST] * (split + place[..., FAST] * (parent - split))
+    left = parent * (1 - yields[..., ELASTIC]) - fast
+    return np.asarray(np.clip(np.divide(left, slow, out=np.ones_like(slow), where=slow > 0), _MOST_SLOWING, 1))
