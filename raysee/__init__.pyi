@@ -22,5 +22,6 @@ from .run._yield import effective_yield as effective_yield
 from .run.checks._inspect import inspect_surface as inspect_surface
 from .scattering._cross_sections import cross_sections as cross_sections
 from .study._sweep import sweep as sweep
+from .study.calibration._calibrate import calibrate as calibrate
 from .study.search._optimize import optimize as optimize
 from .walls._load import load_wall as load_wall

@@ -26,6 +26,7 @@ _COMMANDS = {
     "flat": "Simulate a flat wall, or build its table.",
     "sweep": "Run a parametric study.",
     "optimize": "Find the geometry with the best yield.",
+    "calibrate": "Fit a wall to measured structures.",
     "report": "Turn a result into a web page, a plot or ParaView files.",
     "fit": "Fit a formula to a yield.",
     "export": "Write a yield in another code's format.",

@@ -69,9 +69,14 @@ def plot_result(
         kinds = ["heatmap"] if x or y or variable else panels.suitable()
     figure = figure_of(panels.drawers(), kinds, subject(*results.values()))
     if path is not None:
-        with replacing(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
-            figure.savefig(draft, dpi=_DOTS_PER_INCH)
+        save_figure(figure, path)
     return figure
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a figure, whole or not at all."""
+    with replacing(output_path(path, PLOT_SUFFIXES)) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(draft, dpi=_DOTS_PER_INCH)
 
 
 def _by_name(given: object) -> dict[str, xr.Dataset]:

@@ -140,9 +140,7 @@ def _fast(
     total = yields.sum(axis=-1)
     levelled = np.where(beyond > 1, table.total_yield(last, angle) * beyond**_FASTEST_RISE, total)
     pair = np.minimum(total, levelled) / beyond**_ABOVE_POWER, total * beyond**_ABOVE_POWER
-    return UncertaintySource(
-        f"measure above {last:g} eV", _with_totals(energy, yields, pair)
-    )
+    return UncertaintySource(f"measure above {last:g} eV", _with_totals(energy, yields, pair))
 
 
 def _angle(evidence: Evidence, vary: Vary) -> UncertaintySource | None:

@@ -86,11 +86,36 @@ class Coupon:
     @cached_property
     def whitening(self) -> Array:
         """The matrix that turns the points' `residuals` into independent ones of unit variance."""
-        return whitening(self.energy, self.angle, self.error / (self.measured + SMALL_YIELD), self.scale_error)
+        return whitening(
+            self.energy, self.angle, self.error / (self.measured + SMALL_YIELD), self.scale_error
+        )
+
+    def deepened(self, factor: float) -> "Coupon":
+        """The same measurement, as if all heights of the surface were that many times as large."""
+        surface = replace(self.cases[0].surface, vertices=self.cases[0].surface.vertices * [1, 1, factor])
+        scene = SceneOptions.of(self.cases[0].settings).build(surface)
+        return replace(self, scene=scene, cases=[replace(case, surface=surface) for case in self.cases])
 
     def residuals(self, yields: Array) -> Array:
         """Nearly the relative amounts by which `yields` lie above the measured ones."""
         return np.asarray(np.log((yields + SMALL_YIELD) / (self.measured + SMALL_YIELD)))
+
+
+class CouponFit(NamedTuple):
+    """One coupon. Residuals are relative, and the root mean square over its points."""
+
+    name: str
+    energy: Array
+    angle: Array
+    measured: Array
+    error: Array
+    has_own_errors: bool
+    before: Array  # the yields of the starting wall
+    after: Array  # and of the calibrated one
+    residual_before: float
+    residual_after: float
+    residual_predicted: float | None  # of a fit to the other coupons alone, if there are any
+    unexplained: str  # if no plausible wall explains it: the sign of that, and the likely causes
 
 
 def whitening(energy: Array, angle: Array, errors: Array, scale_error: float) -> Array:

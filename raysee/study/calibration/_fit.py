@@ -8,79 +8,128 @@ import numpy as np
 
 from raysee._core.types import Array, Progress
 from raysee.analysis._measurement import root_mean_square
-from raysee.study.calibration._coupon import Coupon
+from raysee.study.calibration._changed_wall import ChangedWall
 from raysee.study.calibration._model import Model
+from raysee.study.calibration._prior import Prior
 from raysee.walls._change import Change
-from raysee.walls._wall import Wall
 
 _MOST_ROUNDS = 5
-_MOST_STEPS = 15  # of the optimiser, in one round
-_AGREEMENT = 0.007  # between what the variants foretold and a new run, which ends the rounds
+_MOST_STEPS = 12  # of the optimiser, in one solution
+_LEAST_GAIN = 0.01  # of χ², relative, for which the optimiser goes on
+_AGREEMENT = 0.007  # between what the variants foretold and new runs, which ends the rounds
 _LEAST = np.array([0.0 if name == "facets" else -np.inf for name in Change._fields])  # none is smoother
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Least squares of the coupons' residuals and of the parameters, each in units of its error."""
+class Fit:
+    """Some coupons at one change of their wall, and all that follows from their slopes there."""
 
-    coupons: Sequence[Coupon]
-    prior: Array  # the covariance of a Change
+    models: Sequence[Model]
+    prior: Prior
+    change: Array
+
+    @property
+    def anchor(self) -> ChangedWall:
+        """The wall on which the coupons were traced."""
+        return self.models[0].anchor
 
     @cached_property
-    def is_open(self) -> Array:
-        return np.asarray(np.diag(self.prior) > 0)
+    def misfits(self) -> Array:
+        """The coupons' residuals, made independent and of unit variance."""
+        return np.concatenate([[], *(m.coupon.whitening @ m.residuals(self.change) for m in self.models)])
 
     @cached_property
-    def prior_whitening(self) -> Array:
-        """Of the open parameters."""
-        return np.linalg.inv(np.linalg.cholesky(self.prior[np.ix_(self.is_open, self.is_open)]))
+    def slopes(self) -> Array:
+        """Of the misfits, by point and open parameter."""
+        is_open = self.prior.is_open
+        slopes = (m.coupon.whitening @ m.slopes(self.change, is_open) for m in self.models)
+        return np.vstack([np.empty((0, is_open.sum())), *slopes])
 
-    def misfits(self, model: Model, change: Array) -> Array:
-        """Independent, and of unit variance: the coupons' first, and then the parameters'."""
-        points = [coupon.whitening @ model.residuals(coupon, change) for coupon in self.coupons]
-        return np.concatenate([*points, self.prior_whitening @ change[self.is_open]])
+    @cached_property
+    def _log_likelihoods(self) -> Array:
+        """Of the coupons, with each of the prior's widths, if the misfits are linear in the parameters."""
+        at_start = self.misfits - self.slopes @ self.change[self.prior.is_open]
+        variances, axes = np.linalg.eigh(self.slopes @ self.prior.covariance @ self.slopes.T)
+        spread = 1 + np.outer(self.prior.widths**2, variances.clip(0))
+        return np.asarray(-((axes.T @ at_start) ** 2 / spread + np.log(spread)).sum(axis=1) / 2)
 
-    def jacobian(self, model: Model, change: Array) -> Array:
-        """Of the misfits, by the open parameters."""
-        points = [coupon.whitening @ model.slopes(coupon, change, self.is_open) for coupon in self.coupons]
-        return np.vstack([*points, self.prior_whitening])
+    @property
+    def log_evidence(self) -> float:
+        """How likely the coupons are, over all plausible walls."""
+        return float(np.logaddexp.reduce(self._log_likelihoods + np.log(self.prior.weights)))
 
-    def cost(self, model: Model) -> float:
-        """χ² at the model's own change."""
-        return float(np.square(self.misfits(model, model.change)).sum())
+    @property
+    def width(self) -> float:
+        """How far from its start the coupons say the wall lies: a factor on the prior's deviations."""
+        shares = self.prior.weights * np.exp(self._log_likelihoods - self.log_evidence)
+        return float(np.sqrt(shares @ self.prior.widths**2))
 
-    def solve(self, model: Model) -> Array:
-        """The best change by one model. A trust region keeps it from walls that multiply without end."""
+    @property
+    def covariance(self) -> Array:
+        """The posterior's, of the open parameters."""
+        whitening = self.prior.whitening / self.width
+        return np.linalg.inv(self.slopes.T @ self.slopes + whitening.T @ whitening)
+
+    def all_misfits(self, width: float) -> Array:
+        """The coupons', and then the parameters' own."""
+        return np.append(self.misfits, self.prior.whitening @ self.change[self.prior.is_open] / width)
+
+    def chi_squared(self, width: float) -> float:
+        """About the number of points, where a plausible wall explains them."""
+        return float(np.square(self.all_misfits(width)).sum())
+
+    def solved(self, width: float) -> "Fit":
+        """The best fit by these models. A trust region keeps it from walls that multiply without end."""
         from scipy.optimize import least_squares
 
-        is_open = self.is_open
-        whole = np.eye(len(is_open))[:, is_open]
-        width = np.sqrt(np.diag(self.prior))[is_open]
+        is_open = self.prior.is_open
+        tried = {self.change[is_open].tobytes(): self}
+
+        def at(values: Array) -> Fit:
+            change = np.eye(len(is_open))[:, is_open] @ values
+            return tried.setdefault(values.tobytes(), Fit(self.models, self.prior, change))
+
         best = least_squares(
-            lambda values: self.misfits(model, whole @ values),
-            model.change[is_open],
-            jac=lambda values: self.jacobian(model, whole @ values),
+            lambda values: at(values).all_misfits(width),
+            self.change[is_open],
+            jac=lambda values: np.vstack([at(values).slopes, self.prior.whitening / width]),
             bounds=(_LEAST[is_open], np.inf),
             method="dogbox",
-            x_scale=width,
-            ftol=0.005,
+            x_scale=np.sqrt(np.diag(self.prior.covariance)),
+            ftol=_LEAST_GAIN,
             max_nfev=_MOST_STEPS,
         )
-        return np.asarray(whole @ best.x)
+        return at(best.x)
 
-    def fitted(self, start: Wall, model: Model, threads: int, progress: Progress) -> Model:
-        """Solve and trace anew, until the new runs bear the solution out."""
-        for done in range(_MOST_ROUNDS):
-            progress("Calibrating", (done + 1) / (_MOST_ROUNDS + 1))
-            change = self.solve(model)
-            foretold = np.concatenate([model.residuals(coupon, change) for coupon in self.coupons])
-            after = Model(start, self.coupons, change, threads)
-            found = np.concatenate([coupon.residuals(after.traced[coupon]) for coupon in self.coupons])
-            if root_mean_square(found - foretold) < _AGREEMENT:
-                return after
-            if self.cost(after) > self.cost(model):
-                after = Model(start, self.coupons, (change + model.change) / 2, threads)
-            if self.cost(after) > self.cost(model):
-                break
-            model = after
-        return model
+    def without(self, model: Model) -> "Fit":
+        """The best fit of the other coupons alone."""
+        others = Fit([each for each in self.models if each is not model], self.prior, self.change)
+        return others.solved(others.width) if others.models else Fit([], self.prior, 0 * self.change)
+
+
+def fitted(first: Fit, start: ChangedWall, threads: int, progress: Progress) -> Fit:
+    """Solve and trace anew, until the new runs bear the solution out."""
+
+    def traced_at(change: Array) -> Fit:
+        anchor = start.changed(change)
+        return Fit([Model(model.coupon, anchor, threads) for model in first.models], first.prior, change)
+
+    fit = first
+    foretold = first.solved(width=1.0)
+    for done in range(_MOST_ROUNDS):
+        progress("Calibrating", done / _MOST_ROUNDS)
+        width = foretold.width
+        foretold = (fit if done else foretold).solved(width)
+        found = traced_at(foretold.change)
+        if root_mean_square(_residuals(found) - _residuals(foretold)) < _AGREEMENT:
+            return found
+        if found.chi_squared(width) > fit.chi_squared(width):
+            found = traced_at((fit.change + foretold.change) / 2)
+        if found.chi_squared(width) > fit.chi_squared(width):
+            break
+        fit = found
+    return fit
+
+
+def _residuals(fit: Fit) -> Array:
+    return np.concatenate([model.residuals(fit.change) for model in fit.models])

@@ -1,7 +1,8 @@
-"""The coupons' yields as functions of a wall's parameters."""
+"""A coupon's yields as a function of its wall's parameters."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,67 +10,50 @@ from raysee._core.types import Array
 from raysee.run._plan import make_plan
 from raysee.run._run import run
 from raysee.run.checks._setup import checked_plan
-from raysee.study.calibration._changed_table import changed_table
+from raysee.study.calibration._changed_wall import ChangedWall
 from raysee.study.calibration._coupon import Coupon
 from raysee.trace._sources import Beam
 from raysee.trace.methods.walk._replay import Replay
 from raysee.walls._change import STEPS, Change
-from raysee.walls._wall import Wall
 
 _REPLAYED = 2048  # primaries
 
 
 class Model:
-    """It is exact at one change, where each coupon is traced as any run is.
+    """It is exact for one wall, on which the coupon is traced as any run is.
 
     From there, the ratios between variants on one set of paths carry the yields to other changes.
     """
 
-    def __init__(self, start: Wall, coupons: Sequence[Coupon], change: Array, threads: int) -> None:
-        assert start.evidence is not None
-        self.evidence = start.evidence
-        self.change = change
-        table = changed_table(start.table, self.evidence, Change(*change)) if change.any() else start.table
-        self.wall = replace(Wall.of(table), evidence=None)  # which spares the runs their band
-        self.traced = {coupon: self._trace(coupon, threads) for coupon in coupons}
-        self._replays = {coupon: self._record(coupon) for coupon in coupons}
-        self._scored = {coupon: self._score(coupon, change[None])[0] for coupon in coupons}
-
-    def yields(self, coupon: Coupon, changes: Array) -> Array:
-        """By change and point."""
-        traced = self.traced[coupon]
-        scored = self._scored[coupon]
-        scale = np.divide(traced, scored, out=np.ones_like(scored), where=(scored > 0) & (traced > 0))
-        return np.asarray(np.maximum(traced + (self._score(coupon, changes) - scored) * scale, 0.0))
-
-    def residuals(self, coupon: Coupon, change: Array) -> Array:
-        """By point."""
-        return coupon.residuals(self.yields(coupon, change[None])[0])
-
-    def slopes(self, coupon: Coupon, change: Array, is_open: Array) -> Array:
-        """Of the residuals, by point and open parameter."""
-        residuals = coupon.residuals(self.yields(coupon, change + steps(is_open)))
-        return slopes_of(residuals, is_open)
-
-    def _trace(self, coupon: Coupon, threads: int) -> Array:
-        """Only the starting wall's run warns of mistakes."""
-        plan = make_plan if self.change.any() else checked_plan
-        runs = [
-            run(replace(case, wall=self.wall), threads, planner=lambda case: plan(case, coupon.scene))
-            for case in coupon.cases
-        ]
-        return np.concatenate([each["total_yield"].values.ravel() for each in runs])
-
-    def _record(self, coupon: Coupon) -> list[Replay]:
-        replays = []
+    def __init__(self, coupon: Coupon, anchor: ChangedWall, threads: int, *, warns: bool = False) -> None:
+        self.coupon = coupon
+        self.anchor = anchor
+        planner = partial(checked_plan if warns else make_plan, scene=coupon.scene)
+        runs = [run(replace(case, wall=anchor.wall), threads, planner=planner) for case in coupon.cases]
+        self.traced = np.concatenate([each["total_yield"].values.ravel() for each in runs])
+        self._replays = []
         for case in coupon.cases:
             beam = Beam(tuple(case.beams.energy.tolist()), *case.beams.directions[0])
-            replays.append(Replay(coupon.scene, self.wall, beam, _REPLAYED, case.settings.seed))
-        return replays
+            self._replays.append(Replay(coupon.scene, anchor.wall, beam, _REPLAYED, case.settings.seed))
+        self._scored = self._score([anchor.change])[0]
 
-    def _score(self, coupon: Coupon, changes: Array) -> Array:
-        further = [Change(*each) for each in changes - self.change]
-        return np.hstack([each.yields(each.variants(self.evidence, further)) for each in self._replays[coupon]])
+    def residuals(self, change: Array) -> Array:
+        """By point."""
+        return np.asarray(self._residuals([change])[0])
+
+    def slopes(self, change: Array, is_open: Array) -> Array:
+        """Of the residuals, by point and open parameter."""
+        return slopes_of(self._residuals(list(change + steps(is_open))), is_open)
+
+    def _residuals(self, changes: Sequence[Array]) -> Array:
+        is_seen = (self._scored > 0) & (self.traced > 0)
+        scale = np.divide(self.traced, self._scored, out=np.ones_like(self.traced), where=is_seen)
+        yields = self.traced + (self._score(changes) - self._scored) * scale
+        return self.coupon.residuals(np.maximum(yields, 0.0))
+
+    def _score(self, changes: Sequence[Array]) -> Array:
+        further = [Change(*(change - self.anchor.change)) for change in changes]
+        return np.hstack([each.yields(self.anchor.evidence, further) for each in self._replays])
 
 
 def steps(is_open: Array) -> Array:

@@ -8,7 +8,7 @@ from raysee._core.types import Array
 from raysee.trace._loop import Method, Wave, trace_batch
 from raysee.trace._parts import part_walls
 from raysee.trace._sources import Batch, Beam, batches
-from raysee.trace.methods.walk._variants import VariantGrid, Variants, score_variants, variant_tally
+from raysee.trace.methods.walk._variants import VariantGrid, score_variants, variant_tally
 from raysee.trace.methods.walk._walk import Walk, WalkScorer
 from raysee.trace.scene._scene import Scene
 from raysee.trace.tallies._tally import Scores
@@ -29,13 +29,12 @@ class Replay:
         self._replicates = np.zeros(primaries, np.int32)
         self._grid = VariantGrid(self._groups, 0)
 
-    def variants(self, evidence: Evidence, changes: Sequence[Change]) -> Variants:
-        """The wall after each change. They serve any replay of the same wall and energies."""
+    def yields(self, evidence: Evidence, changes: Sequence[Change]) -> Array:
+        """By change and energy. Only their ratios are accurate, since the grid of energies is coarse."""
         grid = self._grid
-        return grid.packed([variant_of(each, evidence, grid.energy, grid.angle, grid.yields) for each in changes])
-
-    def yields(self, variants: Variants) -> Array:
-        """By variant and energy. Only their ratios are accurate, since the grid of energies is coarse."""
+        variants = grid.packed(
+            [variant_of(c, evidence, grid.energy, grid.angle, grid.yields) for c in changes]
+        )
         tally = variant_tally(self._groups, variants, replicates=1, stride=1, start=0)
         score_variants(self._groups, variants, self._paths, self._rays, self._replicates, tally)
         return np.asarray(tally.sums[0] / len(self._replicates))

@@ -93,7 +93,9 @@ def prepare_variants(groups: Groups, walls: Sequence[Wall]) -> tuple[Variants, d
     packed = []
     for grid, found in zip(grids, by_wall, strict=True):
         own = Variant(grid.yields)
-        packed.append(grid.packed([found[name].variants[side] if name in found else own for name, side in chosen]))
+        packed.append(
+            grid.packed([found[name].variants[side] if name in found else own for name, side in chosen])
+        )
     return Variants(*map(np.concatenate, zip(*packed, strict=True))), variants_by_source
 
 
@@ -136,7 +138,9 @@ def sample_of(groups: Groups, variants: Variants, batch: Batch, replicates: int)
     return variant_tally(groups, variants, replicates, stride, batch.start)
 
 
-def variant_tally(groups: Groups, variants: Variants, replicates: int, stride: int, start: int) -> VariantTally:
+def variant_tally(
+    groups: Groups, variants: Variants, replicates: int, stride: int, start: int
+) -> VariantTally:
     """An empty tally, for one primary in every `stride`."""
     count = variants.yields.shape[2]
     size = variants.yields.shape[-1]
@@ -221,7 +225,9 @@ def _score_walk(
                 mean = sample.daughters[channel]
                 for group in range(size):
                     weight_here = own_share * weights[group] + by_cosine
-                    score[group] += (low[group] + part * (high[group] - low[group])) * weight_here * mean[group]
+                    score[group] += (
+                        (low[group] + part * (high[group] - low[group])) * weight_here * mean[group]
+                    )
         step = int(hit["previous"])
     for variant in range(len(sample.score)):
         for primary in range(primaries):

@@ -1,6 +1,7 @@
-"""A table with a `Change` made for good."""
+"""A wall with a `Change` made for good."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,14 +12,44 @@ from raysee.emission._spectra import PROBABILITIES, resampled, spectra_of
 from raysee.emission._table import EmissionTable
 from raysee.walls._change import Change, variant_of
 from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES
-from raysee.walls._wall import Evidence
+from raysee.walls._wall import Evidence, Wall
 
 _LEAST_ENERGIES = 20
 _LEAST_ANGLES = 7
 _MOST_SLOWING = 0.01
+_UNKNOWN_WITHIN = 0.15  # the level of a wall that says nothing of its origin
 
 
-def with_room_to_change(table: EmissionTable) -> EmissionTable:
+@dataclass(frozen=True, eq=False)
+class ChangedWall:
+    """The starting wall after a change."""
+
+    start: EmissionTable
+    evidence: Evidence  # of the start
+    change: Array  # the fields of a Change
+
+    @classmethod
+    def unchanged(cls, table: EmissionTable) -> "ChangedWall":
+        if Wall.of(table).evidence is None:
+            table = replace(table, provenance={**table.provenance, "measured_within": _UNKNOWN_WITHIN})
+        evidence = Wall.of(table).evidence
+        assert evidence is not None
+        return cls(_with_room_to_change(table), evidence, np.zeros(len(Change._fields)))
+
+    def changed(self, change: Array) -> "ChangedWall":
+        """The starting wall after another change."""
+        return replace(self, change=change)
+
+    @cached_property
+    def wall(self) -> Wall:
+        """With no evidence, which spares its runs their band."""
+        table = self.start
+        if self.change.any():
+            table = _changed_table(table, self.evidence, Change(*self.change))
+        return replace(Wall.of(table), evidence=None)
+
+
+def _with_room_to_change(table: EmissionTable) -> EmissionTable:
     """The same wall, on enough nodes for a change to take its shape."""
     energy = table.energy
     angle = table.angle
@@ -29,7 +60,7 @@ def with_room_to_change(table: EmissionTable) -> EmissionTable:
     return replace(table, **resampled(spectra_of(table), energy, angle)._asdict())
 
 
-def changed_table(table: EmissionTable, evidence: Evidence, change: Change) -> EmissionTable:
+def _changed_table(table: EmissionTable, evidence: Evidence, change: Change) -> EmissionTable:
     """The wall that the walk's variant stands for. It emits no more energy than it receives."""
     variant = variant_of(change, evidence, table.energy, table.angle, table.yields)
     quantiles = table.quantiles.astype(float)
@@ -60,4 +91,6 @@ def _slowing(energy: Array, yields: Array, quantiles: Array) -> Array:
     slow = yields[..., SLOW] * place[..., SLOW] * split
     fast = yields[..., FAST] * (split + place[..., FAST] * (parent - split))
     left = parent * (1 - yields[..., ELASTIC]) - fast
-    return np.asarray(np.clip(np.divide(left, slow, out=np.ones_like(slow), where=slow > 0), _MOST_SLOWING, 1))
+    return np.asarray(
+        np.clip(np.divide(left, slow, out=np.ones_like(slow), where=slow > 0), _MOST_SLOWING, 1)
+    )
