@@ -13,6 +13,8 @@ from raysee.walls._curve import Curve
 from raysee.walls._options import WallOptions
 from raysee.walls.measured._curve_file import CurveChoice, read_curves
 
+_MESH_SUFFIXES = (".stl", ".obj", ".ply", ".off", ".3mf", ".vtk", ".vtu", ".msh")
+
 
 class Measurement(NamedTuple):
     """The curves of one file, one for each angle."""
@@ -30,6 +32,8 @@ def load_measurement(source: PathLike) -> Measurement:
     options = WallOptions(spec)
     choice = CurveChoice(*map(options.text, CurveChoice._fields))
     options.finish()
+    if path.suffix.lower() in _MESH_SUFFIXES:
+        raise RayseeError(f"{path} looks like a surface, but a measured curve is needed here.")
     curves, _ = read_curves(path, choice)
     return Measurement(spec.name, curves)
 

@@ -116,7 +116,7 @@ def _show_wall(calibration: "Calibration") -> None:
         [
             each.name,
             f"{each.before:.2f}",
-            f"{each.after:.2f} ± {each.error:.2f}",
+            f"{each.after:z.2f} ± {each.error:.2f}",
             "settled" if each.is_settled else "left open",
         ]
         for each in calibration.quantities

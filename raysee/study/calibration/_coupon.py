@@ -134,7 +134,7 @@ def load_coupons(
     azimuth: float,
 ) -> list[Coupon]:
     """The coupons that a user names, each checked against the wall's range."""
-    coupons = []
+    coupons: list[Coupon] = []
     for source, curve_file in _pairs(measured):
         surface = coupon_surface(source)
         measurement = load_measurement(curve_file)
@@ -160,8 +160,8 @@ def coupon_surface(source: Any, **reading: Any) -> Surface:
     except RayseeError as error:
         if isinstance(source, str | os.PathLike) and _is_a_curve(source):
             raise RayseeError(
-                f"{source} looks like a yield curve, but a surface is needed there. Write SURFACE=CURVE, as in "
-                f"grooves.stl=grooves.csv or flat={source}. As a surface it gave: {error}"
+                f"{source} looks like a yield curve, but a surface is needed there. Write SURFACE=CURVE, "
+                f"as in grooves.stl=grooves.csv or flat={source}. As a surface it gave: {error}"
             ) from None
         raise
 

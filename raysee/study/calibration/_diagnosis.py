@@ -49,10 +49,10 @@ def _below_its_top(coupon: Coupon, wall: ChangedWall) -> str:
         return ""
     worst = excess.argmax()
     return (
-        f"At {coupon.energy[worst]:g} eV it yields {coupon.measured[worst]:.2f}, but its untouched top alone, "
-        f"{coupon.top_share[worst]:.0%} of the area, would give {top[worst]:.2f}. Likely causes: making the "
-        "structure changed the top (debris, roughness or a film), the sample charged, its openings are wider "
-        "than the mesh's, or the wall's flat yield is too high."
+        f"At {coupon.energy[worst]:g} eV it yields {coupon.measured[worst]:.2f}, but its untouched top "
+        f"({coupon.top_share[worst]:.0%} of the area) alone would give {top[worst]:.2f}. Likely causes: "
+        "making the structure changed the top (debris, roughness or a film), the sample charged, its "
+        "openings are wider than the mesh's, or the wall's flat yield is too high."
     )
 
 

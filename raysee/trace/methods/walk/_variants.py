@@ -157,7 +157,7 @@ def variant_tally(
 
 @inlined_kernel
 def _weigh(groups: Groups, variants: Variants, hit: Step, own: int, sample: VariantTally, size: int) -> float:
-    """Fill in how much likelier than the walk each channel is to go its way. Return that of the cosine law."""
+    """Fill in how much likelier than the walk each channel is to go its way. Return the cosine law's."""
     wall = hit["wall"]
     if not groups.walls.directed[wall] or hit["exposed"]:
         sample.weights[:] = 1.0

@@ -136,7 +136,7 @@ class WalkScorer:
         return born
 
     def fly(self, wave: Wave) -> tuple[int, Array]:
-        """How many rays fly next, and those that left the cell. Their steps are kept until they are scored."""
+        """How many rays fly next, and those that left the cell. Their steps last until they are scored."""
         old = self.state
         rays = len(wave.rays)
         self.state = state = old._replace(
