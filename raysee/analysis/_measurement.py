@@ -8,12 +8,11 @@ import numpy as np
 from raysee._core.errors import RayseeError
 from raysee._core.files import existing_file
 from raysee._core.types import Array, PathLike
+from raysee.geometry.readers._formats import is_named_as_a_mesh
 from raysee.materials._spec import parse_spec
 from raysee.walls._curve import Curve
 from raysee.walls._options import WallOptions
 from raysee.walls.measured._curve_file import CurveChoice, read_curves
-
-_MESH_SUFFIXES = (".stl", ".obj", ".ply", ".off", ".3mf", ".vtk", ".vtu", ".msh")
 
 
 class Measurement(NamedTuple):
@@ -32,7 +31,7 @@ def load_measurement(source: PathLike) -> Measurement:
     options = WallOptions(spec)
     choice = CurveChoice(*map(options.text, CurveChoice._fields))
     options.finish()
-    if path.suffix.lower() in _MESH_SUFFIXES:
+    if is_named_as_a_mesh(path):
         raise RayseeError(f"{path} looks like a surface, but a measured curve is needed here.")
     curves, _ = read_curves(path, choice)
     return Measurement(spec.name, curves)

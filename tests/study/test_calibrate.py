@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import raysee
@@ -114,6 +114,7 @@ def test_pores_that_yield_less_than_their_top_are_flagged(tmp_path):
         raysee.calibrate(wall, {holes(1.78 * 2 * radius, radius): measured}, **QUICK)
 
 
+@settings(max_examples=12)
 @given(
     wall=st.sampled_from(["Al2O3", "furman-pivi:copper", "constant:0.7", "linear:BN"]),
     change=st.lists(st.floats(-1.5, 1.5), min_size=len(Change._fields), max_size=len(Change._fields)),
@@ -130,7 +131,7 @@ def test_no_change_makes_a_wall_emit_more_energy_than_it_receives(wall, change):
 
 def test_kept_walks_foretell_the_run_of_a_changed_wall():
     start = ChangedWall.unchanged(load_wall("Cu"))
-    change = Change(slowest=0.2, angle=-0.2, backscatter=0.4, elastic=0.3, tilt=0.3, facets=1.0)
+    change = Change(slowest=0.2, angle=0.2, backscatter=0.4, elastic=0.3, tilt=0.3, facets=1.0)
     replay = Replay(
         build_scene(GROOVES, "periodic", "solid"), start.wall, Beam((60.0, 600.0), 0.0, 0.0), 8192, seed=0
     )

@@ -63,6 +63,11 @@ _INSTRUMENT_TEXT = re.compile(r"Wyko ASCII|^a(ISO|BCR)-|^#? *File Format *= *ASC
 _MESH_TEXT = re.compile(r"^(BEGIN BULK|GRID[ ,*] *\d|\s*ZONE\b)", re.MULTILINE)
 
 
+def is_named_as_a_mesh(path: Path) -> bool:
+    """Whether its suffix is that of a mesh format."""
+    return any(name.startswith("meshes.") and path.suffix.lower() in _SUFFIXES[name] for name in _SUFFIXES)
+
+
 def read(path: Path, options: ScanOptions) -> Mesh | Cells | Scan:
     """What a file or a folder of slices holds."""
     for file in source_files(path):

@@ -16,7 +16,7 @@ from raysee.walls._wall import Evidence, Wall
 
 _LEAST_ENERGIES = 20
 _LEAST_ANGLES = 7
-_MOST_SLOWING = 0.01
+_MOST_SLOWING = 0.1  # beyond this factor on their energies, slow daughters become fewer
 _UNKNOWN_WITHIN = 0.15  # the level of a wall that says nothing of its origin
 
 
@@ -65,7 +65,10 @@ def _changed_table(table: EmissionTable, evidence: Evidence, change: Change) -> 
     variant = variant_of(change, evidence, table.energy, table.angle, table.yields)
     quantiles = table.quantiles.astype(float)
     quantiles[:, :, SLOW] = _tilted(table.energy, quantiles[:, :, SLOW], variant.tilt)
-    quantiles[:, :, SLOW] *= _slowing(table.energy, variant.yields, quantiles)[..., None]
+    affordable = _affordable(table.energy, variant.yields, quantiles)
+    slowing = np.maximum(affordable, _MOST_SLOWING)
+    quantiles[:, :, SLOW] *= slowing[..., None]
+    variant.yields[..., SLOW] *= affordable / slowing
     directions = table.directions
     if directions is not None:
         directions = directions + variant.cosine_share * (cosine_shares(directions.shape[:2]) - directions)
@@ -83,14 +86,12 @@ def _tilted(energy: Array, quantiles: Array, tilt: float) -> Array:
     return tilted
 
 
-def _slowing(energy: Array, yields: Array, quantiles: Array) -> Array:
-    """The factor, at most 1, on the energies of the slow daughters that keeps all within their parent's."""
+def _affordable(energy: Array, yields: Array, quantiles: Array) -> Array:
+    """The share of the slow daughters' energy that their parent has left for them."""
     parent = energy[:, None]
     split = np.minimum(parent, SPLIT_EV)
     place = np.trapezoid(quantiles, PROBABILITIES)
     slow = yields[..., SLOW] * place[..., SLOW] * split
     fast = yields[..., FAST] * (split + place[..., FAST] * (parent - split))
     left = parent * (1 - yields[..., ELASTIC]) - fast
-    return np.asarray(
-        np.clip(np.divide(left, slow, out=np.ones_like(slow), where=slow > 0), _MOST_SLOWING, 1)
-    )
+    return np.asarray(np.divide(left, slow, out=np.ones_like(slow), where=slow > 0).clip(0, 1))
