@@ -1,73 +1,118 @@
-"""The one yield by which the cases of a study are compared, and their order."""
+"""The order of a study's cases, by one figure."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from raysee.analysis._curves import SEED_AXIS, mean_over_seeds
-from raysee.analysis._summary import summarize
+from raysee.analysis._curves import NOT_REACHED
+from raysee.analysis._figures import CONDITIONS, MAXWELLIAN_YIELD, Figures, case_axes
 
-CONDITIONS = ("energy", "angle", "azimuth", "temperature")
-"""The axes that belong to the beam. All others tell one case from another."""
 
-_FROM_SUMMARY = {
-    "highest_yield": "total_yield",
-    "highest_yield_stderr": "stderr",
-    "highest_yield_spread": "geometry_spread",
-    "yield_low": "yield_low",
-    "yield_high": "yield_high",
+class Criterion(NamedTuple):
+    """A traced figure that cases can be ranked by."""
+
+    highest_first: bool = False
+    needs: tuple[str, ...] = ()  # keys of the study
+
+
+CRITERIA = {
+    "total_yield": Criterion(),
+    "highest_yield": Criterion(),
+    "highest_energy": Criterion(),
+    "peak_yield": Criterion(),
+    "peak_energy": Criterion(),
+    "first_crossover": Criterion(highest_first=True),
+    "second_crossover": Criterion(highest_first=True),
+    "reduction": Criterion(highest_first=True),
+    MAXWELLIAN_YIELD: Criterion(needs=("temperature",)),
+    "maxwellian_reduction": Criterion(highest_first=True, needs=("temperature",)),
+    "sheath_drop": Criterion(highest_first=True, needs=("temperature", "ion")),
+    "energy_loss": Criterion(needs=("temperature", "ion")),
+    "heat_flux": Criterion(needs=("temperature", "ion", "density")),
+    "critical_temperature": Criterion(highest_first=True, needs=("temperature", "ion")),
 }
+"""Any other figure, such as one of the geometry, ranks lowest first."""
 
 
-def leading_yield(result: xr.Dataset, average: xr.Dataset | None) -> xr.Dataset:
-    """As `total_yield`, with its errors: the Maxwellian average, or else each curve's highest."""
-    if average is not None:
-        return average
-    mean = mean_over_seeds(result)
-    if result.sizes["energy"] == 1:
-        return mean
-    summary = summarize(result)
-    lead = xr.Dataset({new: summary[old] for old, new in _FROM_SUMMARY.items() if old in summary})
-    if "reduction" in summary:
-        lead["flat_yield"] = lead["total_yield"] / (1 - summary["reduction"])
-    return lead
+def is_highest_first(name: str) -> bool:
+    """Whether more of this figure is better."""
+    return CRITERIA.get(name.removeprefix("maxwellian_"), CRITERIA.get(name, Criterion())).highest_first
 
 
-def case_axes(lead: xr.Dataset) -> list[str]:
-    """The axes along which a result's cases differ."""
-    return [str(axis) for axis in lead["total_yield"].dims if axis not in CONDITIONS]
+class Ranking:
+    """A result's cases in the order of its attribute `rank_by`, or else of their leading yield.
+
+    That is the Maxwellian average if there is one, or else each curve's highest yield. It also breaks ties.
+    A case counts at its worst direction and temperature.
+    """
+
+    def __init__(self, result: xr.Dataset, average: xr.Dataset | None) -> None:
+        self.figures = Figures(result, average)
+        of_curves = "highest_yield" if result["energy"].size > 1 else "total_yield"
+        self.leading_yield = of_curves if average is None else MAXWELLIAN_YIELD
+        self.name: str = result.attrs.get("rank_by", self.leading_yield)
+        self.axes = case_axes(self.figures.mean)
+
+    @property
+    def has_choice(self) -> bool:
+        """Whether there are several cases."""
+        return any(self.figures.mean.sizes[axis] > 1 for axis in self.axes)
+
+    @property
+    def words(self) -> str:
+        """As in "first crossover, highest first"."""
+        name = self.name.replace("_", " ").replace("maxwellian", "Maxwellian")
+        return f"{name}, {'highest' if is_highest_first(self.name) else 'lowest'} first"
+
+    @cached_property
+    def figure(self) -> xr.Dataset:
+        return self.figures[self.name]
+
+    @cached_property
+    def rank(self) -> xr.DataArray:
+        """1 for the best case, and NaN for one that failed."""
+        tie, worst = xr.broadcast(*map(self.worst, (self.leading_yield, self.name)))
+        order = np.lexsort((tie.values.ravel(), worst.values.ravel())).argsort().reshape(worst.shape)
+        return worst.copy(data=np.where(worst.isnull(), np.nan, order + 1)).reset_coords(drop=True)
+
+    @property
+    def best(self) -> dict[str, int]:
+        """The index of the best case; of the first, if all failed."""
+        return next(iter(self.best_cases(1)), dict.fromkeys(self.axes, 0))
+
+    def best_cases(self, most: int) -> list[dict[str, int]]:
+        """The index of each along the axes, the best first."""
+        rank = self.rank
+        first = np.argsort(rank.values, axis=None)[: min(most, int(rank.count()))]
+        axes = [str(axis) for axis in rank.dims]
+        return [dict(zip(axes, map(int, np.unravel_index(each, rank.shape)), strict=True)) for each in first]
+
+    def worst(self, name: str) -> xr.DataArray:
+        """For each case, a number that is lower where this figure is better."""
+        penalty = _penalty(self.figures[name], name)
+        return penalty.max([axis for axis in CONDITIONS if axis in penalty.dims], skipna=False)
 
 
-def worst_of_each_case(lead: xr.Dataset) -> xr.DataArray:
-    """NaN for a case that failed."""
-    total = lead["total_yield"]
-    return total.max([axis for axis in CONDITIONS if axis in total.dims], skipna=False)
+def best_first(rankings: Sequence[Ranking]) -> list[int]:
+    """The rank of each result among the others, by its best case. They are all ranked by one figure."""
+    keys = []
+    for each in rankings:
+        names = (each.name, each.leading_yield)
+        keys.append([each.worst(name).isel(each.best, missing_dims="ignore").item() for name in names])
+    return [1 + sum(other < key for other in keys) for key in keys]
 
 
-def ranks(lead: xr.Dataset) -> xr.DataArray:
-    """1 for the case whose worst yield is the lowest. Those that failed have none."""
-    worst = worst_of_each_case(lead)
-    order = worst.values.ravel().argsort(kind="stable").argsort().reshape(worst.shape)
-    return xr.DataArray(np.where(np.isnan(worst.values), np.nan, order + 1), worst.coords, worst.dims)
+def at_worst(figure: xr.Dataset, name: str, case: dict[str, int]) -> dict[str, int]:
+    """The index of a case, with that of the beam and temperature at which this figure of it is worst."""
+    penalty = _penalty(figure, name).isel(case, missing_dims="ignore")
+    worst = np.unravel_index(penalty.values.argmax(), penalty.shape)
+    return case | dict(zip(map(str, penalty.dims), map(int, worst), strict=True))
 
 
-def with_figures(lead: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
-    """`lead`, with what each geometry of a study came out as, such as its aspect ratio."""
-    allowed = {*case_axes(lead), SEED_AXIS} if "study" in result.attrs else None
-    figures = {
-        name: data.mean(SEED_AXIS) if SEED_AXIS in data.dims else data
-        for name, data in result.items()
-        if allowed is not None and set(data.dims) <= allowed and data.dtype.kind == "f"
-    }
-    return lead.assign(figures)
-
-
-def best_cases(lead: xr.Dataset, most: int) -> list[xr.Dataset]:
-    """The best first, each as one point: at the beam or temperature where it does worst."""
-    rank = ranks(lead)
-    cases = []
-    for index in np.argsort(rank.values, axis=None)[: min(most, int(rank.count()))]:
-        case = lead.isel(dict(zip(rank.dims, np.unravel_index(index, rank.shape), strict=True)))
-        total = case["total_yield"]
-        worst = np.unravel_index(total.values.argmax(), total.shape)
-        cases.append(case.isel(dict(zip(total.dims, worst, strict=True))))
-    return cases
+def _penalty(figure: xr.Dataset, name: str) -> xr.DataArray:
+    """The lower, the better. A yield that never reaches 1 is the best of all."""
+    penalty = figure["total_yield"] * (-1 if is_highest_first(name) else 1)
+    return penalty.where(figure["status"] != NOT_REACHED, -np.inf) if "status" in figure else penalty

@@ -25,7 +25,8 @@ def command(
         out: The file to write.
         energy: A span such as 50:1000, which takes the source's own points, or a list or range of energies.
         angle: Likewise, or diffuse. A format that holds one curve takes the lowest.
-        select: One case of a sweep, such as radius=40nm,height=1um.
+        select: One case of a sweep, such as radius=40nm,height=1um. The word best takes the rest
+            from the first in rank: best, or best,radius=40nm.
         below: How to fill the gap down to 0 eV: like (a result's own wall), linear, hold or absorb.
     """
     from raysee.export._export import export_wall

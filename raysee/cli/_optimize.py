@@ -70,9 +70,11 @@ def _show_json(result: "xr.Dataset") -> None:
 
 
 def _show(result: "xr.Dataset") -> None:
-    from raysee.cli._summary import show_best
+    from raysee.analysis._maxwellian import stored_averages
+    from raysee.cli._summary import show_answer, show_footnotes
 
-    show_best(result, None)
+    show_answer(result, stored_averages(result))
+    show_footnotes(result)
     run = result.attrs
     statuses = result["trial_status"].values.tolist()
     counts = ", ".join(f"{statuses.count(each):,} {each}" for each in sorted(set(statuses), reverse=True))

@@ -6,9 +6,9 @@ import xarray as xr
 
 from raysee._core.results import points
 from raysee.analysis._band import band_advice, has_band
-from raysee.cli._console import show, show_table
+from raysee.cli._console import show_table
 from raysee.report._labels import heading
-from raysee.report._tables import band_notes, band_text
+from raysee.report._tables import band_text
 from raysee.run._settings import stored_settings
 
 _TOTALS = ("rays", "lost", "trace_seconds", "material")
@@ -48,8 +48,6 @@ def show_points(result: xr.Dataset) -> None:
             for row, *cells in zip(rows, *columns.values(), strict=True)
         ),
     )
-    for note in band_notes(result):
-        show(note)
 
 
 def _cell(value: Any, style: str) -> str:

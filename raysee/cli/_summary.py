@@ -4,45 +4,54 @@ from typing import Any
 
 import xarray as xr
 
-from raysee.analysis._ranking import with_figures
+from raysee.analysis._figures import Figures
+from raysee.analysis._ranking import Ranking
 from raysee.analysis._summary import summarize
 from raysee.cli._console import show, show_table
-from raysee.report._best import best_table, winner_lines, winner_table
-from raysee.report._tables import Table, maxwellian_table, records, summary_table
+from raysee.report._ranked import ranked_table
+from raysee.report._tables import FEWEST_ENERGIES, Table, footnotes, maxwellian_table, records, summary_table
+from raysee.report._winner import winner_lines, winner_table
 
-_FEWEST_ENERGIES = 3
+_MOST_CASES = 20
+_MOST_ROWS = 60
 
 
 def summary_object(result: xr.Dataset, maxwellian: xr.Dataset | None = None) -> dict[str, Any]:
     """The keys "summary", with a row a curve, and "maxwellian", given a Dataset from `maxwellian_yield`."""
     tables = {"summary": records(summarize(result))}
     if maxwellian is not None:
-        tables["maxwellian"] = records(with_figures(maxwellian, result).rename(temperature="temperature_eV"))
+        rows = Figures(result, maxwellian).with_geometry(maxwellian)
+        tables["maxwellian"] = records(rows.rename(temperature="temperature_eV"))
     return tables
 
 
 def show_summary(result: xr.Dataset, maxwellian: xr.Dataset | None = None) -> None:
     """Each table follows a blank line. Too few energies to make a curve have no summary."""
-    if result["energy"].size >= _FEWEST_ENERGIES:
+    if result["energy"].size >= FEWEST_ENERGIES:
         _show(summary_table(summarize(result)))
     if maxwellian is not None:
-        show_maxwellian(maxwellian)
+        _show(maxwellian_table(maxwellian))
 
 
-def show_maxwellian(maxwellian: xr.Dataset) -> None:
-    """The table of Maxwellian averages, after a blank line."""
-    _show(maxwellian_table(maxwellian))
-
-
-def show_best(result: xr.Dataset, maxwellian: xr.Dataset | None) -> None:
-    """The winner of an optimisation, or the first few cases of a study that has several."""
+def show_answer(result: xr.Dataset, maxwellian: xr.Dataset | None) -> None:
+    """The winner or the ranked cases, and then the other tables, if they add to that and are short."""
+    ranking = Ranking(result, maxwellian)
     if "best" in result.attrs:
         show("\n".join(winner_lines(result)))
         _show(winner_table(result))
-    elif table := best_table(result, maxwellian):
-        show("The cases with the lowest yield:")
-        _show(table)
-        show()
+    elif ranking.has_choice:
+        show(f"The cases by their {ranking.words}:")
+        _show(ranked_table(ranking, _MOST_CASES))
+        rows = ranking.figures[ranking.leading_yield]["total_yield"].size
+        if rows == ranking.rank.size or rows > _MOST_ROWS:
+            return
+    show_summary(result, maxwellian)
+
+
+def show_footnotes(*results: xr.Dataset) -> None:
+    """Once, under a command's last table."""
+    for note in dict.fromkeys(note for result in results for note in footnotes(result)):
+        show(note)
 
 
 def _show(table: Table) -> None:

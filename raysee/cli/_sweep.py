@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _SOME_CASES_FAILED = 1
-_MOST_ROWS = 200
 
 
 def command(
@@ -47,7 +46,7 @@ def command(
         Also average over Maxwellian fluxes at these Te, in eV: 20,50 or 5:100:20. It adds the energies
         that they need, and makes diffuse the default angle.
     maps
-        Store where electrons land in the first case, for `raysee report`. By default a .nc file does.
+        Store where electrons land in the best case, for `raysee report`. By default a .nc file does.
     dry_run
         Check the study, count its cases and estimate the time. Nothing is written.
     scheduler
@@ -97,14 +96,15 @@ def _show_outline(outline: "xr.Dataset", json: bool) -> None:
 
 def _show_result(result: "xr.Dataset", json: bool, out: Path | None) -> None:
     from raysee.analysis._maxwellian import stored_averages
+    from raysee.analysis._ranking import Ranking
     from raysee.cli._points import json_object
     from raysee.cli._summary import summary_object
-    from raysee.report._best import best_records
+    from raysee.report._ranked import best_records
 
     run = result.attrs
     maxwellian = stored_averages(result)
     if json:
-        best = {"best": best_records(result, maxwellian)}
+        best = {"best": best_records(Ranking(result, maxwellian))}
         show_json(json_object(result) | summary_object(result, maxwellian) | best | _account(result))
         return
     _show_tables(result, maxwellian, out)
@@ -112,25 +112,17 @@ def _show_result(result: "xr.Dataset", json: bool, out: Path | None) -> None:
 
 
 def _show_tables(result: "xr.Dataset", maxwellian: "xr.Dataset | None", out: Path | None) -> None:
-    """A table too long to read is left to the file, as are energies that only serve a Maxwellian average."""
+    """Points are listed only if no file has them, and not if they only serve a Maxwellian average."""
     from raysee.cli._points import show_points
-    from raysee.cli._summary import show_best, show_maxwellian, show_summary
-    from raysee.report._tables import band_notes
+    from raysee.cli._summary import show_answer, show_footnotes
 
-    show_best(result, maxwellian)
-    points = result["total_yield"].size
-    has_curves = maxwellian is None or "energy" in tomllib.loads(result.attrs["study"])
-    is_listed = has_curves and (out is None or points <= _MOST_ROWS)
-    if is_listed:
+    show_answer(result, maxwellian)
+    if out is None and (maxwellian is None or "energy" in tomllib.loads(result.attrs["study"])):
+        show()
         show_points(result)
-    elif out:
-        show(f"{points:,} points are in {out}")
-    if has_curves and (out is None or points <= _MOST_ROWS * result.sizes["energy"]):
-        show_summary(result)
-    if maxwellian is not None:
-        show_maxwellian(maxwellian)
-    for note in () if is_listed else band_notes(result):
-        show(note)
+    show_footnotes(result)
+    if out:
+        show(f"All {result['total_yield'].size:,} points are in {out}.")
 
 
 def _counts(result: "xr.Dataset") -> str:

@@ -152,7 +152,7 @@ def _show(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
     """The energies that only serve the Maxwellian average are not listed."""
     from raysee._core.values import energies
     from raysee.cli._points import show_points
-    from raysee.cli._summary import show_summary
+    from raysee.cli._summary import show_footnotes, show_summary
 
     run = result.attrs
     show(f"wall: {run['material']}")
@@ -170,6 +170,7 @@ def _show(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
         show()
         show_points(result if energy is None else result.sel(energy=energies(energy)))
     show_summary(result, maxwellian)
+    show_footnotes(result)
     show(f"\n{run['rays']:,} rays by {run['method']} in {run['trace_seconds']:.2f} s, {run['lost']:,} lost")
 
 

@@ -2,4 +2,5 @@
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 PAGE_SUFFIXES = (".html", ".htm")
+SUMMARY_SUFFIXES = (".csv",)
 VTU_SUFFIXES = (".vtu",)

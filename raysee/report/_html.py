@@ -15,16 +15,27 @@ from raysee._core.files import output_path, write_file
 from raysee._core.types import PathLike
 from raysee._core.values import Values
 from raysee._core.version import __version__
-from raysee.analysis._curves import SEED_AXIS, require_result
+from raysee.analysis._band import has_band
+from raysee.analysis._curves import SEED_AXIS
 from raysee.analysis._maxwellian import asked_average
-from raysee.analysis._summary import summarize
-from raysee.report._best import best_table, winner_lines, winner_table
 from raysee.report._formats import PAGE_SUFFIXES
 from raysee.report._labels import subject, value_text
 from raysee.report._maps import HOW_TO_GET_MAPS, QUANTITIES, has_maps
-from raysee.report._tables import Table, band_notes, maxwellian_table, points_table, summary_table
+from raysee.report._ranked import ranked_table
+from raysee.report._results import Results, by_name
+from raysee.report._side_by_side import side_by_side
+from raysee.report._tables import (
+    FEWEST_ENERGIES,
+    Table,
+    footnotes,
+    maxwellian_table,
+    points_table,
+    summary_table,
+)
+from raysee.report._winner import winner_lines, winner_table
 from raysee.report.page._recipe import recipe
 from raysee.report.page._view import view_of
+from raysee.report.panels._comparison import Comparison
 from raysee.report.panels._layout import figure_of
 from raysee.report.panels._panels import Panels
 
@@ -37,21 +48,25 @@ _FACTS = {
     "trace_seconds": "{:.2f} s",
 }
 _MOST_FAILURES_SHOWN = 10
+_MOST_CASES = 100
 
 
-def write_report(result: xr.Dataset, path: PathLike, *, temperature: Values | None = None) -> None:
+def write_report(result: Results, path: PathLike, *, temperature: Values | None = None) -> None:
     """Write one HTML file with the summary, the curves, the settings, and a 3-D view that can be turned.
 
     The view needs a result with maps, and shows at most 200,000 triangles.
 
     Args:
-        result: from `effective_yield`, `simulate_flat`, `sweep` or `load_result`.
+        result: from `effective_yield`, `simulate_flat`, `sweep` or `load_result`. Or a list of them to
+            compare side by side, or a dict of them by name.
         path: ends in .html.
         temperature: Te in eV, to add the Maxwellian average. By default, those stored in the result.
     """
     output_path(path, PAGE_SUFFIXES)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    content = _content(require_result(result), temperature) | {"recipe": recipe(result)}
+    results = by_name(result)
+    panels = {name: Panels(each, asked_average(each, temperature)) for name, each in results.items()}
+    content = _shared(results) | (_of_several(panels) if len(panels) > 1 else _of_one(*panels.values()))
     code = {"style": _asset("style.css"), "script": _asset("view.js"), "plotly": get_plotlyjs()}
     page = environment.from_string(_asset("report.html")).render(content | code)
     write_file(path, page.encode(errors="replace"))
@@ -61,26 +76,44 @@ def _asset(name: str) -> str:
     return (files(__package__) / "page" / name).read_text(encoding="utf-8")
 
 
-def _content(result: xr.Dataset, temperature: Values | None) -> dict[str, Any]:
-    attrs = result.attrs
-    average = asked_average(result, temperature)
-    panels = Panels(result, average)
+def _shared(results: dict[str, xr.Dataset]) -> dict[str, Any]:
+    named = [(f"{name}: " if len(results) > 1 else "", result) for name, result in results.items()]
     return {
         "version": __version__,
-        "title": subject(result),
+        "title": subject(*results.values()),
+        "warnings": [name + warning for name, result in named for warning in _warnings(result)],
+        "footnotes": list(dict.fromkeys(note for result in results.values() for note in footnotes(result))),
+        "has_band": any(map(has_band, results.values())),
+        "recipes": {name: recipe(result) for name, result in named},
+    }
+
+
+def _of_several(panels: dict[str, Panels]) -> dict[str, Any]:
+    comparison = Comparison(panels)
+    return {
+        "facts": list(panels),
+        "side_by_side": side_by_side({name: each.ranking for name, each in panels.items()}),
+        "plots": {kind: _picture(comparison, kind) for kind in comparison.suitable()},
+    }
+
+
+def _of_one(panels: Panels) -> dict[str, Any]:
+    result = panels.result
+    attrs = result.attrs
+    ranking = panels.ranking
+    is_ranked = ranking.has_choice and "best" not in attrs
+    return {
         "facts": [style.format(attrs[key]) for key, style in _FACTS.items() if key in attrs],
-        "warnings": _warnings(result),
-        "is_curve": result.sizes["energy"] > 2,
+        "is_curve": result.sizes["energy"] >= FEWEST_ENERGIES,
         "is_flat": "flat_yield" not in result,
         "seeds": result.sizes.get(SEED_AXIS, 1),
-        "summary": summary_table(summarize(result)),
+        "summary": summary_table(ranking.figures.summary),
         "points": points_table(result),
-        "maxwellian": None if average is None else maxwellian_table(average),
+        "maxwellian": None if panels.maxwellian is None else maxwellian_table(panels.maxwellian),
         "plots": {kind: _picture(panels, kind) for kind in panels.suitable()},
         "more_plots": {kind: _picture(panels, kind) for kind in panels.others()},
-        "best": winner_table(result) if "best" in attrs else best_table(result, average),
-        "winner": winner_lines(result) if "best" in attrs else [],
-        "band_notes": band_notes(result),
+        "ranked": (ranking.words, ranked_table(ranking, _MOST_CASES)) if is_ranked else None,
+        "winner": (winner_lines(result), winner_table(result)) if "best" in attrs else None,
         "view": view_of(result) if has_maps(result) else None,
         "parts": _parts_table(result) if "triangle_part" in result else None,
         "how_to_get_maps": HOW_TO_GET_MAPS.replace("`", ""),
@@ -90,7 +123,7 @@ def _content(result: xr.Dataset, temperature: Values | None) -> dict[str, Any]:
     }
 
 
-def _picture(panels: Panels, kind: str) -> str:
+def _picture(panels: Panels | Comparison, kind: str) -> str:
     """An image of its own, so that nothing in it can act on the page."""
     svg = io.BytesIO()
     figure_of(panels.drawers(), [kind]).savefig(svg, format="svg", dpi=200, metadata={"Date": None})

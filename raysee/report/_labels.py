@@ -1,8 +1,11 @@
 """The words for a result's axes and points, shared by plots, tables and the report."""
 
+import math
 from typing import Any
 
 import xarray as xr
+
+from raysee.analysis._figures import CONDITIONS
 
 _UNITS = {"energy": "eV", "temperature": "eV", "angle": "°", "azimuth": "°"}
 _SHOWN_UNITS = {"degree": "°", "1/degree": "1/°", "um": "µm", "A": "Å", "1": "", "unknown": ""}
@@ -25,13 +28,20 @@ def heading(data: xr.DataArray) -> str:
 def axis_title(data: xr.DataArray) -> str:
     """For a plot: "Primary energy (eV)"."""
     name = str(data.attrs.get("long_name", data.name)).replace("_", " ")
-    unit = unit_of(data)
+    unit = unit_of(data) or data.attrs.get("meaning")
     return name[:1].upper() + name[1:] + (f" ({unit})" if unit and data.dtype.kind in "iuf" else "")
 
 
 def value_text(value: Any) -> str:
     """A number without needless digits, or any other value as it is."""
     return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def rounded_text(value: float, digits: int = 3) -> str:
+    """A number to read at a glance: 136.364 is "136", and 12345 stays whole."""
+    if not math.isfinite(value):
+        return "–"
+    return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e6 else f"{value:.{digits}g}"
 
 
 def quantity(value: Any, unit: str | None) -> str:
@@ -48,7 +58,7 @@ def point_text(point: xr.DataArray | xr.Dataset, axes: list[str]) -> str:
         if isinstance(value, str):
             words.append(f"{axis} {value}" if value[:1].isdigit() and axis != "file" else value)
         else:
-            amount = quantity(value, unit)
+            amount = quantity(rounded_text(value, 3 if axis in CONDITIONS else 4), unit)
             words.append(amount if axis in _NAMED_BY_VALUE else f"{axis.replace('_', ' ')} {amount}")
     return ", ".join(words)
 

@@ -1,21 +1,19 @@
 """`plot_result`: one result or several, as a few panels in one figure."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import matplotlib
-import xarray as xr
 from matplotlib.figure import Figure
 
 from raysee._core.errors import RayseeError
 from raysee._core.files import output_path, replacing
 from raysee._core.types import PathLike
 from raysee._core.values import Values
-from raysee.analysis._curves import require_result
 from raysee.analysis._maxwellian import asked_average
 from raysee.report._formats import PLOT_SUFFIXES
 from raysee.report._labels import subject
-from raysee.report.panels._comparison import Comparison, named
+from raysee.report._results import Results, by_name
+from raysee.report.panels._comparison import Comparison
 from raysee.report.panels._layout import figure_of
 from raysee.report.panels._panels import Panels
 
@@ -23,7 +21,7 @@ _DOTS_PER_INCH = 160
 
 
 def plot_result(
-    result: xr.Dataset | Sequence[xr.Dataset] | Mapping[str, xr.Dataset],
+    result: Results,
     path: PathLike | None = None,
     *,
     kind: str | Sequence[str] = "auto",
@@ -44,12 +42,15 @@ def plot_result(
             them to compare, or a dict of them by the names for the legend.
         path: where to write the figure, as .png, .pdf or .svg. By default it is only returned.
         kind: a panel, several ("energy,exit"), or "auto" for up to four that suit the result. The name of an
-            axis ("energy", "angle", "radius") draws the yield along it. The others are "maxwellian",
-            "heatmap", "mean-energy" (a heat map too), "spectrum", "exit" (polar), "profile" (in depth) and
-            "trials" (of an optimisation).
-        x: the heat map's horizontal axis. By default a study's longest, or else energy.
+            axis ("energy", "angle", "radius") or of a figure of the geometry ("open_fraction") draws the
+            yield along it, and that of a traced figure ("first_crossover") draws this. The others are
+            "maxwellian", "heatmap", "mean-energy" (a heat map too), "spectrum", "exit" (polar),
+            "profile" (in depth) and "trials" (of an optimisation).
+        x: the heat map's horizontal axis, or a figure of the geometry. By default a study's longest axis,
+            or else energy.
         y: its vertical axis.
-        variable: what it shows: any variable of the result or of `summarize`, such as "maxwellian_yield".
+        variable: what it shows, in place of the figure that ranks the cases: any variable of the result
+            or of `summarize`, such as "maxwellian_yield".
         temperature: Te in eV for the Maxwellian yield. By default, those stored in the result.
 
     Returns:
@@ -57,7 +58,7 @@ def plot_result(
     """
     if path is not None:
         output_path(path, PLOT_SUFFIXES)
-    results = _by_name(result)
+    results = by_name(result)
     if len(results) > 1 and (x or y or variable):
         raise RayseeError("x, y and variable shape a heat map, which shows one result. Plot each alone.")
     each = {
@@ -77,10 +78,3 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     """Write a figure, whole or not at all."""
     with replacing(output_path(path, PLOT_SUFFIXES)) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
         figure.savefig(draft, dpi=_DOTS_PER_INCH)
-
-
-def _by_name(given: object) -> dict[str, xr.Dataset]:
-    if isinstance(given, dict) and given:
-        return {str(name): require_result(each) for name, each in given.items()}
-    results: list[Any] = list(given) if isinstance(given, list | tuple) and given else [given]
-    return named([require_result(each) for each in results])

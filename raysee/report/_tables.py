@@ -1,7 +1,7 @@
 """The summary and the Maxwellian average as rows of text, for the terminal and the report alike."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,18 +11,26 @@ import xarray as xr
 from raysee._core.results import points
 from raysee._core.values import DIFFUSE
 from raysee.analysis._band import band_advice, completion_notes, has_band
-from raysee.analysis._curves import ABOVE, BELOW, FOUND, NO_DATA, NOT_REACHED, UNRESOLVED
-from raysee.report._labels import heading, value_text
+from raysee.analysis._curves import ABOVE, BELOW, FOUND, NO_DATA
+from raysee.analysis._figures import of_summary
+from raysee.report._labels import heading, rounded_text, value_text
 
 Row = dict[str, Any]
 Columns = dict[str, Callable[[Row], str]]
 
+FEWEST_ENERGIES = 3
+"""That make a curve, and so have a summary."""
+
 _HEADINGS = {
-    "peak_yield": "peak yield",
     "peak_energy": "at energy/eV",
     "first_crossover": "1st crossover/eV",
     "second_crossover": "2nd crossover/eV",
+    "reduction": "below flat/%",
+    "maxwellian_reduction": "below flat/%",
+    "maxwellian_yield": "Maxwellian yield",
 }
+_SUMMARY = ("peak_yield", "peak_energy", "first_crossover", "second_crossover", "reduction")
+_ERRORS = ("stderr", "grid_error", "range_error")
 _PARTS_OF_YIELD = {
     "secondary_yield": "secondary",
     "backscatter_yield": "backscatter",
@@ -42,6 +50,11 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     notes: Sequence[str] = ()
+
+    def add_column(self, head: str, cells: Iterable[str]) -> None:
+        self.header.append(head)
+        for row, cell in zip(self.rows, cells, strict=True):
+            row.append(cell)
 
 
 def records(figures: xr.Dataset) -> list[Row]:
@@ -76,38 +89,58 @@ def with_error(value: float | None, *errors: float | None) -> str:
 
 def summary_table(summary: xr.Dataset) -> Table:
     """The peak and the crossovers of each curve."""
-    low, high = summary.attrs["energy_range"]
-    missing = {
-        BELOW: f"< {low:g}",
-        ABOVE: f"> {high:g}",
-        NOT_REACHED: "not reached",
-        UNRESOLVED: "unresolved",
-        NO_DATA: "–",
-    }
-    columns: Columns = {
-        head: partial(_feature, name=name, missing=missing) for name, head in _HEADINGS.items()
-    }
-    if has_band(summary):
-        columns["band of the highest"] = band_text
-    if "reduction" in summary:
-        columns["below flat/%"] = _reduction
+    table = _table(summary, "peak_yield", {}, [])
+    for name in (name for name in _SUMMARY if name in summary):
+        figure = of_summary(summary, name)
+        for head, cell in figure_columns(figure, name, with_band=True):
+            table.add_column(head, map(cell, points(figure)))
     if "highest_yield_spread" in summary:
-        columns["seed spread"] = partial(_brief, name="highest_yield_spread", style=".2g")
-    note = "± joins the Monte Carlo error and that of interpolating between the energies."
-    return _table(summary, "peak_yield", columns, [note])
+        table.add_column(
+            "seed spread", (_brief(row, "highest_yield_spread", ".2g") for row in records(summary))
+        )
+    return table
 
 
-def _feature(row: Row, name: str, missing: dict[str, str]) -> str:
-    if (status := row[f"{name}_status"]) == FOUND:
-        return with_error(row[name], row[f"{name}_stderr"], row[f"{name}_grid_error"])
+def figure_columns(
+    figure: xr.Dataset, name: str, *, with_band: bool
+) -> list[tuple[str, Callable[[Row], str]]]:
+    """The heading and the cell of one of `Figures`, and of its band if it has one."""
+    head = _HEADINGS.get(name) or heading(figure["total_yield"].rename(name))
+    if name.endswith("reduction"):
+        return [(head, partial(_reduction, name="total_yield", error="stderr"))]
+    span = figure.attrs.get("range", (math.nan, math.nan))
+    columns: list[tuple[str, Callable[[Row], str]]] = [(head, partial(_figure_text, name=name, span=span))]
+    if with_band and has_band(figure):
+        columns.append(
+            ("band", band_text if name.endswith("yield") else partial(_band_of_figure, name=name, span=span))
+        )
+    return columns
+
+
+def _figure_text(row: Row, name: str, span: Sequence[float]) -> str:
+    status = row.get("status", FOUND)
+    if status == FOUND:
+        return with_error(row["total_yield"], *(row[error] for error in _ERRORS if error in row))
     if name == "peak_yield" and status != NO_DATA:
-        return "≥ " + with_error(row["highest_yield"], row["highest_yield_stderr"])
-    return missing[status]
+        return "≥ " + with_error(row["total_yield"], row["stderr"])
+    low, high = map(rounded_text, span)
+    return {BELOW: f"< {low}", ABOVE: f"> {high}", NO_DATA: "–"}.get(status, str(status))
 
 
-def _reduction(row: Row) -> str:
-    value, error = (None if row[n] is None else 100 * row[n] for n in ("reduction", "reduction_stderr"))
-    return with_error(value, error, 0.01)
+def _band_of_figure(row: Row, name: str, span: Sequence[float]) -> str:
+    """An edge may lie below the range that was traced, or never be reached."""
+    low, high = row["yield_low"], row["yield_high"]
+    if low is None or high is None or low == high:
+        return "–"
+    first, last = map(rounded_text, span)
+    words = {0.0: f"<{first}", math.inf: "never" if name == "first_crossover" else f">{last}"}
+    words = words if "status" in row else {}
+    return "–".join(words.get(edge) or rounded_text(edge) for edge in (low, high))
+
+
+def _reduction(row: Row, name: str = "reduction", error: str = "reduction_stderr") -> str:
+    value, stderr = (None if row[key] is None else 100 * row[key] for key in (name, error))
+    return with_error(value, stderr, 0.01)
 
 
 def _brief(row: Row, name: str, style: str = ".4f") -> str:
@@ -123,14 +156,12 @@ def band_text(row: Row) -> str:
     return f"{low:.{digits}f}–{high:.{digits}f}"
 
 
-def band_notes(result: xr.Dataset) -> list[str]:
-    """What completed the wall, what the band is, and how to narrow it."""
+def footnotes(result: xr.Dataset) -> list[str]:
+    """What stands once under all tables: what completed the wall, and what ± and the band are."""
     notes = completion_notes(result)
+    notes.append("± is the Monte Carlo error, with that of any interpolation between the energies.")
     if has_band(result):
-        notes += [
-            "± is the Monte Carlo error. The band is what the wall's unknowns allow.",
-            band_advice(result),
-        ]
+        notes += ["The band is the uncertainty from what is not known about the wall.", band_advice(result)]
     return list(filter(None, notes))
 
 
@@ -144,7 +175,7 @@ def points_table(result: xr.Dataset) -> Table:
         return Table(
             [], [], [f"{result['total_yield'].size:,} points are too many to list. Save them as CSV."]
         )
-    return _table(result.transpose(..., "energy"), "total_yield", columns, band_notes(result))
+    return _table(result.transpose(..., "energy"), "total_yield", columns, [])
 
 
 def maxwellian_table(average: xr.Dataset) -> Table:
@@ -164,7 +195,7 @@ def maxwellian_table(average: xr.Dataset) -> Table:
 
 
 def _maxwellian_notes(average: xr.Dataset) -> list[str]:
-    notes = ["± joins the Monte Carlo error and that of the quadrature."]
+    notes = []
     if (outside := float(average["flux_outside"].max())) > _SHOWN_OUTSIDE:
         low, high = average.attrs["energy_range"]
         notes.append(

@@ -8,9 +8,11 @@ import numpy as np
 import xarray as xr
 
 from raysee._core.errors import RayseeError, warn
-from raysee.analysis._curves import SEED_AXIS
-from raysee.analysis._maxwellian import with_averages
-from raysee.study.execution._run import StudyRun
+from raysee.analysis._curves import SEED_AXIS, require_result
+from raysee.analysis._maxwellian import stored_averages, with_averages
+from raysee.analysis._ranking import Ranking
+from raysee.study.definition._study import StudyCase
+from raysee.study.execution._run import Runner, StudyRun
 from raysee.study.storage._grid import axis_coords
 
 _MOST_TOLD = 8
@@ -26,13 +28,14 @@ def result_of(run: StudyRun) -> xr.Dataset:
     failed = _failures(run)
     if not run.grid.known.any():
         raise RayseeError(f"No case of the study could be traced.\n{_listed(failed)}")
-    result = _with_maps(with_spread(run.grid.dataset()), run)
+    result = with_spread(run.grid.dataset())
     result = with_averages(result, run.study.beams.temperature)
     _pass_on_warnings(run)
     if failed:
         warn(f"{len(failed):,} of {_case_count(run):,} cases failed, and are NaN.\n{_listed(failed)}")
     effort = {"rays": run.effort.rays, "trace_seconds": run.effort.trace_seconds}
-    return result.assign_attrs(effort | _account(run))
+    order = {"rank_by": run.study.rank_by} if run.study.rank_by else {}
+    return result.assign_attrs(effort | order | _account(run))
 
 
 def outline_of(run: StudyRun, seconds: float) -> xr.Dataset:
@@ -90,12 +93,19 @@ def _pass_on_warnings(run: StudyRun) -> None:
         warn(f"The cases gave {len(messages) - _MOST_TOLD:,} more warnings.")
 
 
-def _with_maps(result: xr.Dataset, run: StudyRun) -> xr.Dataset:
+def best_case(result: xr.Dataset, run: StudyRun) -> StudyCase | None:
+    """Of several geometry seeds, the first that was traced."""
+    axes = [axis.name for axis in run.study.dims]
+    for best in Ranking(require_result(result), stored_averages(result)).best_cases(1):
+        for case in run.finished_cases:
+            if best.items() <= dict(zip(axes, case.index, strict=True)).items():
+                return case
+    return None
+
+
+def with_maps(result: xr.Dataset, run: StudyRun, case: StudyCase, runner: Runner) -> xr.Dataset:
     """Where a study has an axis named like one of the maps', as `depth` can be, theirs becomes map_depth."""
-    case = next(iter(run.finished_cases), None)
-    if case not in run.maps:
-        return result
-    if isinstance(record := run.maps[case], str):
+    if isinstance(record := run.maps_of(case, runner), str):
         warn(f"The result has no maps of where electrons land. {case.name}: {record}")
         return result
     maps = xr.Dataset({name: tuple(each) for name, each in record.variables.items()})

@@ -13,9 +13,9 @@ from raysee._core.threads import thread_count
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee._core.values import Values
 from raysee.analysis._maxwellian import stored_averages
-from raysee.analysis._ranking import leading_yield, ranks, with_figures
+from raysee.analysis._ranking import Ranking
 from raysee.run.maps import MOST_TRIANGLES_MAPPED_UNASKED
-from raysee.study._result import outline_of, result_of
+from raysee.study._result import best_case, outline_of, result_of, with_maps
 from raysee.study.definition._geometry import protect
 from raysee.study.definition._study import load_study
 from raysee.study.execution._estimate import estimate_seconds
@@ -45,7 +45,7 @@ def sweep(
         overwrite: replace `out` even if another study wrote it, or it was edited. Never an input.
         temperature: Te in eV, in place of the study's own. It adds `maxwellian_yield` and its errors to
             the result, traces the energies that they need, and makes "diffuse" the default angle.
-        maps: add the per-triangle tallies, depth profiles and tracks of the first case. By default a
+        maps: add the per-triangle tallies, depth profiles and tracks of the best case. By default a
             .nc file has them, up to about two million triangles.
         dry_run: check the study and time a few short trials, but write nothing. The Dataset then has
             only the axes, and the attribute `estimated_seconds`, for this machine.
@@ -70,12 +70,13 @@ def sweep(
     run = StudyRun(checked, store, progress)
     if dry_run:
         return outline_of(run, estimate_seconds(run.tasks(), checked.walls, cores, progress))
-    if maps is None:
-        is_small = checked.cases[0].geometry.triangles <= MOST_TRIANGLES_MAPPED_UNASKED
-        maps = is_small and store is not None and store.is_netcdf
     with runner_for(scheduler, threads, progress) as runner, store.resumable() if store else unsaved():
-        run.complete(runner, maps)
-    result = result_of(run)
+        run.complete(runner)
+        result = result_of(run)
+        wants_maps = store is not None and store.is_netcdf if maps is None else maps
+        best = best_case(result, run) if wants_maps else None
+        if best and (maps or best.geometry.triangles <= MOST_TRIANGLES_MAPPED_UNASKED):
+            result = with_maps(result, run, best, runner)
     if store:
         _save(result, store)
     return result
@@ -89,9 +90,11 @@ def _save(result: xr.Dataset, store: Store) -> None:
     """A CSV file ranks its cases. It holds one table, so there the Maxwellian averages go in a second."""
     if not store.is_netcdf:
         averages = stored_averages(result)
-        rank = ranks(leading_yield(result, averages))
+        ranking = Ranking(result, averages)
+        rank = ranking.rank
         if averages is not None:
-            table = with_figures(averages, result).assign(rank=rank).rename(temperature="temperature_eV")
+            table = ranking.figures.with_geometry(averages).assign(rank=rank)
+            table = table.rename(temperature="temperature_eV")
             store.write_output(_averages_path(store), partial(save_result, table))
         result = result.assign(rank=rank)
     store.write_output(store.out, partial(save_result, result))

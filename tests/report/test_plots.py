@@ -59,7 +59,7 @@ def test_each_format_is_written_and_names_are_not_mathtext(mapped, tmp_path, nam
 
 
 def test_a_name_with_an_underscore_stays_in_the_legend(made_up):
-    result = made_up([[1, 2], [2, 3]], [10, 20], file=["_a.stl", "b.stl"])
+    result = made_up([[2, 3], [3, 4]], [10, 20], file=["_a.stl", "b.stl"])
     legend = plot_result(result, kind="energy").axes[0].get_legend()
     assert [text.get_text().strip() for text in legend.get_texts()] == ["_a.stl", "b.stl"]
 

@@ -77,12 +77,39 @@ def test_the_winner_lies_on_the_limits_and_its_mesh_has_its_yield(solved):
 
 def test_the_yield_changes_by_five_percent_at_the_tolerance(solved):
     best = solved[2]
-    width = best["tolerance"]["width"]
-    narrow = raysee.make_surface(**best["surface"] | {"width": f"{width['low']}um"})
-    assert yield_of(narrow) / yield_of(raysee.make_surface(**best["surface"])) == pytest.approx(
+    depth, width = (best["tolerance"][name] for name in ("depth", "width"))
+    shallow = raysee.make_surface(**best["surface"] | {"depth": f"{depth['low']}um"})
+    assert yield_of(shallow) / yield_of(raysee.make_surface(**best["surface"])) == pytest.approx(
         1.05, abs=0.03
     )
-    assert width["above"] == "cannot be built"
+    assert (depth["below"], width["above"]) == ("the objective changes", "cannot be built")
+
+
+def test_tolerances_keep_the_constraints_that_the_winner_sits_on(solved):
+    best = solved[2]
+    depth, width = (best["tolerance"][name] for name in ("depth", "width"))
+    assert max(depth["high"] / best["width"], best["depth"] / width["low"]) <= 2 + 1e-8
+    assert depth["above"] == width["below"] == "breaks aspect_ratio <= 2"
+    assert best["limits"] == ["the largest width that can be built", "aspect_ratio <= 2"]
+
+
+def test_tolerances_keep_a_limit_on_a_traced_figure_and_the_ranges():
+    """The yield falls with depth, so the shallowest groove that keeps the limit cannot be any shallower."""
+    goal = {"minimize": "depth", "subject_to": "total_yield < 1.8", "tolerances": True, "budget": 8}
+    study = small(goal, {"depth": {"min": "0.2um", "max": "1.2um"}})
+    tolerance = best_of(study)["tolerance"]["depth"]
+    shallowest = raysee.make_surface("grooves", count=1, depth=f"{tolerance['low']}um")
+    assert yield_of(shallowest) < 1.8 + 0.05
+    assert (tolerance["below"], tolerance["high"] <= 1.2) == ("breaks total_yield < 1.8", True)
+
+
+def test_a_list_for_max_follows_one_wall_as_it_conditions():
+    result = raysee.optimize(small(max=[1.2, 2.4]), threads=1)
+    best = json.loads(result.attrs["best"])
+    assert list(best["parameters"]) == ["depth"]
+    assert result.flat_yield.values.ravel() == pytest.approx([1.2, 2.4], rel=1e-3)
+    assert best["objective"] == result.total_yield.sel(max=2.4).item()
+    assert result.trial_objective.min() > 1.2
 
 
 def test_killed_and_started_again_it_traces_nothing_twice(solved, tmp_path, monkeypatch):
@@ -112,7 +139,11 @@ def test_the_command_prints_and_draws_a_saved_search(solved, cli, tmp_path):
     assert answer["best"]["objective"] == best["objective"]
     assert answer["rays"] == 0
     assert len(list(csv.DictReader((tmp_path / "b.csv").read_text().splitlines()))) == len(answer["trials"])
-    assert cli("report", folder / "a.nc").out.startswith("lowest total yield")
+    printed = cli("report", folder / "a.nc").out
+    assert printed.startswith("lowest total yield")
+    for words in ("dimensions: pitch 10 µm", "(depth / width)", "sits on: the largest", "leave no wall"):
+        assert words in printed
+    assert raysee.load_result(folder / "a.nc").map_case == "the winner"
     assert raysee.plot_result(raysee.load_result(folder / "a.nc")).axes[0].get_xlabel().startswith("Trials")
 
 

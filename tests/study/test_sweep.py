@@ -76,17 +76,17 @@ def test_each_geometry_is_built_once_on_any_number_of_threads(monkeypatch, tmp_p
         monkeypatch.setattr(module, name, lambda *a, real=real, **k: calls.append(real) or real(*a, **k))
     study = tomllib.loads(GROOVES) | {"angle": [0, 30]}
     result = raysee.sweep(study, threads=5, out=tmp_path / "study.nc")
-    assert [calls.count(each) for each in set(calls)] == [3, 3]
+    assert [calls.count(each) for each in set(calls)] == [4, 4], "the best is built again, for its maps"
     xr.testing.assert_equal(result, raysee.sweep(study, threads=1, maps=True))
 
 
-def test_netcdf_holds_the_first_cases_maps_and_a_study_that_reproduces_it(tmp_path):
+def test_netcdf_holds_the_best_cases_maps_and_a_study_that_reproduces_it(tmp_path):
     raysee.sweep(tomllib.loads(GROOVES), out=tmp_path / "study.nc")
     result = raysee.load_result(tmp_path / "study.nc")
     assert (result.depth.values.tolist(), result.depth.units) == ([1000, 2000, 500], "nm")
-    assert result.attrs["map_case"] == "depth=1um, material=constant:0.5"
+    assert result.attrs["map_case"] == "depth=2um, material=constant:0.5"
     assert result.depth_hits.dims == ("map_depth",)
-    assert np.ptp(result.vertices.values[:, 2]) == 1
+    assert np.ptp(result.vertices.values[:, 2]) == 2
     again = raysee.sweep(tomllib.loads(result.attrs["study"]))
     xr.testing.assert_equal(again.total_yield, result.total_yield)
 
@@ -102,6 +102,37 @@ def test_json_and_csv_have_a_row_for_each_point(cli, tmp_path):
     assert [float(row["total_yield"]) for row in rows] == [point["total_yield"] for point in answer["points"]]
     assert {row["depth_unit"] for row in rows} == {"nm"}
     assert cli("sweep", "study.toml").out.splitlines()[2].split()[:2] == ["rank", "depth/nm"]
+
+
+def test_rank_by_orders_the_cases_and_picks_the_one_that_is_mapped_and_exported(cli, tmp_path):
+    """A ridge's top emits as the flat wall does, so the widest and deepest groove emits least."""
+    (tmp_path / "study.toml").write_text(
+        'material = "vaughan:max=1.5,energy=300"\nenergy = [20, 50, 100, 300, 900]\nprimaries = 1000\n'
+        'rank_by = "first_crossover"\n[surface]\nkind = "grooves"\nwidth = "1mm"\ndepth_to_width = [0.1, 4]\n'
+        'open_fraction = "0.1:0.8:2"'
+    )
+    first, *_, last = cli("sweep", "study.toml", "--out", "study.nc", "--json").json["best"]
+    assert (first["open_fraction"], first["depth_to_width"]) == (0.8, 4)
+    assert (first["achieved_pitch"], first["achieved_depth"]) == (1.25, 4)
+    assert (first["first_crossover"], first["first_crossover_status"]) == (None, "not reached")
+    assert 20 < last["first_crossover"] < 100
+    assert raysee.load_result(tmp_path / "study.nc").map_case == "depth_to_width=4.0, open_fraction=0.8"
+    for select, name in (("best", "a.txt"), ("depth_to_width=4,open_fraction=0.8", "b.txt")):
+        assert cli("export", "study.nc", "--format", "cst", "--select", select, "--out", name).status == 0
+    assert (tmp_path / "a.txt").read_text() == (tmp_path / "b.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("first_crosover", "Did you mean 'first_crossover'"),
+        ("maxwellian_yield", "needs the key temperature"),
+        (["peak_yield"], "one name in quotes"),
+    ],
+)
+def test_a_figure_that_cannot_rank_is_refused_before_any_work(name, words):
+    with pytest.raises(raysee.RayseeError, match=words):
+        raysee.sweep(grooves(rank_by=name), dry_run=True)
 
 
 def test_a_temperature_adds_the_beams_that_it_needs(cli, tmp_path):

@@ -17,7 +17,14 @@ from raysee._core.values import DIFFUSE, Values
 from raysee.emission._table import EmissionTable
 from raysee.export.source._coating import coating
 from raysee.export.source._grid import YieldGrid, chosen_points, known_points
-from raysee.export.source._traced import inherited_band, low_energy_reference, one_case, traced_spectra
+from raysee.export.source._traced import (
+    BEST,
+    inherited_band,
+    low_energy_reference,
+    one_case,
+    traced_spectra,
+    with_best,
+)
 from raysee.walls._curve import BELOW_RULES, LIKE
 from raysee.walls._load import WallLike, load_wall
 
@@ -67,12 +74,13 @@ def _selection(select: Selection) -> Mapping[str, Any]:
     if not isinstance(select, str):
         return select or {}
     pairs = [item.partition("=") for item in select.split(",")]
-    if not all(equals for _, equals, _ in pairs):
-        raise RayseeError(f"Write a selection as AXIS=VALUE,AXIS=VALUE, not {select!r}.")
+    if not all(equals or axis.strip() == BEST for axis, equals, _ in pairs):
+        raise RayseeError(f"Write a selection as AXIS=VALUE,AXIS=VALUE or as {BEST}, not {select!r}.")
     return {axis.strip(): value.strip() for axis, _, value in pairs}
 
 
 def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below: str) -> YieldGrid:
+    select = with_best(name, result, select)
     case, notes = one_case(name, result, select)
     energy = case["energy"].values.astype(float)
     angle = case["angle"].values.astype(float)

@@ -10,6 +10,9 @@ from raysee._core.errors import RayseeError, require_choice
 from raysee._core.lengths import METRES, split_length
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
+from raysee.analysis._curves import require_result
+from raysee.analysis._maxwellian import stored_averages
+from raysee.analysis._ranking import Ranking
 from raysee.emission._exits import fitted_shares
 from raysee.emission._lookup import QUANTILES, SPLIT_EV
 from raysee.emission._spectra import Spectra, node_from_histogram
@@ -18,9 +21,23 @@ from raysee.walls._curve import Curve
 from raysee.walls._load import WALL_LAWS, load_wall, wall_names
 from raysee.walls.measured._references import blend_for, reference_materials
 
+BEST = "best"
 _NEEDED = ("total_yield", "secondary_yield", "backscatter_yield", "elastic_yield", "mean_energy", "spectrum")
 _USEFUL = ("stderr", "exit_directions", "flat_yield", "yield_low", "yield_high", "collection")
 _SAME_COLLECTION = 0.01
+
+
+def with_best(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> Mapping[str, Any]:
+    """`select`, with the values of the best case that it allows in place of the word BEST."""
+    if BEST not in select:
+        return select
+    chosen = {axis: wanted for axis, wanted in select.items() if axis != BEST}
+    rank = Ranking(require_result(result), stored_averages(result)).rank
+    rank = rank.isel({axis: _index(name, result[axis], chosen[axis]) for axis in chosen if axis in rank.dims})
+    best = np.unravel_index(rank.fillna(np.inf).values.argmin(), rank.shape)
+    return {
+        str(axis): _labels(result[axis])[index] for axis, index in zip(rank.dims, best, strict=True)
+    } | chosen
 
 
 def one_case(name: str, result: xr.Dataset, select: Mapping[str, Any]) -> tuple[xr.Dataset, list[str]]:
@@ -97,7 +114,10 @@ def _selected(name: str, result: xr.Dataset, axes: list[str], select: Mapping[st
     if unset := [axis for axis in axes if axis in result.dims and axis != "azimuth"]:
         choices = "; ".join(f"{axis} is {', '.join(_labels(result[axis]))}" for axis in unset)
         example = ",".join(f"{axis}={_labels(result[axis])[0]}" for axis in unset)
-        raise RayseeError(f"{name} holds several cases ({choices}). Choose one, as in --select {example}.")
+        raise RayseeError(
+            f"{name} holds several cases ({choices}). "
+            f"Choose one, as in --select {example}, or --select {BEST}."
+        )
     return result
 
 

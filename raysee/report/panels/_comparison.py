@@ -1,42 +1,17 @@
 """Several results on the same panels. Each keeps its own energies and angles."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 
 import xarray as xr
 from matplotlib.axes import Axes
 
 from raysee._core.errors import RayseeError
-from raysee.report._labels import quantity
 from raysee.report.panels._emission import draw_spectrum
 from raysee.report.panels._layout import DrawPanel
 from raysee.report.panels._panels import MOST_PANELS, NO_TEMPERATURE, Panels
 from raysee.report.panels._selection import axes_of, is_numeric, varied
 from raysee.report.panels._yield import draw_curves
-
-_MAIN_ATTRIBUTES = {"surface": None, "material": None, "magnetic_field": "T", "field_angle": "degree"}
-_OTHER_ATTRIBUTES = ("method", "emission", "boundary", "floor", "seed")
-
-
-def named(results: Sequence[xr.Dataset]) -> dict[str, xr.Dataset]:
-    """Name the results by what tells them apart, or else by their numbers in the list."""
-
-    def names_by(units: Mapping[str, str | None]) -> list[str]:
-        keys = [key for key in units if len({str(each.attrs.get(key)) for each in results}) > 1]
-        return [", ".join(filter(None, (_word(each, key, units[key]) for key in keys))) for each in results]
-
-    names = names_by(_MAIN_ATTRIBUTES)
-    if len(set(names)) < len(names):
-        names = names_by(_MAIN_ATTRIBUTES | dict.fromkeys(_OTHER_ATTRIBUTES))
-    if len(set(names)) < len(names) or not all(names):
-        names = [f"{number}: {name}" if name else f"result {number}" for number, name in enumerate(names, 1)]
-    return dict(zip(names, results, strict=True))
-
-
-def _word(result: xr.Dataset, key: str, unit: str | None) -> str:
-    if (value := result.attrs.get(key)) is None:
-        return "flat" if key == "surface" else ""
-    return value if isinstance(value, str) else f"{key.replace('_', ' ')} {quantity(value, unit)}"
 
 
 class Comparison:
@@ -86,7 +61,9 @@ class Comparison:
 
     def _draw_maxwellian(self, axes: Axes) -> None:
         averages = {
-            name: each.maxwellian for name, each in self._panels.items() if each.maxwellian is not None
+            name: each.ranked(each.maxwellian)
+            for name, each in self._panels.items()
+            if each.maxwellian is not None
         }
         if len(averages) < len(self._panels):
             raise RayseeError(NO_TEMPERATURE)

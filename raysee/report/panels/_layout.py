@@ -24,7 +24,7 @@ def figure_of(drawers: Mapping[str, DrawPanel], kinds: Sequence[str], title: str
     columns = 2 if len(kinds) == 4 else min(len(kinds), 3)
     rows = -(-len(kinds) // columns)
     figure = Figure((columns * _PANEL_WIDTH, rows * _PANEL_HEIGHT), layout="constrained")
-    grid = figure.add_gridspec(rows, columns)
+    grid = figure.add_gridspec(rows, columns, wspace=0.02)
     below = [0.0] * rows  # the inches that each row's legends need
     for index, kind in enumerate(kinds):
         axes = figure.add_subplot(grid[index], projection="polar" if kind == "exit" else None)

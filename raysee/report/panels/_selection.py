@@ -9,7 +9,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.typing import ColorType
 
-from raysee.analysis._ranking import CONDITIONS, worst_of_each_case
+from raysee._core.errors import RayseeError
+from raysee.analysis._curves import FOUND
+from raysee.analysis._figures import CONDITIONS
+from raysee.analysis._ranking import is_highest_first
 from raysee.report._labels import point_text
 from raysee.report.panels._style import LABEL_SIZE, MOST_CURVES, colours, escaped
 
@@ -46,20 +49,41 @@ def is_numeric(data: xr.DataArray) -> bool:
     return data.dtype.kind in "iuf"
 
 
+def drawn_values(figure: xr.Dataset) -> xr.DataArray:
+    """The values of one of `Figures`, less those that only stand in for one beyond the range.
+
+    A peak's stand-in is the highest yield, which is worth drawing.
+    """
+    values = figure["total_yield"]
+    is_exact = "status" not in figure or figure.attrs.get("figure") == "peak_yield"
+    return values if is_exact else values.where(figure["status"] == FOUND)
+
+
+def drivers(figure: xr.DataArray) -> list[str]:
+    """The axes with which a figure of the geometry varies, the longest first."""
+    scale = 1e-6 * float(abs(figure).max())
+    axes = [axis for axis in map(str, figure.dims) if (figure.max(axis) - figure.min(axis) > scale).any()]
+    if not axes:
+        raise RayseeError(f"The {figure.name} is the same in every case, so it cannot be a plot's axis.")
+    return sorted(axes, key=lambda axis: -figure.sizes[axis])
+
+
 def hold(result: xr.Dataset, axes: list[str]) -> tuple[xr.Dataset, str]:
     """`result` where `axes` are held at one value, and words that say so.
 
-    A wall's parameters are held at those of the best case, and the energy where the yield is highest. So
-    are a study's directions, since its cases are ranked there; those of one wall keep their first value.
+    A wall's parameters are held at those of the best case, by the coordinate `rank`, and the energy where
+    the yield is worst. So are a study's directions, since its cases are ranked there; those of one wall keep
+    their first value.
     """
-    worst = worst_of_each_case(result)
-    at_highest = CONDITIONS if worst.size > 1 else ["energy"]
-    best = np.unravel_index(worst.fillna(np.inf).values.argmin(), worst.shape)
-    result = result.isel({axis: index for axis, index in zip(worst.dims, best, strict=True) if axis in axes})
+    rank = result.coords.get("rank", xr.DataArray(1.0))
+    at_worst = CONDITIONS if rank.size > 1 else ["energy"]
+    best = np.unravel_index(rank.fillna(np.inf).values.argmin(), rank.shape)
+    result = result.isel({axis: index for axis, index in zip(rank.dims, best, strict=True) if axis in axes})
+    sign = -1 if is_highest_first(result.attrs.get("figure", "")) else 1
     for axis in (axis for axis in axes if axis in CONDITIONS):
         total = result["total_yield"]
         others = [other for other in total.dims if other != axis]
-        merit = total.fillna(0).sum(others) if axis in at_highest else total.notnull().any(others)
+        merit = sign * total.fillna(0).sum(others) if axis in at_worst else total.notnull().any(others)
         result = result.isel({axis: int(merit.values.argmax())})
     return result, point_text(result, axes)
 

@@ -1,6 +1,6 @@
 """How every panel looks. Nothing here touches matplotlib's global settings."""
 
-import textwrap
+import re
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 from matplotlib.typing import ColorType
 
-from raysee.report._labels import axis_title, value_text
+from raysee.report._labels import axis_title, rounded_text
 
 BAND_STANDARD_ERRORS = 2
 """How many standard errors a band reaches on each side."""
@@ -22,6 +22,7 @@ MOST_CURVES = len(_DISTINCT)
 LABEL_SIZE = (100, 50)
 """The letters of a name in a legend, and of each of its lines."""
 _LONGEST_NAME = 70
+_PARTING = " ,:/_"
 _NOTE_WIDTH = 54
 _MOST_NAMES = 20  # along an axis
 _MOST_COLUMNS = 4  # of a legend
@@ -31,10 +32,24 @@ _LEGEND_INCHES = 4.0
 def escaped(text: str, longest: int = _LONGEST_NAME, width: int | None = None) -> str:
     """A user's text, made so that matplotlib neither reads it as mathtext nor hides it from a legend."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
-    if len(text) > longest:
-        text = text[: longest // 2] + "…" + text[-(longest // 2) :]
-    text = textwrap.fill(text, width) if width else text
+    text = _shortened(text, longest)
+    text = _wrapped(text, width) if width else text
     return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def _shortened(text: str, longest: int) -> str:
+    return text if len(text) <= longest else text[: longest // 2] + "…" + text[-(longest // 2 - 1) :]
+
+
+def _wrapped(text: str, width: int) -> str:
+    """Broken after a space or a mark that parts a name, and never within a word or a number."""
+    lines = [""]
+    for word in re.findall(rf"[^{_PARTING}]*[{_PARTING}]*", text):
+        word = _shortened(word, width)
+        if lines[-1] and len(lines[-1] + word.rstrip()) > width:
+            lines.append("")
+        lines[-1] += word
+    return "\n".join(filter(None, map(str.rstrip, lines)))
 
 
 def colours(count: int, *, ordered: bool) -> list[ColorType]:
@@ -87,7 +102,10 @@ def legend(axes: Axes, top: float | None = None) -> None:
 
 def name_ticks(axes: Axes, which: str, values: list[Any]) -> None:
     """Label the "x" or "y" axis with names. A folder that they all share is left out."""
-    names = [value_text(value) for value in values]
+    for digits in (3, 4, 6, 12):  # the fewest that tell the values apart
+        names = [rounded_text(value, digits) if isinstance(value, float) else str(value) for value in values]
+        if len(set(names)) == len(names):
+            break
     if len({name.rpartition("/")[0] for name in names}) == 1:
         names = [name.rpartition("/")[2] for name in names]
     names = [escaped(name, 40, 21) for name in names]

@@ -1,6 +1,7 @@
 """Panels of the yield along one axis."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,40 +10,92 @@ from matplotlib.collections import LineCollection
 
 from raysee._core.types import Array
 from raysee.analysis._band import EDGES, has_band
-from raysee.analysis._curves import flat_in_field, like
-from raysee.report.panels._selection import Curve, curves_of_all, few_energies, is_numeric
+from raysee.analysis._curves import ABOVE, BELOW, NOT_REACHED, flat_in_field, like
+from raysee.analysis._summary import summarize
+from raysee.report._labels import axis_title
+from raysee.report.panels._selection import Curve, curves_of_all, drawn_values, few_energies, is_numeric
 from raysee.report.panels._style import BAND_STANDARD_ERRORS, DASHED, GREY, label_axes, legend, name_ticks
 
 _MOST_MARKERS = 25
 _MOST_BANDS = 3
 _LOGARITHMIC_SPAN = 300
-_BAND_LABEL = "wall's unknowns"
+_ENDLESS = 1.3  # times the largest value: where a band that has no upper edge leaves the panel
+_BAND_LABEL = "band"
+_AT_THE_EDGE = {
+    NOT_REACHED: ("^", 0.97, "never reached"),
+    ABOVE: ("^", 0.97, ABOVE),
+    BELOW: ("v", 0.03, BELOW),
+}
+"""For a figure that lies beyond what was traced: its marker, its height in the panel, and its label."""
 
 
-def draw_curves(axes: Axes, results: Mapping[str, xr.Dataset], along: str) -> None:
-    """The yield with its errors, and the flat wall's dashed. `results` are by their names in the legend."""
+def draw_curves(axes: Axes, results: Mapping[str, xr.Dataset], along: str, x: str | None = None) -> None:
+    """The yield or another of `Figures`, with its errors, and the flat wall's dashed.
+
+    `results` are by their names in the legend. The curves run `along` an axis. They are drawn against it, or
+    against the coordinate `x`.
+    """
+    x = x or along
     shown = {name: _shown(result, along) for name, result in results.items()}
     curves, note = curves_of_all(shown, along)
     for curve in curves:
-        _draw_curve(axes, curve, along)
+        _draw_curve(axes, curve, x)
     banded = [curve for curve in curves if has_band(curve.data)]
-    lowest = sorted(banded, key=lambda curve: float(curve.data["total_yield"].mean()))[:1]
-    for curve in banded if len(banded) <= _MOST_BANDS else lowest:
-        _draw_band(axes, curve, along, _BAND_LABEL + ", of the lowest" * (len(banded) > _MOST_BANDS))
+    best = sorted(banded, key=_standing)[:1]
+    for curve in banded if len(banded) <= _MOST_BANDS else best:
+        _draw_band(axes, curve, x, _BAND_LABEL + " of the best" * (len(banded) > _MOST_BANDS))
     if over_flat := [curve for curve in curves if "flat_yield" in curve.data]:
-        _draw_flat(axes, over_flat, along)
-    if axes.get_ylim()[1] > 1:
-        axes.axhline(1, color="#999999", linewidth=0.7, zorder=1)
-    axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+        _draw_flat(axes, over_flat, x)
     first = next(iter(shown.values()))
-    positions = np.concatenate([each[along].values for each in shown.values()])
-    if not is_numeric(first[along]):
-        name_ticks(axes, "x", first[along].values.tolist())
-        axes.set_xlim(-0.5, first.sizes[along] - 0.5)
+    lowest = np.nanmin([0, *(value for curve in curves for value in _values(curve))])
+    is_endless = any(np.isinf(curve.data["yield_high"]).any() for curve in banded)
+    axes.set_ylim(1.05 * lowest, (0.95 if is_endless else 1.05) * axes.get_ylim()[1])
+    if axes.get_ylim()[1] > 1 and "yield" in axis_title(first["total_yield"]).lower():
+        axes.axhline(1, color="#999999", linewidth=0.7, zorder=1)
+    for curve in curves:
+        _mark_beyond_range(axes, curve, x)
+        if x == "energy" and curve.data["total_yield"].attrs.get("units", "1") == "1":
+            _mark_crossover(axes, curve)
+    positions = np.concatenate([each[x].values.ravel() for each in shown.values()])
+    if not is_numeric(first[x]):
+        name_ticks(axes, "x", first[x].values.tolist())
+        axes.set_xlim(-0.5, first.sizes[x] - 0.5)
     elif 0 < _LOGARITHMIC_SPAN * positions.min() < positions.max():
         axes.set_xscale("log")
-    label_axes(axes, first[along], first["total_yield"], note)
+    label_axes(axes, first[x], first["total_yield"], note)
     legend(axes)
+
+
+def _standing(curve: Curve) -> tuple[float, float]:
+    """The best curve holds the best case, and of that case's curves it is the lowest."""
+    rank = curve.data["rank"].fillna(np.inf).min() if "rank" in curve.data.coords else 0
+    return float(rank), float(curve.data["total_yield"].mean())
+
+
+def _once(axes: Axes, label: str) -> str:
+    return "" if label in axes.get_legend_handles_labels()[1] else label
+
+
+def _mark_beyond_range(axes: Axes, curve: Curve, along: str) -> None:
+    if "status" not in curve.data:
+        return
+    for status, (marker, height, label) in _AT_THE_EDGE.items():
+        x = _positions(curve.data[along])[(curve.data["status"] == status) & np.isnan(_values(curve))]
+        if x.size:
+            axes.plot(x, [height] * x.size, marker, color=curve.colour, transform=axes.get_xaxis_transform())
+            axes.plot([], [], marker, color=GREY, label=_once(axes, label))
+
+
+def _mark_crossover(axes: Axes, curve: Curve) -> None:
+    crossover = summarize(curve.data[["total_yield", "stderr"]])["first_crossover"].item()
+    if np.isfinite(crossover):
+        ring: dict[str, Any] = {"marker": "o", "markersize": 6, "markerfacecolor": "w", "linestyle": ""}
+        axes.plot(crossover, 1, color=curve.colour, **ring)
+        axes.plot([], [], color=GREY, label=_once(axes, "first crossover"), **ring)
+
+
+def _values(curve: Curve) -> Array:
+    return drawn_values(curve.data).values
 
 
 def _shown(result: xr.Dataset, along: str) -> xr.Dataset:
@@ -61,7 +114,7 @@ def _is_continuous(data: xr.DataArray) -> bool:
 def _draw_curve(axes: Axes, curve: Curve, along: str) -> None:
     data = curve.data
     x = _positions(data[along])
-    y = data["total_yield"].values
+    y = _values(curve)
     error = BAND_STANDARD_ERRORS * data["stderr"].values
     label = curve.label or ("structured wall" if "flat_yield" in data else None)
     if not _is_continuous(data[along]):
@@ -78,12 +131,15 @@ def _draw_curve(axes: Axes, curve: Curve, along: str) -> None:
 def _draw_band(axes: Axes, curve: Curve, along: str, label: str) -> None:
     """Pale with dotted edges, so that it is not taken for the Monte Carlo error."""
     x = _positions(curve.data[along])
-    low, high = [curve.data[name].values for name in EDGES.values()]
-    label = "" if label in axes.get_legend_handles_labels()[1] else label
+    edges = [curve.data[name].values for name in EDGES.values()]
+    low, high = (np.where(np.isinf(edge), np.nan, edge) for edge in edges)
+    top = _ENDLESS * np.nanmax([axes.get_ylim()[1], *low, *high])
+    filled = np.minimum(edges[1], top)
+    label = _once(axes, label)
     if not _is_continuous(curve.data[along]):
-        axes.vlines(x, low, high, color=curve.colour, alpha=0.2, linewidth=9, label=label)
+        axes.vlines(x, low, filled, color=curve.colour, alpha=0.2, linewidth=9, label=label)
         return
-    axes.fill_between(x, low, high, color=curve.colour, alpha=0.09, linewidth=0, label=label)
+    axes.fill_between(x, low, filled, color=curve.colour, alpha=0.09, linewidth=0, label=label)
     dots = [np.column_stack([x, edge]) for edge in (low, high)]
     axes.add_collection(LineCollection(dots, colors=curve.colour, linewidths=0.7, linestyles=":"))
 

@@ -9,9 +9,11 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from raysee._core.errors import RayseeError, errors_about, suggestion
+from raysee._core.errors import RayseeError, errors_about, require_choice, suggestion
 from raysee._core.types import PathLike, Progress
 from raysee._core.values import Values, require_run_size
+from raysee.analysis._ranking import CRITERIA
+from raysee.geometry._make import achieved_figures
 from raysee.geometry._surface import Surface
 from raysee.run._beams import BEAM_KEYS, Beams, beams_for
 from raysee.run._case import Case
@@ -30,7 +32,7 @@ from raysee.study.definition._setting_axes import (
 from raysee.study.definition._surface_axes import SURFACE_KEYS, geometry_maker, surface_axes
 from raysee.study.definition._toml import VERSION, adopt_study, read_study, study_folder
 
-STUDY_KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "version")
+STUDY_KEYS = (*BEAM_KEYS, *SETTING_KEYS, "surface", "rank_by", "version")
 _MOST_CASES = 100_000  # checking so many takes about a minute, and each is a file
 _MOST_POINTS = 5_000_000  # a point takes 2 kB of the result
 _SEEDS_A_REALISATION = 2**32
@@ -71,6 +73,7 @@ class Study:
     walls: WallsBySpec
     cases: list[StudyCase]  # those of one geometry are neighbours
     impossible: dict[str, str]  # the other cases by name, each with the reason
+    rank_by: str | None
 
     @property
     def dims(self) -> list[Axis]:
@@ -117,7 +120,22 @@ def checked_study(
     cases, impossible = _cases(of_surface, of_settings, folder, walls, beams)
     if not cases:
         raise RayseeError(f"surface: {next(iter(impossible.values()))}")
-    return Study(text, _dims(of_surface), _dims(of_settings), beams, walls, cases, impossible)
+    with errors_about("rank_by"):
+        rank_by = _rank_by(content, cases[0].geometry)
+    return Study(text, _dims(of_surface), _dims(of_settings), beams, walls, cases, impossible, rank_by)
+
+
+def _rank_by(content: Mapping[str, Any], geometry: Geometry) -> str | None:
+    """A figure that the result will have: a traced one, or one of the geometry."""
+    if "rank_by" not in content:
+        return None
+    if not isinstance(name := content["rank_by"], str):
+        raise RayseeError(f'Give one name in quotes, such as "first_crossover", not {name!r:.60}.')
+    if name not in CRITERIA:
+        require_choice("figure", name, [*CRITERIA, *achieved_figures(geometry.build().provenance)])
+    elif missing := [key for key in CRITERIA[name].needs if key not in content]:
+        raise RayseeError(f"The {name} needs the key {' and '.join(missing)}, above the tables.")
+    return name
 
 
 def _dims(axes: list[Axis]) -> list[Axis]:

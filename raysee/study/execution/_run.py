@@ -59,7 +59,7 @@ class StudyRun:
         self.grid = Grid(study)
         self.effort = Effort()
         self.failures: dict[StudyCase, str] = {}
-        self.maps: dict[StudyCase, Record | str] = {}  # or why there are none
+        self._maps: dict[StudyCase, Record | str] = {}  # or why there are none
         self._traced_alike = defaultdict[str, list[StudyCase]](list)  # as those that differ only in the ion
         for number, case in enumerate(study.cases, 1):
             self._traced_alike[case.key].append(case)
@@ -75,28 +75,27 @@ class StudyRun:
         tasks = tasks_for(self.study, self.grid.known)
         return [task for task in tasks if task.case is self._traced_alike[task.case.key][0]]
 
-    def complete(self, runner: Runner, maps: bool) -> None:
-        """Maps are of the first case that succeeds. They are tried with the very first, on the same site."""
-        self._perform(runner, self._map_tasks(self.study.cases[:1] if maps else []) + self.tasks())
-        self._perform(runner, self._map_tasks(self.finished_cases[:1] if maps else []))
+    def complete(self, runner: Runner) -> None:
+        self._perform(runner, self.tasks(), "Cases")
 
-    def _map_tasks(self, cases: list[StudyCase]) -> list[Task]:
-        tasks = [Task(case, case.beams, maps=True) for case in cases]
-        for task in tasks:
-            for record in self._store.records(record_key(task)) if self._store else ():
-                self.maps[task.case] = record
-        return [task for task in tasks if task.case not in self.maps]
+    def maps_of(self, case: StudyCase, runner: Runner) -> Record | str:
+        """Where electrons land in one case, or why that could not be traced."""
+        task = Task(case, case.beams, maps=True)
+        for record in self._store.records(record_key(task)) if self._store else ():
+            return record
+        self._perform(runner, [task], "Maps")
+        return self._maps[case]
 
-    def _perform(self, runner: Runner, tasks: list[Task]) -> None:
+    def _perform(self, runner: Runner, tasks: list[Task], job: str) -> None:
         left = set(tasks)
 
         def finish(task: Task, outcome: Outcome) -> None:
             self.take(task, outcome)
             left.remove(task)
-            self._progress("Cases", 1 - len(left) / len(tasks))
+            self._progress(job, 1 - len(left) / len(tasks))
 
         if tasks:
-            self._progress("Cases", 0.0)
+            self._progress(job, 0.0)
             start = time.perf_counter()
             with collected_warnings():  # so that the diversion begins and ends in the caller's thread
                 runner(tasks, self.study.walls, finish)
@@ -109,7 +108,7 @@ class StudyRun:
         if record and self._store:
             self._store.add(record_key(task), record)
         if task.maps:
-            self.maps[case] = record or outcome.failure
+            self._maps[case] = record or outcome.failure
         elif record:
             for each in self._traced_alike[case.key]:
                 self.grid.put(each, record)

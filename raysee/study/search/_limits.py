@@ -15,6 +15,8 @@ from raysee.study.search._goal import Constraint
 from raysee.study.search._shapes import Shapes
 from raysee.study.search._space import Point, Range, Space, moved
 
+UNBUILDABLE = "cannot be built"
+RANGE_ENDS = "the range ends"
 _NEAR_ENOUGH = 1e-3  # relative to the limit
 _FINEST_STEP = 2e-4  # of a range
 
@@ -43,12 +45,29 @@ class Limits:
         """Each limit is met by changing one number, and then checked again with the others."""
         found: Point | None = point
         if self.fault(point):
-            found = self._meeting(lambda each: 1.0 if self.fault(each) else -1.0, point)
+            found = self._meeting(self._unbuildable, point)
         for _ in range(2 * len(self._constraints)):
             if found is None or (constraint := self.broken(found)) is None:
                 return found
             found = self._meeting(partial(self._excess, constraint), found)
         return None if found is None or self.broken(found) else found
+
+    def furthest(self, point: Point, index: int, value: float) -> tuple[float, str]:
+        """How far one number of an allowed point can go towards `value`, and what stops it, if anything."""
+        along = self._ranges[index]
+        low, high = along.ends
+        reached = moved(point, index, min(max(value, low), high))
+        stop = RANGE_ENDS if reached[index] != value else ""
+        tests: dict[str, Callable[[Point], float]] = {UNBUILDABLE: self._unbuildable}
+        tests |= {f"breaks {each.text}": partial(self._excess, each) for each in self._constraints}
+        for words, excess in tests.items():
+            if excess(reached) > 0:
+                reached = self._boundary(excess, reached, index, along.position_of(point[index]))
+                stop = words
+        return reached[index], stop
+
+    def _unbuildable(self, point: Point) -> float:
+        return 1.0 if self.fault(point) else -1.0
 
     def _excess(self, constraint: Constraint, point: Point) -> float:
         try:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -15,9 +16,11 @@ from raysee._core.results import save_result, save_rows, trial_rows
 from raysee._core.threads import thread_count
 from raysee._core.types import PathLike, Progress, no_progress
 from raysee.geometry._save import SURFACE_SUFFIXES, save_surface
+from raysee.run.maps import MOST_TRIANGLES_MAPPED_UNASKED
+from raysee.study._result import with_maps
 from raysee.study.definition._study import key_of
 from raysee.study.definition._toml import adopt_study, read_study, study_folder
-from raysee.study.execution._run import runner_for
+from raysee.study.execution._run import StudyRun, runner_for
 from raysee.study.search._final import winner_of
 from raysee.study.search._goal import Goal
 from raysee.study.search._limits import Limits
@@ -28,7 +31,7 @@ from raysee.study.search._tolerance import tolerances
 from raysee.study.search._trials import TrialEvaluator
 from raysee.study.storage._store import Store, unsaved
 
-_CASE_NAME = re.compile(r"^(the only case|geometry_seed=\d+(, and \d+ more)?): ")
+_CASE_NAME = re.compile(r"^(the only case|(geometry_seed|max)=[^:]*): ")
 
 
 @protecting_inputs()
@@ -56,8 +59,9 @@ def optimize(
 
     Returns:
         The winner's result, traced with fresh seeds, as from `sweep`. Its attribute `best` is a JSON object:
-        the `objective` with its `stderr` and band, the parameters, the geometry's figures, and each
-        parameter's `importance` and `tolerance`. The variables `trial_…` list what was tried.
+        the `objective` with its `stderr` and band, the parameters, the geometry's figures, the `limits`
+        that the winner sits on, and each parameter's `importance` and `tolerance`. The variables
+        `trial_…` list what was tried.
 
     Raises:
         RayseeError: for a mistake in the study, or if no geometry could be built within the constraints.
@@ -80,11 +84,15 @@ def optimize(
         winner = winner_of(evaluator, trials, runner, progress)
         importance = importances(optuna, space, trials, seed)
         best = best_of(evaluator, winner, importance, tolerances(evaluator, winner, runner, progress))
+        result = outcome_of(evaluator, winner, trials, best | {"mesh": mesh and str(mesh)})
+        result = result.assign_attrs(study=text)
+        if store and store.is_netcdf:
+            run = StudyRun(evaluator.study(winner.point, space.worst_state), store, progress)
+            case = replace(run.study.cases[0], name="the winner")
+            if case.geometry.triangles <= MOST_TRIANGLES_MAPPED_UNASKED:
+                result = with_maps(result, run, case, runner)
     for message in winner.warnings:
         warn(_CASE_NAME.sub("The winner: ", message))
-    result = outcome_of(evaluator, winner, trials, best | {"mesh": mesh and str(mesh)}).assign_attrs(
-        study=text
-    )
     if store:
         write = partial(save_result, result) if store.is_netcdf else partial(save_rows, trial_rows(result))
         store.write_output(store.out, write)

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from raysee.study.search._limits import Limits
 from raysee.study.search._readings import Readings
-from raysee.study.search._space import Space
+from raysee.study.search._space import Range, Space, moved
 from raysee.study.search._tolerance import Tolerance, watched_by
 from raysee.study.search._trials import Trial, TrialEvaluator
 
+_NEAR = 0.02  # of a range, or of a constraint's limit
 _FIGURES = ("aspect_ratio", "solid_fraction", "achieved_solid_fraction", "area_ratio")
 
 
@@ -26,7 +28,9 @@ def best_of(
     assert winner.result is not None
     space = evaluator.space
     objective = winner.objective
-    figures = evaluator.shapes.figures(winner.point)
+    lengths = evaluator.shapes.lengths(winner.point)
+    figures = {name: each for name, each in lengths.items() if name not in space.names}
+    figures |= evaluator.shapes.figures(winner.point)
     leading = "maxwellian_yield" if "maxwellian_yield" in winner.result else "total_yield"
     band = Readings(winner.result).worst(leading, 1)
     assert band is not None
@@ -35,6 +39,7 @@ def best_of(
     numbers = {
         "objective": objective.value,
         "stderr": objective.stderr,
+        "grid_error": objective.grid_error,
         "objective_low": objective.low,
         "objective_high": objective.high,
         "geometry_spread": objective.spread,
@@ -56,11 +61,34 @@ def best_of(
             "traced_by": winner.result.attrs["method"],
             "parameters": written,
             "surface": space.study_at(winner.point)["surface"],
+            "achieved": [name for name in figures if name != "triangles"],
+            "limits": _limits_met(evaluator, winner),
             "importance": {name: _finite(share) for name, share in importance.items()},
             "tolerance_of": watched_by(evaluator.goal, winner),
             "tolerance": {name: each._asdict() for name, each in tolerance.items()},
         }
     )
+
+
+def _limits_met(evaluator: TrialEvaluator, winner: Trial) -> list[str]:
+    """The ends of ranges and the constraints on which the winner sits. Easing one may give a better wall."""
+    assert winner.result is not None
+    point = winner.point
+    readings = Readings(winner.result)
+    buildable = Limits(evaluator.space, evaluator.shapes, (), 0)
+    met = []
+    for index, along in enumerate(evaluator.space.variables):
+        if isinstance(along, Range):
+            position = along.position_of(point[index])
+            for end, sign, step in zip(along.ends, (">=", "<="), (-_NEAR, _NEAR), strict=True):
+                if abs(position - along.position_of(end)) < _NEAR:
+                    met.append(f"{along.axis.name} {sign} {along.written(end)}")
+                elif buildable.fault(moved(point, index, along.at(position + step))):
+                    met.append(
+                        f"the {'largest' if step > 0 else 'smallest'} {along.axis.name} that can be built"
+                    )
+    constraints = evaluator.goal.constraints
+    return met + [each.text for each in constraints if evaluator.excess(point, readings, each) > -_NEAR]
 
 
 def trial_table(space: Space, trials: Sequence[Trial]) -> xr.Dataset:

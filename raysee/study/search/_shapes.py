@@ -71,6 +71,12 @@ class Shapes:
             if isinstance(value, int | float)
         }
 
+    def lengths(self, point: Point) -> dict[str, Reading]:
+        """The parameters that are lengths, also those that other parameters imply."""
+        geometry = self.geometry(point)
+        fields = KINDS[geometry.kind].model_fields if isinstance(geometry, Generated) else {}
+        return {name: each for name, each in self.parameters(point).items() if is_length(fields[name])}
+
     def figures(self, point: Point) -> dict[str, Reading]:
         """A figure that also varies is called achieved_NAME, as in a sweep."""
         geometry = self.geometry(point)

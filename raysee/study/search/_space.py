@@ -20,6 +20,8 @@ Point: TypeAlias = tuple[Any, ...]
 """A number or a word for each variable. Lengths are numbers, in the variable's unit."""
 
 _EFFORT_KEYS = ("seed", "primaries", "precision", "method")
+CONDITIONING = "max"
+"""A list for this key holds the states that one wall passes through, and no choices."""
 _DIGITS = 4
 _THICKNESSES_A_DECADE = 10  # each costs a table
 
@@ -98,11 +100,14 @@ class Space:
     fixed: Mapping[str, Any]  # the study, of which each point replaces the keys that vary
     variables: list[Range | Choice]
     geometry_seeds: tuple[int, ...]  # that the study names
+    worst_state: Mapping[str, float]  # of a list for CONDITIONING: the highest, by its key
 
     @classmethod
     def of(cls, content: Mapping[str, Any], folder: Path) -> "Space":
         content = {key: value for key, value in content.items() if key != "optimize"}
         check_keys(content)
+        if "rank_by" in content:
+            raise RayseeError("rank_by: A search ranks its trials by minimize or maximize. Leave it out.")
         if isinstance(content.get("surface"), str | list):
             content["surface"] = {"file": content["surface"]}
         ranges = set[tuple[str | None, str]]()
@@ -119,13 +124,16 @@ class Space:
         variables = [
             _variable(table, axis, (table, axis.key) in ranges)
             for table, axis in axes
-            if axis.is_dim and (axis.name != SEED_AXIS or (table, axis.key) in ranges)
+            if axis.is_dim and (axis.name not in (SEED_AXIS, CONDITIONING) or (table, axis.key) in ranges)
         ]
         if not variables:
             raise RayseeError(
                 'Nothing varies. Give a range, as in height = { min = "1um", max = "9um" }, or a list.'
             )
-        return cls(content, variables, seeds)
+        states = [
+            axis for _, axis in axes if axis.name == CONDITIONING and (None, CONDITIONING) not in ranges
+        ]
+        return cls(content, variables, seeds, {axis.key: max(axis.values) for axis in states})
 
     @property
     def names(self) -> list[str]:

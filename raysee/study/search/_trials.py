@@ -11,7 +11,7 @@ import xarray as xr
 from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Progress, no_progress
 from raysee._core.warnings import collected_warnings
-from raysee.analysis._curves import mean_over_seeds
+from raysee.analysis._curves import SEED_AXIS, mean_over_seeds
 from raysee.run._beams import Beams
 from raysee.study._result import result_of
 from raysee.study.definition._axes import Axis
@@ -101,8 +101,12 @@ class TrialEvaluator:
         goal: Goal | None = None,
         in_full: bool = False,
     ) -> list[Trial]:
-        """Ranked by the study's goal, or another. `in_full` adds the warnings of `raysee yield`."""
+        """Ranked by the study's goal, or another.
+
+        `in_full` adds the warnings of `raysee yield`, and every state of a wall that conditions.
+        """
         goal = goal or self.goal
+        changes = changes if in_full else {**changes, **self.space.worst_state}
         studies = dict[Point, Study]()
         trials = dict[Point, Trial]()
         for point in dict.fromkeys(points):
@@ -140,12 +144,13 @@ class TrialEvaluator:
             return Trial(point, FAILED, f"Its {goal.name} is undefined.")
         trial = Trial(point, TRACED, "", _rank(objective, readings, goal.sign), objective, result, heard)
         for constraint in goal.constraints:
-            if not (excess := self._excess(point, readings, constraint)) <= 0:
+            if not (excess := self.excess(point, readings, constraint)) <= 0:
                 rank = _EXCLUDED_RANK * (1 + (excess if excess < 1e3 else 1e3))
                 return replace(trial, status=EXCLUDED, reason=f"It breaks {constraint.text}.", rank=rank)
         return trial
 
-    def _excess(self, point: Point, readings: Readings, constraint: Constraint) -> float:
+    def excess(self, point: Point, readings: Readings, constraint: Constraint) -> float:
+        """By about what share a traced point breaks a constraint; 0 or less if it keeps it."""
         reading = self.shapes.reading(point, constraint.name)
         reading = reading or self._reading(point, readings, constraint.name, constraint.sign)
         return constraint.excess(reading.value, reading.unit)
@@ -195,5 +200,5 @@ def _primaries_needed(study: Study, pilot: Trial, goal: Goal) -> int:
     )
     total, error = (mean[name].values.ravel() for name in names)
     share = error[total.argmax()] / (total.max() or 1.0) / precision
-    wanted = min(_MARGIN * len(study.cases) * share**2, _MOST_PILOTS)
+    wanted = min(_MARGIN * pilot.result.sizes.get(SEED_AXIS, 1) * share**2, _MOST_PILOTS)
     return _PILOT * math.ceil(wanted)

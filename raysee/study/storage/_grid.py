@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from raysee._core.types import Array
+from raysee._core.lengths import METRES
 from raysee.analysis._band import completion_note
 from raysee.emission._tally import spectrum_edges
+from raysee.geometry._make import Achieved, achieved_figures, lengths_of
 from raysee.run._beams import BEAM_AXES
 from raysee.run._settings import SETTINGS
 from raysee.study.definition._study import Study, StudyCase
@@ -108,16 +109,39 @@ class Grid:
         return seen.dims, self._study.beams.axes.get(name, values), seen.attrs
 
     def _figures(self) -> dict[str, tuple[Any, ...]]:
-        """What each geometry came out as. A figure that is also an axis is called achieved_NAME."""
+        """What each geometry came out as. A figure that is also an axis is called achieved_NAME.
+
+        So is a length that varies though it is no axis, as the pitch does with the open fraction.
+        """
         count = len(self._study.geometry_dims)
-        figures: dict[str, Array] = defaultdict(lambda: np.full(self._shape[:count], np.nan))
+        figures = defaultdict[str, dict[tuple[int, ...], Achieved]](dict)
+        lengths = defaultdict[str, dict[tuple[int, ...], Achieved]](dict)
         for index, attrs in sorted(self._attrs.items()):
-            facts = json.loads(attrs["surface_provenance"])
-            achieved = facts if "kind" in facts else {}
-            for name, value in (achieved | {"triangles": float(attrs["triangles"])}).items():
-                if isinstance(value, float):
-                    figures[f"achieved_{name}" if name in self._dims else name][index[:count]] = value
-        return {name: (self._dims[:count], values) for name, values in figures.items()}
+            provenance = json.loads(attrs["surface_provenance"])
+            achieved = achieved_figures(provenance) | {"triangles": Achieved(float(attrs["triangles"]))}
+            for name, figure in achieved.items():
+                figures[f"achieved_{name}" if name in self._dims else name][index[:count]] = figure
+            for name, length in lengths_of(provenance).items():
+                lengths[name][index[:count]] = length
+        variables = {name: self._figure(cases) for name, cases in figures.items()}
+        for name, cases in lengths.items():
+            dims, values, attrs = self._figure(cases)
+            if name not in self._dims and not np.isclose(np.nanmin(values), np.nanmax(values), atol=0):
+                variables[f"achieved_{name}"] = Variable(
+                    dims, values, attrs | {"long_name": name, "implied": 1}
+                )
+        return {name: tuple(each) for name, each in variables.items()}
+
+    def _figure(self, cases: dict[tuple[int, ...], Achieved]) -> Variable:
+        """Over the geometry's axes, and in the finest unit that any case has."""
+        count = len(self._study.geometry_dims)
+        unit = min(filter(None, (each.unit for each in cases.values())), key=METRES.__getitem__, default=None)
+        values = np.full(self._shape[:count], np.nan)
+        for index, each in cases.items():
+            values[index] = each.value * (METRES[each.unit] / METRES[unit] if unit and each.unit else 1)
+        meaning = " or ".join(dict.fromkeys(each.meaning for each in cases.values() if each.meaning))
+        attrs = {"units": unit, "meaning": meaning}
+        return Variable(self._dims[:count], values, {key: text for key, text in attrs.items() if text})
 
     def _completions(self) -> dict[str, tuple[Any, ...]]:
         """What completed each case's measured curve, where the cases differ in that."""

@@ -1,0 +1,67 @@
+"""Several results in one table: a column for each, and a row for each figure."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from raysee.analysis._ranking import Ranking, best_first
+from raysee.report._labels import point_text
+from raysee.report._tables import FEWEST_ENERGIES, Table, maxwellian_table, points_table, summary_table
+
+_SETTINGS = {"surface": "surface", "material": "wall"}
+
+
+def side_by_side(rankings: Mapping[str, Ranking]) -> Table:
+    """A study stands there with its best case."""
+    columns = [_cells(ranking) for ranking in rankings.values()]
+    notes = []
+    if len({ranking.name for ranking in rankings.values()}) == 1:
+        ranks = best_first(list(rankings.values()))
+        columns = [{"rank": str(rank)} | cells for rank, cells in zip(ranks, columns, strict=True)]
+        notes.append(f"The rank is by the {next(iter(rankings.values())).words}.")
+    rows = [[name, *(cells.get(name, "–") for cells in columns)] for name in _merged(columns)]
+    return Table(["", *rankings], rows, notes)
+
+
+def _merged(columns: list[dict[str, str]]) -> list[str]:
+    """The names of all rows. One that earlier columns lack comes before the next that they have."""
+    names: list[str] = []
+    for cells in columns:
+        place = len(names)
+        for name in reversed(cells):
+            if name not in names:
+                names.insert(place, name)
+            place = names.index(name)
+    return names
+
+
+def _cells(ranking: Ranking) -> dict[str, str]:
+    figures = ranking.figures
+    case = ranking.best
+    mean = figures.mean.isel(case)
+    cells = {
+        word: str(mean.attrs[key]) for key, word in _SETTINGS.items() if key in mean.attrs and key not in case
+    }
+    if ranking.has_choice:
+        cells["best case"] = point_text(mean, ranking.axes)
+    if figures.average:
+        average = figures.average.isel(case)
+        cells |= _turned(maxwellian_table(average), average["total_yield"])
+    if mean.sizes["energy"] >= FEWEST_ENERGIES:
+        summary = figures.summary.isel(case)
+        return cells | _turned(summary_table(summary), summary["peak_yield"])
+    return cells | _turned(points_table(mean), mean["total_yield"].transpose(..., "energy"))
+
+
+def _turned(table: Table, like: xr.DataArray) -> dict[str, str]:
+    """Each figure of a table, after words for the beam of its row. The table has a row for each of `like`."""
+    axes = [str(axis) for axis in like.dims]
+    cells = {}
+    for index, row in zip(np.ndindex(like.shape), table.rows, strict=False):
+        beam = point_text(like[index], axes)
+        figure = ""
+        for head, cell in zip(table.header[len(axes) :], row[len(axes) :], strict=True):
+            figure = f"band of the {figure}" if head == "band" else head
+            cells[f"{beam}: {figure}"] = cell
+    return cells
