@@ -20,9 +20,9 @@ precision = 0.01
 
 [surface]
 kind = "nanowires"
-radius = "3um:12um:10"
-height = "100um:1000um:10"
-pitch = "40um"
+radius = "30nm:120nm:10"
+height = "1um:10um:10"
+pitch = "400nm"
 """
 
 

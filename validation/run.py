@@ -8,6 +8,7 @@ import sys
 import warnings
 from pathlib import Path
 
+import correction
 import directions
 import electric
 import exact
@@ -149,6 +150,7 @@ SECTIONS = {
     "paper": paper,
     "flat": flat_walls,
     "thin": thin.section,
+    "correction": correction.section,
     "directions": lambda: directions.section(directions.differences()),
     "fields": fields.section,
     "electric": lambda: electric.section(FOAM, WIRES),

@@ -1,4 +1,4 @@
-"""Transport through the solid: against the slab, against Nebula, and as `auto` chooses it."""
+"""Transport through the solid: against the slab, against Nebula, and where `auto` needs none."""
 
 from itertools import product
 
@@ -112,24 +112,21 @@ def _shapes(w):
 def choice():
     widths = (5, 10, 40, 200, 1000)
     yield (
-        "`--method auto` against transport, for tungsten at 30, 300 and 1000 eV and at 0 and 45°. A cell "
-        "gives the number of those six points that `auto` left to the walk, and the walk's largest error "
-        "among them, to about 1%. At the others `auto` is transport. w is the width of a wire, cone or "
+        "Where `auto` makes no correction, for tungsten at 30, 300 and 1000 eV and at 0 and 45°. A cell "
+        "gives the number of those six points that it leaves to the walk when each is asked for alone, and "
+        "the walk's largest error among them, to about 1%. w is the width of a wire, cone or "
         "fibre, half that of a groove or pyramid, and a sixth of a foam's pore.\n"
     )
     cells = {}
     for width in widths:
         for name, shape in _shapes(width):
             surface, errors = raysee.make_surface(**shape, unit="nm"), []
-            chosen = raysee.effective_yield(
-                surface, energy=[30, 300, 1000], angle=[0, 45], azimuth=20, primaries=2
-            )
-            for angle in (0, 45):
-                if len(energy := chosen.energy[chosen.traced_by.sel(angle=angle) == "walk"]):
-                    beam = {"energy": energy, "angle": angle, "azimuth": 20}
+            for energy, angle in product((30, 300, 1000), (0, 45)):
+                beam = {"energy": energy, "angle": angle, "azimuth": 20}
+                if raysee.effective_yield(surface, primaries=2, **beam).method == "walk":
                     walk = raysee.effective_yield(surface, precision=0.004, **beam)
                     truth = raysee.effective_yield(surface, method="transport", precision=0.01, **beam)
-                    errors += list((walk.total_yield / truth.total_yield - 1).values.ravel())
+                    errors.append((walk.total_yield / truth.total_yield).item() - 1)
             cells.setdefault(name, []).append(
                 f"{len(errors)}: {max(errors, key=abs):+.1%}" if errors else "0"
             )

@@ -1,10 +1,11 @@
 """Batches on all cores, with answers in a fixed order."""
 
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from raysee._core.values import whole_number
 
@@ -35,3 +36,23 @@ def ordered_map(work: Callable[[Job], Answer], jobs: Iterable[Job], threads: int
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+class SharedWork:
+    """Answers that several threads need. The first to ask works one out, with the cores of all who wait."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._answers: dict[Hashable, Any] = {}
+        self._offers: list[int] = []
+
+    def result(self, key: Hashable, threads: int, work: Callable[[Callable[[], int]], Answer]) -> Answer:
+        """`work` is given a function that says how many threads it may use just now."""
+        self._offers.append(threads)
+        try:
+            with self._lock:
+                if key not in self._answers:
+                    self._answers[key] = work(lambda: sum(self._offers))
+                return cast(Answer, self._answers[key])
+        finally:
+            self._offers.remove(threads)

@@ -33,14 +33,14 @@ def to_dataset(plan: Plan, tallies: Tallies) -> xr.Dataset:
     result["flat_mean_energy"] = BEAM_AXES, _flat(plan, partial(mean_emitted_energy, plan.flat_wall.table))
     band = Band(result["total_yield"])
     for run in tallies.runs + tallies.band_runs:
-        band.put(_indices(beams, run.beam), run.tally.variant_yields(), run.method.variants_by_source)
+        band.put(indices_of(beams, run.beam), run.tally.variant_yields(), run.method.variants_by_source)
     result = result.assign(band.variables())
     result.attrs |= _provenance(plan) | _effort(tallies)
     if plan.potential is not None:
         result.attrs["field_grid_error"] = plan.potential.error
     if lost := result.attrs["lost"]:
         warn(
-            f"{lost:,} of {sum(run.primaries for run in tallies.runs):,} primaries were lost: an electron "
+            f"{lost:,} of {sum(run.primaries for run in tallies.counted):,} primaries were lost: an electron "
             f"of theirs slipped through the surface, or had not left after {MOST_FLIGHTS:,} flights, and is "
             "missing from the yield. " + _likely_cause(plan)
         )
@@ -56,7 +56,7 @@ def _likely_cause(plan: Plan) -> str:
     return f"Look {cracks}"
 
 
-def _indices(beams: Beams, beam: Beam) -> tuple[Array, int, int]:
+def indices_of(beams: Beams, beam: Beam) -> tuple[Array, int, int]:
     """Of a beam's points in the result."""
     rows = {energy: row for row, energy in enumerate(beams.energy.tolist())}
     return (
@@ -71,7 +71,7 @@ def _means(beams: Beams, runs: list[BeamRun]) -> xr.Dataset:
     struck = np.zeros((REPLICATES, *beams.shape), np.int64)
     methods = np.full(beams.shape, "", object)
     for run in runs:
-        points = _indices(beams, run.beam)
+        points = indices_of(beams, run.beam)
         sums[:, *points, : run.tally.columns.shape[1]] = run.tally.columns.transpose(0, 2, 1)
         struck[:, *points] = run.tally.struck[:, None]
         methods[points] = run.method.name
@@ -84,7 +84,7 @@ def _collection(beams: Beams, runs: list[BeamRun]) -> dict[str, tuple[tuple[str,
     """How many primaries were launched, and the flux that strikes."""
     launched, struck, on_flat = np.zeros((3, REPLICATES, *beams.shape))
     for run in runs:
-        points = _indices(beams, run.beam)
+        points = indices_of(beams, run.beam)
         launched[:, *points] = run.tally.primaries[:, None]
         struck[:, *points] = run.tally.struck[:, None]
         on_flat[:, *points] = run.tally.on_flat[:, None]
@@ -129,7 +129,7 @@ def _provenance(plan: Plan) -> dict[str, str | float]:
 def _effort(tallies: Tallies) -> dict[str, str | float]:
     return {
         "method": "+".join(sorted({run.method.name for run in tallies.runs}, reverse=True)),
-        "rays": sum(run.tally.rays for run in tallies.runs),
-        "lost": sum(run.tally.lost for run in tallies.runs),
+        "rays": sum(run.tally.rays for run in tallies.counted),
+        "lost": sum(run.tally.lost for run in tallies.counted),
         "trace_seconds": tallies.seconds,
     }

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from raysee._core.errors import RayseeError
 from raysee.geometry._surface import Surface
 from raysee.run._beams import Direction
 from raysee.run._case import Case
 from raysee.run._penetration import potential_in
 from raysee.run._settings import Settings
-from raysee.run._thin_features import MOST_TABLE_ERROR, thin_feature_error, why_transport_unavailable
+from raysee.run._thin_features import MOST_TABLE_ERROR, Correction, correction_for, thin_feature_error
 from raysee.trace._parts import PartWalls, part_walls, reference_wall
 from raysee.trace.scene._scene import Scene, build_scene
 from raysee.walls._uncertainty import calibration_warning, extrapolation_warning
@@ -42,7 +43,8 @@ class Plan:
     walls: PartWalls
     flat_wall: Wall  # that the structure is compared with
     choices: Mapping[Direction, Mapping[float, MethodChoice]]  # by direction and energy
-    why_no_transport: str | None  # where features are thin, and transport cannot trace them
+    correction: Correction | None  # where features are thin, and `auto` can correct the table
+    why_no_correction: str | None  # where they are thin, and it could not
     warnings: list[str]
 
 
@@ -72,8 +74,9 @@ def make_plan(case: Case, scene: Scene | None = None, *, always_estimate: bool =
         case = replace(case, wall=case.wall.with_cosine_emission, parts=parts)
     walls = part_walls(scene, case.wall, case.parts)
     potential = potential_in(scene, case.settings)
-    is_curved = case.settings.field.has_curved_paths or potential is not None
-    choices, why_no_transport = _choose_methods(case, scene, walls, is_curved, always_estimate)
+    table_method = "cascade" if case.settings.field.has_curved_paths or potential is not None else "walk"
+    choices = _choose_methods(case, scene, walls, table_method, always_estimate)
+    correction, why_no_correction = _choose_correction(case, scene, choices, table_method)
     warnings = [extrapolation_warning(wall, case.beams.highest_energy_that_matters) for wall in walls.walls]
     warnings += map(calibration_warning, walls.walls)
     return Plan(
@@ -83,23 +86,23 @@ def make_plan(case: Case, scene: Scene | None = None, *, always_estimate: bool =
         walls=walls,
         flat_wall=reference_wall(scene, walls),
         choices=choices,
-        why_no_transport=why_no_transport,
+        correction=correction,
+        why_no_correction=why_no_correction,
         warnings=list(filter(None, warnings)),
     )
 
 
 def _choose_methods(
-    case: Case, scene: Scene, walls: PartWalls, is_curved: bool, always_estimate: bool
-) -> tuple[dict[Direction, dict[float, MethodChoice]], str | None]:
-    """`auto` takes transport where features are thin; else the walk, or in a field the cascade."""
+    case: Case, scene: Scene, walls: PartWalls, table_method: str, always_estimate: bool
+) -> dict[Direction, dict[float, MethodChoice]]:
+    """`auto` takes the `table_method`: the walk, or in a field the cascade."""
     asked = case.settings.method
     energies = case.beams.energy.tolist()
     if asked == "transport" or not (asked == "auto" or always_estimate):
         as_asked = dict.fromkeys(energies, MethodChoice(asked))
-        return dict.fromkeys(case.beams.directions, as_asked), None
+        return dict.fromkeys(case.beams.directions, as_asked)
 
-    by_table = "cascade" if is_curved else "walk"
-    method = by_table if asked == "auto" else asked
+    method = table_method if asked == "auto" else asked
     choices = {}
     for direction in case.beams.directions:
         errors, feature_nm = thin_feature_error(scene, case.beams.energy, walls, direction)
@@ -107,9 +110,17 @@ def _choose_methods(
             energy: MethodChoice(method, error, feature_nm)
             for energy, error in zip(energies, errors.tolist(), strict=True)
         }
-    thin = [(curve, energy) for curve in choices.values() for energy in energies if curve[energy].is_thin]
-    why_not = why_transport_unavailable(scene, walls, case.settings) if thin else None
-    if asked == "auto" and why_not is None:
-        for curve, energy in thin:
-            curve[energy] = curve[energy]._replace(method="transport")
-    return choices, why_not
+    return choices
+
+
+def _choose_correction(
+    case: Case, scene: Scene, choices: Mapping[Direction, Mapping[float, MethodChoice]], table_method: str
+) -> tuple[Correction | None, str | None]:
+    """If one point is thin, all are corrected, so that no curve has a step."""
+    if not any(choice.is_thin for curve in choices.values() for choice in curve.values()):
+        return None, None
+    try:
+        correction = correction_for(case, scene, table_method)
+    except RayseeError as error:
+        return None, str(error).removeprefix(f"{scene.surface.name}: ")
+    return correction if case.settings.method == "auto" else None, None

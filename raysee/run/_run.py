@@ -29,7 +29,12 @@ def run(
     plan = planner(case)
     for message in plan.warnings:
         warn(message)
-    result = to_dataset(plan, trace(plan, threads, progress))
+    if plan.correction is None:
+        result = to_dataset(plan, trace(plan, threads, progress))
+    else:
+        from raysee.run.correction._corrected import corrected_result
+
+        result = corrected_result(plan, plan.correction, threads, progress)
     result = with_flat_in_field(result, plan, threads, progress)
     if maps:
         from raysee.run.maps._mapper import trace_maps

@@ -79,7 +79,7 @@ class Settings:
     method: str = _setting(
         "auto",
         "cascade follows each electron; walk scores all energies with one path; transport follows electrons "
-        "through the solid too; auto takes that where features are thin, and else the walk.",
+        "through the solid too; auto takes the walk, and corrects it by transport where features are thin.",
         choices=("auto", "cascade", "walk", "transport"),
     )
     emission: str = _setting(

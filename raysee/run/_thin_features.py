@@ -1,6 +1,6 @@
-"""Where features are too thin for a flat wall's table, and whether transport can trace them."""
+"""Where features are too thin for a flat wall's table, and which solids `auto` traces to correct it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,14 +8,16 @@ import numpy as np
 
 from raysee._core.errors import RayseeError
 from raysee._core.lengths import METRES
+from raysee._core.threads import SharedWork
 from raysee._core.types import Array
 from raysee._core.values import DIFFUSE
-from raysee.run._beams import Direction
-from raysee.run._settings import Settings
-from raysee.trace._parts import PartWalls
+from raysee.run._beams import Beams, Direction
+from raysee.run._case import Case
+from raysee.trace._parts import PartWalls, part_walls
 from raysee.trace._sources import GRAZING
 from raysee.trace.scene._probes import Landings, chords, first_hits, from_all_round, open_sky
 from raysee.trace.scene._scene import Scene
+from raysee.walls._stand_in import stand_in
 from raysee.walls._wall import Wall
 
 MOST_TABLE_ERROR = 0.02
@@ -24,7 +26,6 @@ MOST_TABLE_ERROR = 0.02
 _CHORD_IN_SPREADS = 2.0
 _SCATTERED = 50.0  # degrees: a beam from all round at this angle stands for the daughters
 _MIN_ESCAPE_PROBABILITY = 0.02  # the chance to escape from where no sky is in sight
-_DEFAULT_SOLID = "Cu"  # for a law or a measured curve, which says nothing of its solid
 
 
 class ThinFeatureError(NamedTuple):
@@ -34,19 +35,42 @@ class ThinFeatureError(NamedTuple):
     feature_nm: float  # the typical thickness of the features that cause it
 
 
-def why_transport_unavailable(scene: Scene, parts: PartWalls, settings: Settings) -> str | None:
-    """A sentence, or None if transport can trace this case."""
-    from raysee.trace.methods.transport._transport import scene_interior, transported_solid
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Correction:
+    """What the ratio of transport to table is traced for. A study's tasks of one case share it."""
 
-    if settings.emission == "cosine":
-        return "--emission cosine asks for the table."
-    try:
-        for wall in parts.walls:
-            transported_solid(wall)
-        scene_interior(scene, parts)
-    except RayseeError as error:
-        return str(error).removeprefix(f"{scene.surface.name}: ")
-    return None
+    beams: Beams  # of the whole case
+    walls: PartWalls  # simulated solids, which transport can trace
+    borrowed: dict[str, str]  # the names of the walls that are no such solid, and of their stand-ins
+    table_method: str
+    shared: SharedWork = field(default_factory=SharedWork)
+
+    @property
+    def energy_range(self) -> tuple[float, float]:
+        """Of the stand-ins' tables. Outside it, the ratio stays as it is at the end."""
+        tables = self.walls.tables
+        return max(table.energy[0] for table in tables), min(table.energy[-1] for table in tables)
+
+
+def correction_for(case: Case, scene: Scene, table_method: str) -> Correction:
+    """How to correct a case whose features are thin. A RayseeError says why that cannot be done."""
+    from raysee.trace.methods.transport._transport import scene_interior
+
+    if case.settings.emission == "cosine":
+        raise RayseeError("--emission cosine asks for the table.")
+    for wall in case.walls:
+        if wall.is_ideal:
+            raise RayseeError(f"{wall.name} has no depth, so no electron can be followed through it.")
+    walls = part_walls(
+        scene, stand_in(case.wall), {name: stand_in(each) for name, each in case.parts.items()}
+    )
+    scene_interior(scene, walls)
+    borrowed = {
+        wall.name: stand_in(wall).name.removesuffix(":dielectric")
+        for wall in case.walls
+        if stand_in(wall) != wall
+    }
+    return Correction(beams=case.beams, walls=walls, borrowed=borrowed, table_method=table_method)
 
 
 def thin_feature_error(
@@ -94,12 +118,11 @@ def _most_spread_nm(energy: float) -> float:
 def _spread_nm(wall: Wall, energy: Array) -> Array:
     if wall.is_ideal:
         return np.zeros(len(energy))
-    from raysee.materials._load import load_material
+    solid = stand_in(wall)
+    if solid.spread_nm:
+        energies, spreads = np.transpose(solid.spread_nm)
+        return np.asarray(np.interp(energy, energies, spreads))
     from raysee.scattering._sampling import ROW_ENERGIES
-    from raysee.trace.methods.transport._transport import solid_of, spread_nm
+    from raysee.trace.methods.transport._transport import spread_nm, transported_solid
 
-    try:
-        solid = solid_of(wall)
-    except RayseeError:
-        solid = load_material(_DEFAULT_SOLID)
-    return np.asarray(np.interp(energy, ROW_ENERGIES, spread_nm(solid)))
+    return np.asarray(np.interp(energy, ROW_ENERGIES, spread_nm(transported_solid(solid))))

@@ -1,7 +1,7 @@
 """Tracing a plan: one run for each direction's walk, and one for each of its other points."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -28,12 +28,18 @@ class Tallies(NamedTuple):
     runs: list[BeamRun]  # between them, they hold each point once
     band_runs: list[BeamRun]  # short walks, for the band of the points that were traced in other ways
     seconds: float
+    pool_runs: Sequence[BeamRun] = ()  # that gave the correction for thin features
+
+    @property
+    def counted(self) -> list[BeamRun]:
+        """The runs whose effort and losses a result reports."""
+        return [*self.runs, *self.pool_runs]
 
 
 def trace(plan: Plan, threads: int, progress: Progress = no_progress) -> Tallies:
     """Trace every point of a plan's case. No point depends on which other directions are traced."""
     settings = plan.case.settings
-    runs, band_runs = _runs(plan)
+    runs, band_runs = beam_runs(plan)
     tracer = Tracer(threads, progress)
     tracer.compile(runs + band_runs)
     start = time.perf_counter()
@@ -41,7 +47,11 @@ def trace(plan: Plan, threads: int, progress: Progress = no_progress) -> Tallies
         tracer.trace_to_precision(runs, settings.precision)
     elif settings.primaries is not None:
         tracer.trace_primaries(runs, settings.primaries)
-    seconds = time.perf_counter() - start
+    return finished(runs, band_runs, tracer, time.perf_counter() - start)
+
+
+def finished(runs: list[BeamRun], band_runs: list[BeamRun], tracer: Tracer, seconds: float) -> Tallies:
+    """Once `runs` have their primaries: trace those for the band, and put the last touches to all."""
     tracer.trace_primaries(band_runs, _BAND_PRIMARIES)
     for run in runs:
         run.method.finish(run.tally)
@@ -63,7 +73,8 @@ def make_method(name: str, scene: Scene, walls: PartWalls, energy: Array) -> Met
     return Transport(scene, walls, energy)
 
 
-def _runs(plan: Plan) -> tuple[list[BeamRun], list[BeamRun]]:
+def beam_runs(plan: Plan) -> tuple[list[BeamRun], list[BeamRun]]:
+    """The runs for a plan's points, and those for its band, by direction and energy. None is traced yet."""
     case = plan.case
     energies = case.beams.energy
     tables = plan.walls.tables

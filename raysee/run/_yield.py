@@ -56,7 +56,7 @@ def effective_yield(
         primaries: how many to trace at each point.
         precision: or the relative standard error to reach at each point; 0.005 if neither is given.
         method: "cascade" follows each electron; "walk" scores all energies with one path; "transport"
-            follows electrons through the solid too; "auto" takes that where features are thin, else the walk.
+            follows electrons through the solid too; "auto" is the walk, corrected where features are thin.
         emission: "auto" for the wall's own exit directions, or "cosine" for the paper's cosine law.
         boundary: the cell's sides: "periodic", "mirror", "open", or "auto" for periodic if they match.
         floor: "solid" for a flat substrate at the lowest z, or "open".

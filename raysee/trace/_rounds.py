@@ -64,25 +64,27 @@ class Tracer:
 
     def trace_primaries(self, runs: Sequence[BeamRun], primaries: int) -> None:
         """Trace so many primaries of each beam."""
-        self._round("Tracing", 0, [(run, primaries) for run in runs])
+        self.trace_round("Tracing", 0, [(run, primaries) for run in runs])
 
     def trace_to_precision(self, runs: Sequence[BeamRun], precision: float) -> None:
         """A pilot, which is then thrown away, sets the size of each run, so that luck cannot end one early.
 
         A run that still falls short is continued.
         """
-        self._round("Sizing the run", -1, [(run, _PILOT_PRIMARIES) for run in runs])
+        self.trace_round("Sizing the run", -1, [(run, _PILOT_PRIMARIES) for run in runs])
         work = [(run, run.primaries_needed(precision)) for run in runs]
         for run in runs:
             run.tally = replace(Tally.empty(), rays=run.tally.rays)
         number = 0
         while work:
-            self._round("Refining" if number else "Tracing", number, work)
+            self.trace_round("Refining" if number else "Tracing", number, work)
             short = [run for run, _ in work if run.shortfall(precision) > 1]
             work = [(run, run.primaries_needed(precision) - run.primaries) for run in short]
             number += 1
 
-    def _round(self, step: str, number: int, work: Sequence[tuple[BeamRun, int]]) -> None:
+    def trace_round(self, step: str, number: int, work: Sequence[tuple[BeamRun, int]]) -> None:
+        """Add so many primaries to each run. A round's `number` names its random numbers."""
+
         def trace(task: tuple[BeamRun, Batch]) -> tuple[BeamRun, slice, Tally]:
             run, batch = task
             return run, *trace_batch(run.method, batch)

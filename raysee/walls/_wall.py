@@ -45,6 +45,8 @@ class Wall:
     is_modified: bool  # the table was changed since, so transport would give another yield
     is_ideal: bool  # it has no depth, so no feature is too thin for it
     is_insulator: bool
+    reference_material: str | None  # that filled a curve's gaps
+    spread_nm: tuple[tuple[float, float], ...]  # pairs of an energy and how far electrons get; may be empty
 
     @classmethod
     def of(cls, table: EmissionTable) -> Wall:
@@ -56,6 +58,8 @@ class Wall:
             is_modified=table.is_modified,
             is_ideal=bool(table.provenance.get("ideal")),
             is_insulator=bool(table.provenance.get("insulator")),
+            reference_material=str(table.provenance.get("like", "")) or None,
+            spread_nm=_pairs(str(table.provenance.get("spread_nm", ""))),
         )
 
     @property
@@ -90,6 +94,12 @@ def level_error(provenance: Mapping[str, str | float]) -> float:
     if "constants" not in provenance:
         return 0.0
     return _INSULATOR_WITHIN if provenance.get("insulator") else _SIMULATED_WITHIN
+
+
+def _pairs(text: str) -> tuple[tuple[float, float], ...]:
+    """From "1:2,3:4"."""
+    pairs = (pair.partition(":") for pair in text.split(",") if pair)
+    return tuple((float(first), float(second)) for first, _, second in pairs)
 
 
 def _evidence(provenance: Mapping[str, str | float]) -> Evidence | None:

@@ -49,7 +49,7 @@ def test_a_changed_table_is_not_traced_as_the_unchanged_solid():
     halved = replace(tungsten, yields=tungsten.yields / 2)
     with pytest.raises(raysee.RayseeError, match="changed after it was simulated"):
         raysee.effective_yield(pillars, halved, energy=500, method="transport")
-    with pytest.warns(raysee.RayseeWarning, match="changed after it was simulated"):
+    with pytest.warns(raysee.RayseeWarning, match="takes the correction of W"):
         result = raysee.effective_yield(pillars, halved, energy=500, primaries=2000)
     assert result.total_yield.item() < 0.6 * tungsten.total_yield(500)
 

@@ -168,7 +168,7 @@ def test_transport_has_the_last_word_on_thin_wires():
     with pytest.warns(raysee.RayseeWarning, match="transport gives"):
         result = raysee.optimize(study, threads=1)
     best = json.loads(result.attrs["best"])
-    assert best["traced_by"] == "transport"
+    assert best["traced_by"] == "walk+transport"
     assert best["objective"] > result.trial_objective.max() + 5 * best["stderr"]
 
 

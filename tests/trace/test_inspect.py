@@ -81,10 +81,10 @@ def test_a_beam_that_mostly_sees_the_edge_of_a_non_periodic_sample():
     assert "leave a seam" in warnings_of(narrow, boundary="periodic")
 
 
-def test_thin_features_are_warned_of_where_transport_cannot_take_them():
+def test_thin_features_are_warned_of_where_a_wall_borrows_its_correction():
     thin, options = load_surface(PILLAR, unit="nm"), {"material": "vaughan:Cu", "energy": [300, 1000]}
     assert re.search(
-        r"from 300 eV up.*typically [234]\.\d+ nm.*simulated material", warnings_of(thin, **options)
+        r"from 300 eV up.*typically [234]\.\d+ nm.*correction of Cu", warnings_of(thin, **options)
     )
     assert warnings_of(thin, energy=1000) == ""
     assert warnings_of(load_surface(PILLAR, unit="um"), **options) == ""

@@ -110,7 +110,7 @@ def pillar():
 
 def test_a_thin_pillar_is_far_from_the_table(pillar):
     """So the tests below can tell a solid that was misread."""
-    with pytest.warns(RayseeWarning, match="--method transport"):
+    with pytest.warns(RayseeWarning, match="--method auto"):
         table = raysee.effective_yield(bodies(PILLAR), energy=200, angle=30, azimuth=20, method="walk")
     assert pillar.total_yield > 1.08 * table.total_yield.item()
 
@@ -238,45 +238,6 @@ def test_a_scan_conserves_energy_and_shows_tracks_in_the_solid():
 def test_threads_do_not_change_the_numbers():
     one, two = (transport(bodies(PILLAR), energy=60, primaries=20_000, threads=threads) for threads in (1, 2))
     assert one.replicate_yield.equals(two.replicate_yield)
-
-
-@pytest.mark.parametrize(
-    ("width", "energy", "angle", "method"),
-    [(10, 30, 45, "transport"), (40, 1000, 45, "transport"), (20_000, 1000, 45, "walk")],
-)
-def test_auto_takes_transport_where_cones_are_thin(width, energy, angle, method):
-    cones = raysee.make_surface("cones", radius=width / 2, height=5 * width, pitch=width, unit="nm")
-    result = raysee.effective_yield(cones, energy=energy, angle=angle, primaries=100)
-    assert (result.method, result.traced_by.item()) == (method, method)
-
-
-def test_auto_sees_that_a_grooves_yield_comes_from_its_knife_edges():
-    """At 30 eV the walk is 10% low here, though few hits are near an edge."""
-    groove = raysee.make_surface("grooves", profile="triangular", width="80nm", depth="160nm")
-    assert raysee.effective_yield(groove, energy=30, azimuth=20, primaries=2).method == "transport"
-
-
-def test_a_curve_joins_the_two_methods(cli, meshes, tmp_path):
-    options = ("--energy", "10,20,60,1500,3000", "--primaries", 3000)
-    joined = cli("yield", meshes / "nanowires.stl", *options, "--out", "a.nc", "--json").json
-    assert joined["method"] == "walk+transport"
-    assert [joined["points"][end]["traced_by"] for end in (0, -1)] == ["walk", "transport"]
-    for method in ("walk", "transport"):
-        alone = cli("yield", meshes / "nanowires.stl", *options, "--method", method, "--json").json["points"]
-        for point, own in zip(joined["points"], alone, strict=True):
-            assert point["traced_by"] != method or point["total_yield"] == pytest.approx(own["total_yield"])
-    assert "transport" in cli("yield", meshes / "nanowires.stl", *options).out
-    assert cli("report", "a.nc", "--out", "a.html").status == 0
-    assert cli("yield", meshes / "foam.obj", "--primaries", 100, "--json").json["method"] == "walk"
-
-
-def test_a_study_says_which_method_gave_each_point(tmp_path):
-    surface = {"kind": "cones", "radius": "5nm", "height": "50nm", "pitch": "10nm"}
-    study = {"energy": [50, 300], "primaries": 500, "method": ["auto", "walk"], "surface": surface}
-    with pytest.warns(RayseeWarning, match="--method transport"):
-        result = raysee.sweep(study, out=tmp_path / "a.nc")
-    assert raysee.load_result(tmp_path / "a.nc").traced_by.values[:, 0, 0].tolist() == ["transport", "walk"]
-    assert result.attrs["method"] == "walk; transport"
 
 
 def test_a_substrate_sheet_is_mapped_with_what_it_emits():

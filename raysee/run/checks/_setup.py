@@ -7,6 +7,7 @@ from raysee.geometry._cell import opposite_faces_match
 from raysee.geometry.readers._frames import axis_before_turn
 from raysee.run._case import Case
 from raysee.run._plan import Plan, make_plan
+from raysee.run._thin_features import Correction
 from raysee.run.checks._fields import field_warnings, source_warnings
 from raysee.run.checks._mirror import mirror_bias_warning
 from raysee.run.checks._orientation import better_up
@@ -93,21 +94,37 @@ def _has_a_seam(scene: Scene) -> str | None:
 
 
 def _is_too_thin(plan: Plan) -> str | None:
-    """Where a table will be used though it does not hold."""
+    """Where a table will be used though it does not hold, or is corrected as another solid's would be."""
     points = [
         (energy, choice)
         for curve in plan.choices.values()
         for energy, choice in curve.items()
-        if choice.is_thin and choice.method != "transport"
+        if choice.is_thin
     ]
     if not points:
         return None
     lowest = min(energy for energy, _ in points)
     worst = max((choice for _, choice in points), key=lambda choice: choice.thin_feature_error)
-    why_not = plan.why_no_transport
-    fix = f"Check --unit. {why_not}" if why_not else "Check --unit, or give --method transport."
-    return (
+    cause = (
         f"from {lowest:g} eV up, electrons pass through its thinner features and edges (typically "
-        f"{worst.feature_nm:.3g} nm across). A flat wall's table may then be off by "
-        f"some {min(worst.thin_feature_error, 1):.0%}. {fix}"
+        f"{worst.feature_nm:.3g} nm across)."
     )
+    if plan.correction:
+        caveats = _correction_caveats(plan.correction)
+        return " ".join([cause, *caveats]) if caveats else None
+    why_not = plan.why_no_correction
+    fix = f"Check --unit. {why_not}" if why_not else "Check --unit, or give --method auto."
+    return (
+        f"{cause} A flat wall's table may then be off by some {min(worst.thin_feature_error, 1):.0%}. {fix}"
+    )
+
+
+def _correction_caveats(correction: Correction) -> list[str]:
+    _, highest = correction.energy_range
+    caveats = [
+        f"{name} takes the correction of {solid}, the nearest simulated solid, and has a wider band for that."
+        for name, solid in correction.borrowed.items()
+    ]
+    if correction.beams.energy.max() > highest:
+        caveats.append(f"Above {highest:g} eV, where transport ends, the correction stays as it is there.")
+    return caveats

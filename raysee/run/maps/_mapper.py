@@ -54,7 +54,10 @@ def trace_maps(plan: Plan, threads: int, progress: Progress = no_progress) -> xr
     scene = plan.scene
     if scene.is_widened:
         scene = build_scene(scene.surface, scene.boundary, scene.floor, widen=False)
-    mapper = _TransportMapper if plan.choices[direction][energy].method == "transport" else _CascadeMapper
+    choice = plan.choices[direction][energy]
+    is_own_solid = plan.correction is not None and not plan.correction.borrowed
+    by_transport = choice.method == "transport" or (choice.is_thin and is_own_solid)
+    mapper = _TransportMapper if by_transport else _CascadeMapper
     method = make_method(mapper.name, scene, plan.walls.on(scene), np.array(beam.energy))
     enough = int(
         np.clip(_PRIMARIES_A_TRIANGLE * len(scene.surface.faces), _FEWEST_PRIMARIES, _MOST_PRIMARIES)

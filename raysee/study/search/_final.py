@@ -41,7 +41,7 @@ def winner_of(
 
 
 def confirmation_method(settings: Settings) -> str:
-    """Whatever the search took, `auto` takes transport where features are thin."""
+    """Whatever the search took, `auto` corrects it by transport where features are thin."""
     return "transport" if settings.method == "transport" else "auto"
 
 

@@ -99,9 +99,9 @@ class Grid:
             self._shared_attrs(),
         )
         if len(methods := set(np.unique(self._variables["traced_by"].values).tolist()) - {""}) > 1:
-            result.attrs["method"] = ("; " if "method" in self._dims else "+").join(
-                sorted(methods, reverse=True)
-            )
+            used = {name for method in methods for name in method.split("+")}
+            separator, names = ("; ", methods) if "method" in self._dims else ("+", used)
+            result.attrs["method"] = separator.join(sorted(names, reverse=True))
         return result.squeeze("azimuth") if result.sizes["azimuth"] == 1 else result
 
     def _coordinate(self, name: str, seen: Variable) -> tuple[Any, ...]:

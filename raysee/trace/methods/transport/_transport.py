@@ -30,28 +30,25 @@ _SMALLEST_BOX_NM = 0.7
 _DAUGHTERS_A_RAY = 12  # a wave that has more takes another turn
 
 
-def solid_of(wall: Wall) -> Material:
-    """The material whose collisions a wall stands for."""
+@lru_cache(maxsize=8)
+def transported_solid(wall: Wall) -> Material:
+    """The material whose collisions give a wall's table."""
+    instead = "Give --method auto, which corrects the table as the nearest simulated solid's."
     if wall.solid is None:
         raise RayseeError(
-            f"Transport needs a simulated material, and {wall.name} is only a table of yields. Give an "
-            "element such as W or a material's .toml, or give --method walk."
+            f"Transport needs a simulated material, such as W or a material's .toml, and {wall.name} is only "
+            f"a table of yields. {instead}"
+        )
+    if wall.is_modified:
+        raise RayseeError(
+            f"Transport cannot take {wall.name}, whose table was changed after it was simulated: it would "
+            f"trace the unchanged solid. {instead}"
         )
     solid = load_material(wall.solid) if isinstance(wall.solid, str) else wall.solid
     if solid.model != "dielectric" or solid.layers:
         what = "is layered" if solid.model == "dielectric" else "has no barrier, and does not conserve energy"
-        raise RayseeError(f"Transport cannot take {wall.name}, which {what}. Give --method walk.")
+        raise RayseeError(f"Transport cannot take {wall.name}, which {what}. {instead}")
     return solid
-
-
-def transported_solid(wall: Wall) -> Material:
-    """The same, for a wall whose table is still what those collisions give."""
-    if wall.is_modified:
-        raise RayseeError(
-            f"Transport cannot take {wall.name}, whose table was changed after it was simulated: it would "
-            "trace the unchanged solid. Give --method walk."
-        )
-    return solid_of(wall)
 
 
 @lru_cache(maxsize=8)
