@@ -11,6 +11,8 @@ from raysee.report._formats import PAGE_SUFFIXES, PLOT_SUFFIXES, SUMMARY_SUFFIXE
 if TYPE_CHECKING:
     import xarray as xr
 
+    from raysee.report._measured import Overlay
+
 _SUFFIXES = (*PAGE_SUFFIXES, *PLOT_SUFFIXES, *SUMMARY_SUFFIXES, *VTU_SUFFIXES)
 _MOST_POINTS = 40
 
@@ -22,6 +24,7 @@ def command(
     out: Path | None = None,
     temperature: str | None = None,
     rank_by: str | None = None,
+    measured: tuple[str, ...] = (),
     kind: str = "auto",
     x: str | None = None,
     y: str | None = None,
@@ -43,6 +46,8 @@ def command(
         Te in eV, such as 5:100:20: add the average over a Maxwellian flux.
     rank_by
         The figure that orders the cases, such as first_crossover, in place of the study's own.
+    measured
+        A curve file to draw over the result. Its residuals are printed. Repeat it for more.
     kind
         A plot's panels, such as energy,exit: any axis or figure of the result, maxwellian, heatmap,
         mean-energy, spectrum, exit, profile or trials.
@@ -67,10 +72,12 @@ def command(
             )
 
     from raysee._core.results import load_result
+    from raysee.report._measured import Overlay
 
     results = {name: load_result(path) for name, path in short_names([result, *others]).items()}
     if rank_by:
         results = {name: each.assign_attrs(rank_by=rank_by) for name, each in results.items()}
+    overlay = Overlay(results, measured) if measured else None
     if out is None:
         _print(results, temperature)
     elif suffix in SUMMARY_SUFFIXES:
@@ -80,12 +87,14 @@ def command(
     elif suffix in PAGE_SUFFIXES:
         from raysee.report._html import write_report
 
-        write_report(results, out, temperature=temperature)
+        write_report(results, out, temperature=temperature, measured=measured)
         show(f"Wrote {out}.")
     elif suffix in PLOT_SUFFIXES:
         from raysee.report._plot import plot_result
 
-        plot_result(results, out, kind=kind, x=x, y=y, variable=variable, temperature=temperature)
+        plot_result(
+            results, out, kind=kind, x=x, y=y, variable=variable, temperature=temperature, measured=measured
+        )
         show(f"Wrote {out}.")
     else:
         from raysee.report._vtu import write_vtu
@@ -94,6 +103,17 @@ def command(
         show("Wrote {} and {}.".format(*write_vtu(stored, out)))
         if "potential" in stored:
             show("The potential lies beside them, in a file whose name ends in -potential.vtu.")
+    if overlay:
+        _print_residuals(overlay)
+
+
+def _print_residuals(overlay: "Overlay") -> None:
+    points = overlay.points()
+    summary = overlay.summary()
+    for table in [points, summary] if len(points.rows) <= _MOST_POINTS else [summary]:
+        show()
+        show_table(table.header, table.rows, left=[0])
+    show("\n".join(summary.notes))
 
 
 def _print(results: dict[str, "xr.Dataset"], temperature: str | None) -> None:

@@ -21,6 +21,7 @@ from raysee.analysis._maxwellian import asked_average
 from raysee.report._formats import PAGE_SUFFIXES
 from raysee.report._labels import subject, value_text
 from raysee.report._maps import HOW_TO_GET_MAPS, QUANTITIES, has_maps
+from raysee.report._measured import CurveFiles, Overlay
 from raysee.report._ranked import ranked_table
 from raysee.report._results import Results, by_name
 from raysee.report._side_by_side import side_by_side
@@ -36,7 +37,7 @@ from raysee.report._winner import winner_lines, winner_table
 from raysee.report.page._recipe import recipe
 from raysee.report.page._view import view_of
 from raysee.report.panels._comparison import Comparison
-from raysee.report.panels._layout import figure_of
+from raysee.report.panels._layout import DrawPanel, figure_of
 from raysee.report.panels._panels import Panels
 
 _FACTS = {
@@ -51,7 +52,9 @@ _MOST_FAILURES_SHOWN = 10
 _MOST_CASES = 100
 
 
-def write_report(result: Results, path: PathLike, *, temperature: Values | None = None) -> None:
+def write_report(
+    result: Results, path: PathLike, *, temperature: Values | None = None, measured: CurveFiles = ()
+) -> None:
     """Write one HTML file with the summary, the curves, the settings, and a 3-D view that can be turned.
 
     The view needs a result with maps, and shows at most 200,000 triangles.
@@ -61,12 +64,14 @@ def write_report(result: Results, path: PathLike, *, temperature: Values | None 
             compare side by side, or a dict of them by name.
         path: ends in .html.
         temperature: Te in eV, to add the Maxwellian average. By default, those stored in the result.
+        measured: a curve file, or several, to draw over the result and give the residuals of.
     """
     output_path(path, PAGE_SUFFIXES)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     results = by_name(result)
     panels = {name: Panels(each, asked_average(each, temperature)) for name, each in results.items()}
     content = _shared(results) | (_of_several(panels) if len(panels) > 1 else _of_one(*panels.values()))
+    content["measured"] = _of_measured(Overlay(results, measured)) if measured else None
     code = {"style": _asset("style.css"), "script": _asset("view.js"), "plotly": get_plotlyjs()}
     page = environment.from_string(_asset("report.html")).render(content | code)
     write_file(path, page.encode(errors="replace"))
@@ -93,7 +98,7 @@ def _of_several(panels: dict[str, Panels]) -> dict[str, Any]:
     return {
         "facts": list(panels),
         "side_by_side": side_by_side({name: each.ranking for name, each in panels.items()}),
-        "plots": {kind: _picture(comparison, kind) for kind in comparison.suitable()},
+        "plots": {kind: _picture(comparison.drawers(), kind) for kind in comparison.suitable()},
     }
 
 
@@ -110,8 +115,8 @@ def _of_one(panels: Panels) -> dict[str, Any]:
         "summary": summary_table(ranking.figures.summary),
         "points": points_table(result),
         "maxwellian": None if panels.maxwellian is None else maxwellian_table(panels.maxwellian),
-        "plots": {kind: _picture(panels, kind) for kind in panels.suitable()},
-        "more_plots": {kind: _picture(panels, kind) for kind in panels.others()},
+        "plots": {kind: _picture(panels.drawers(), kind) for kind in panels.suitable()},
+        "more_plots": {kind: _picture(panels.drawers(), kind) for kind in panels.others()},
         "ranked": (ranking.words, ranked_table(ranking, _MOST_CASES)) if is_ranked else None,
         "winner": (winner_lines(result), winner_table(result)) if "best" in attrs else None,
         "view": view_of(result) if has_maps(result) else None,
@@ -123,10 +128,15 @@ def _of_one(panels: Panels) -> dict[str, Any]:
     }
 
 
-def _picture(panels: Panels | Comparison, kind: str) -> str:
+def _of_measured(overlay: Overlay) -> dict[str, Any]:
+    plots = {"measured": _picture({"measured": overlay.draw}, "measured")}
+    return {"summary": overlay.summary(), "points": overlay.points(), "plots": plots}
+
+
+def _picture(drawers: dict[str, DrawPanel], kind: str) -> str:
     """An image of its own, so that nothing in it can act on the page."""
     svg = io.BytesIO()
-    figure_of(panels.drawers(), [kind]).savefig(svg, format="svg", dpi=200, metadata={"Date": None})
+    figure_of(drawers, [kind]).savefig(svg, format="svg", dpi=200, metadata={"Date": None})
     return base64.b64encode(svg.getvalue()).decode()
 
 

@@ -70,6 +70,9 @@ class Overlay:
             raise RayseeError(f"The result has none of the measured angles. Trace it with --angle {wanted}.")
         return result.isel(angle=is_measured)
 
+    def _is_traced(self, curve: Curve) -> bool:
+        return any(_is_at(curve, angle) for each in self.results.values() for angle in each["angle"].values)
+
     def summary(self) -> Table:
         """A row for each pair of curves."""
         rows = []
@@ -83,9 +86,8 @@ class Overlay:
         notes = ["A residual is the result, interpolated in energy, over the measurement, less 1."]
         if left_out := max(each.left_out for each in self.residuals):
             notes.append(f"Points outside the result's energies are left out: up to {left_out} of a curve.")
-        angles = [angle for result in self.results.values() for angle in result["angle"].values]
         for label, curve in self.curves:
-            if not any(_is_at(curve, angle) for angle in angles):
+            if not self._is_traced(curve):
                 notes.append(f"{label} is left out, since the result lacks that angle.")
         return Table(["measured", "points", "mean residual", "RMS", "in the band"], rows, notes)
 
@@ -105,9 +107,8 @@ class Overlay:
         from raysee.report.panels._style import LABEL_SIZE, escaped
         from raysee.report.panels._yield import draw_curves
 
-        angles = [angle for result in self.results.values() for angle in result["angle"].values]
         for index, (label, curve) in enumerate(self.curves):
-            if any(_is_at(curve, angle) for angle in angles):
+            if self._is_traced(curve):
                 axes.errorbar(
                     curve.energy,
                     curve.total,

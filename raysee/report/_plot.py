@@ -12,6 +12,7 @@ from raysee._core.values import Values
 from raysee.analysis._maxwellian import asked_average
 from raysee.report._formats import PLOT_SUFFIXES
 from raysee.report._labels import subject
+from raysee.report._measured import CurveFiles, Overlay
 from raysee.report._results import Results, by_name
 from raysee.report.panels._comparison import Comparison
 from raysee.report.panels._layout import figure_of
@@ -29,6 +30,7 @@ def plot_result(
     y: str | None = None,
     variable: str | None = None,
     temperature: Values | None = None,
+    measured: CurveFiles = (),
 ) -> Figure:
     """Draw a result, or compare several. Dashes are the flat wall.
 
@@ -52,6 +54,7 @@ def plot_result(
         variable: what it shows, in place of the figure that ranks the cases: any variable of the result
             or of `summarize`, such as "maxwellian_yield".
         temperature: Te in eV for the Maxwellian yield. By default, those stored in the result.
+        measured: a curve file, or several, to draw over the yield along energy.
 
     Returns:
         The matplotlib Figure, which pyplot does not know of.
@@ -68,7 +71,11 @@ def plot_result(
     kinds = [word.strip() for word in kind.split(",")] if isinstance(kind, str) else list(kind)
     if kinds in ([], ["auto"]):
         kinds = ["heatmap"] if x or y or variable else panels.suitable()
-    figure = figure_of(panels.drawers(), kinds, subject(*results.values()))
+    drawers = panels.drawers()
+    if measured:
+        drawers["energy"] = Overlay(results, measured).draw
+        kinds = ["energy", *(each for each in kinds if each != "energy")]
+    figure = figure_of(drawers, kinds, subject(*results.values()))
     if path is not None:
         save_figure(figure, path)
     return figure

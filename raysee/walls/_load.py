@@ -16,6 +16,7 @@ from raysee.emission._table import EmissionTable, load_table
 from raysee.materials._names import COMMON_NAMES, shipped_name
 from raysee.materials._spec import WallSpec, is_file, parse_spec
 from raysee.walls._options import WallOptions
+from raysee.walls._posterior import uncalibrated
 from raysee.walls._shipped import shipped_models, shipped_wall
 from raysee.walls.laws._constant import constant_wall
 from raysee.walls.laws._furman_pivi import METALS, furman_pivi_wall
@@ -81,7 +82,7 @@ def load_wall(
     plain = spec.without(asked)
     table = law(plain) if law else _material_or_file(plain, threads, progress)
     for name in asked:
-        table = replace(MODIFIERS[name](table, WallOptions(spec)), name=spec.name)
+        table = replace(MODIFIERS[name](uncalibrated(table), WallOptions(spec)), name=spec.name)
     return table
 
 

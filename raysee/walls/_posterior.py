@@ -1,11 +1,13 @@
 """What a calibration leaves open: the covariance of a `Change`, as a table's provenance stores it."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
+from raysee.emission._table import EmissionTable
 from raysee.walls._change import Change
 from raysee.walls._wall import Wall
 
@@ -31,6 +33,15 @@ def covariance_of(wall: Wall) -> Array:
             f"{wall.name}: its posterior is damaged, or from a later raysee. Calibrate it again, or upgrade."
         ) from None
     return covariance
+
+
+def uncalibrated(table: EmissionTable) -> EmissionTable:
+    """With the wide band again: a wall that is modified is no longer the one that the coupons had."""
+    if "posterior" not in table.provenance:
+        return table
+    return replace(
+        table, provenance={key: fact for key, fact in table.provenance.items() if key != "posterior"}
+    )
 
 
 def square_root(covariance: Array) -> Array:

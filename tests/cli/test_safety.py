@@ -27,6 +27,7 @@ COMMANDS = [
     (f"flat --material own.toml {QUICK}", "own.toml loss.csv", "--out --plot"),
     ("sweep study.toml --overwrite", "study.toml curve.csv map.csv", "--out --plot"),
     ("report result.nc", "result.nc", "--out"),
+    ("calibrate table.nc --measured wall.stl=curve.csv", "table.nc wall.stl curve.csv", "--out --plot"),
     ("fit table.nc", "table.nc", "--out"),
     ("export result.nc --format table", "result.nc", "--out"),
     ("export curve.csv:above=hold --format cst", "curve.csv", "--out"),

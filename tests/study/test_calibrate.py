@@ -63,6 +63,7 @@ def test_two_coupons_predict_a_third_structure_within_a_narrower_band(files, cal
     assert ((after.yield_low < truth) & (truth < after.yield_high)).all()
     widths = [((each.yield_high - each.yield_low) / each.total_yield).mean() for each in (before, after)]
     assert widths[1] < widths[0] / 3
+    assert "posterior" not in load_wall(f"{tmp_path / 'wall.nc'}:max=1.5").provenance
 
 
 def test_the_flat_curve_is_kept_and_the_fit_is_accounted_for(calibration):
@@ -171,7 +172,7 @@ def test_the_command_writes_and_reports_a_dense_curve(cli):
 def test_bad_input_gets_a_clear_error_and_nothing_is_lost(cli, files, arguments, message):
     load_wall(files["flat"]).save("start.nc")
     raysee.save_surface(HOLES, "holes.obj")
-    curve("holes.csv", [100, 300], [1.0, 1.2])
+    curve("holes.csv", [100, 200, 300, 400], [1.0, 1.1, 1.2, 1.1], [0.02] * 4, header="eV,yield,error")
     curve("fast.csv", [100, 5000], [1.0, 0.5])
     before = {path: path.read_bytes() for path in Path().iterdir()}
     outcome = cli("calibrate", "start.nc", *arguments.split())
