@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test pins lint docs installs
+.PHONY: demo test pins lint docs outputs installs
 
 demo: .venv/has-test
 	$(BIN)/raysee yield meshes/nanowires.stl
@@ -20,6 +20,10 @@ lint: .venv/has-dev
 
 docs: .venv/has-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/html
+	$(BIN)/python tools/check_manual.py
+
+outputs: .venv/has-docs
+	$(BIN)/python tools/check_manual.py --write
 
 installs: .venv/has-dev
 	$(BIN)/python tools/check_installs.py

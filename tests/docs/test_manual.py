@@ -1,38 +1,19 @@
-"""The manual's commands, code and links work."""
+"""The manual's links work, and the check of its output can fail. `make docs` runs that check."""
 
 import re
-import shlex
-import shutil
+import runpy
 from pathlib import Path
 
 import pytest
 
-import raysee
-
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+CHECKER = runpy.run_path(str(ROOT / "tools" / "check_manual.py"))
 
-
-@pytest.mark.parametrize("page", ["README.md", "docs/start/guide.md"])
-def test_what_the_page_shows_runs(page, cli, meshes):
-    shutil.copytree(meshes, "meshes")
-    blocks = re.findall(r"```(\w*)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
-    assert {"sh", "python"} <= {language for language, _ in blocks} <= {"sh", "python", "toml"}
-    for language, text in blocks:
-        if language == "python":
-            exec(text, {})
-        elif language == "toml":
-            Path(text.split()[1]).write_text(text)
-        for program, *arguments in [
-            shlex.split(line, comments=True) for line in text.splitlines() if language == "sh"
-        ]:
-            if program == "make":
-                assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text()
-                continue
-            outcome = cli(*arguments)
-            assert (program, outcome.status) == ("raysee", 0), outcome.err
-            for flag in {"--out", "--plot"} & set(arguments):
-                assert Path(arguments[arguments.index(flag) + 1]).stat().st_size
+TABLE = """\
+energy/eV  total yield  ± error       band
+─────────  ───────────  ───────  ─────────
+      300       0.3879   0.0012  0.32–0.50"""
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -45,6 +26,27 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-def test_the_reference_has_every_public_name():
-    reference = (ROOT / "docs" / "reference" / "reference.md").read_text(encoding="utf-8")
-    assert [name for name in raysee.__all__ if f"`{name}`" not in reference] == []
+@pytest.mark.parametrize(
+    ("shown", "printed", "agrees"),
+    [
+        ("0.3879", "0.3899", True),
+        ("0.0012", "0.0015", True),
+        ("0.50", "0.51", True),
+        ("0.3879", "0.3979", False),
+        ("0.50", "0.56", False),
+        ("300", "400", False),
+        ("band", "bend", False),
+        ("0.32–", "-0.32–", False),
+    ],
+)
+def test_output_is_compared_within_its_errors(shown, printed, agrees):
+    assert CHECKER["agree"](TABLE, TABLE.replace(shown, printed)) is agrees
+
+
+def test_stale_output_is_found_and_renewed(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text('```python\nprint("left out\\n\\nyield 0.70")\n```\n\n```text\nyield 0.50\n```\n')
+    assert CHECKER["check_page"](page) == [("yield 0.50", "yield 0.70")]
+    CHECKER["check_page"](page, write=True)
+    assert page.read_text().endswith("```text\nyield 0.70\n```\n")
+    assert CHECKER["check_page"](page) == []
