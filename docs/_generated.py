@@ -16,6 +16,10 @@ from raysee.run._settings import SETTINGS
 
 READING_FLAGS = {f"--{each.name.replace('_', '-')}" for each in fields(SurfaceOptions)}
 SETTING_FLAGS = {f"--{name.replace('_', '-')}" for name in SETTINGS}
+MEMBERS = {
+    "EmissionTable": "total_yield, secondary_yield, backscatter_yield, save",
+    "Fit": "formula, code, save",
+}
 
 
 def table(header, rows):
@@ -84,13 +88,15 @@ def generators():
 
 def python():
     for name in sorted(raysee.__all__, key=str.lower):
-        if inspect.isclass(getattr(raysee, name)):
-            yield f"```{{eval-rst}}\n.. autoclass:: raysee.{name}()\n   :members: {MEMBERS.get(name, '')}\n```"
+        if name in MEMBERS:
+            directive = f".. autoclass:: raysee.{name}()\n   :members: {MEMBERS[name]}"
+        elif inspect.isclass(getattr(raysee, name)):
+            directive = f".. autoclass:: raysee.{name}()"
         else:
-            yield f"```{{eval-rst}}\n.. autofunction:: raysee.{name}\n```"
+            directive = f".. autofunction:: raysee.{name}"
+        yield f"```{{eval-rst}}\n{directive}\n```"
 
 
-MEMBERS = {"EmissionTable": "total_yield, secondary_yield, backscatter_yield, save"}
 SECTIONS = {section.__name__: section for section in (commands, settings, reading, generators, python)}
 
 

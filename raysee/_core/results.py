@@ -17,7 +17,11 @@ _COLUMN_NAMES = {"energy": "energy_eV", "angle": "angle_deg", "azimuth": "azimut
 
 
 def save_result(result: xr.Dataset, path: PathLike) -> None:
-    """Write a result whole as netCDF (.nc), or its yields as one CSV row a point (.csv)."""
+    """Write a result whole as netCDF (.nc), or its yields as one CSV row a point (.csv).
+
+    Example:
+        >>> raysee.save_result(raysee.effective_yield("flat", "vaughan:Cu"), "flat.csv")
+    """
     if output_path(path, RESULT_SUFFIXES).suffix.lower() == ".nc":
         write_netcdf(result.assign_attrs(stamp("result") | result.attrs), path)
         return
@@ -33,7 +37,13 @@ def save_rows(rows: list[dict[str, Any]], path: PathLike) -> None:
 
 
 def load_result(path: PathLike) -> xr.Dataset:
-    """Read a result that `save_result`, `raysee yield` or `raysee sweep` wrote as netCDF."""
+    """Read a result that `save_result`, `raysee yield` or `raysee sweep` wrote as netCDF.
+
+    Example:
+        >>> raysee.save_result(raysee.effective_yield("flat", "constant:0.7", energy=100), "flat.nc")
+        >>> round(raysee.load_result("flat.nc").total_yield.item(), 2)
+        0.7
+    """
     return read_netcdf(path, "result")
 
 

@@ -83,6 +83,14 @@ def maxwellian_yield(
 
     Raises:
         RayseeError: more than 5% of a flux lies outside the result's energies.
+
+    Example:
+        The flux has a mean energy of 2 Te, so a linear wall yields 0.24 + 0.76 × 20 / 45.
+
+        >>> energy = raysee.maxwellian_energies(10, "linear:BN")
+        >>> result = raysee.effective_yield("flat", "linear:BN", energy=energy, angle="diffuse")
+        >>> round(raysee.maxwellian_yield(result, 10).total_yield.item(), 2)
+        0.58
     """
     average = averages_of(with_plasma(require_result(result), ion, density), temperature)
     if (outside := average["flux_outside"]).max() > _WARN_OUTSIDE:
@@ -205,6 +213,11 @@ def maxwellian_energies(
 
     Raises:
         RayseeError: more than 5% of a flux lies outside a wall's range.
+
+    Example:
+        >>> energy = raysee.maxwellian_energies(20, "linear:BN")
+        >>> print(energy.min() < 20 < energy.max())
+        True
     """
     kept = flux.temperatures(temperature)
     return flux_energies(kept, [load_wall(wall) for wall in (material, *(parts or {}).values())])

@@ -59,6 +59,11 @@ def summarize(result: xr.Dataset) -> xr.Dataset:
         `…_high` are where its edges cross 1, and the attribute `advice` says how to narrow a wide one.
         A result with an ion also has the `critical_temperature` at which its sheath saturates, if that lies
         in the attribute `temperature_range`, and the `flat_critical_temperature`.
+
+    Example:
+        >>> result = raysee.effective_yield("flat", "vaughan:max=2,energy=300", energy="20:1000:50")
+        >>> round(raysee.summarize(result).peak_yield.item(), 2)
+        2.0
     """
     result = require_result(result)
     summary = _read_off(mean_over_seeds(result))

@@ -40,6 +40,11 @@ class EmissionTable:
         below: what meets a daughter slower than `energy[0]`: it is absorbed, or the first row holds.
         provenance: how the table was made. It is stored with the table and copied into results.
         solid: the simulated material, or its name, where the table came from one. It is not stored.
+
+    Example:
+        >>> table = raysee.load_wall("constant:0.7")
+        >>> print(table.total_yield([100, 300], angle=45).round(2))
+        [0.7 0.7]
     """
 
     name: str

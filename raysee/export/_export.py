@@ -70,6 +70,9 @@ def export_wall(
 
     Returns:
         Notes to read: what was filled in, and the input lines to use with the file.
+
+    Example:
+        >>> notes = raysee.export_wall("vaughan:Cu", "pyecloud", "copper.mat")
     """
     require_choice("format", format, _FORMATS)
     write, suffixes, why_every_point = _FORMATS[format]

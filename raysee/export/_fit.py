@@ -52,6 +52,11 @@ class Fit:
         rms_error, worst_error: absolute. For a symbolic form, on points that it was not fitted to.
         trade_off: for a symbolic form, the size, rms_error, worst_error and formula of each rival.
         mean_energy: for a symbolic form, the Fit of the mean emitted energy, where the source has one.
+
+    Example:
+        >>> fit = raysee.fit_yield("vaughan:max=2,energy=300", energy="50:1000")
+        >>> print(f"{fit(300, 0):.2f}")
+        2.00
     """
 
     form: str
@@ -186,6 +191,11 @@ def fit_yield(
             same seed gives the same formula.
         seed: of the symbolic search.
         progress: called with a job's name and the fraction of it that is done.
+
+    Example:
+        >>> result = raysee.effective_yield("flat", "vaughan:max=2,energy=300", energy="20:1000:50")
+        >>> raysee.fit_yield(result, "vaughan").worst_error < 0.01
+        True
     """
     require_choice("form", form, [*FORMS, SYMBOLIC])
     search = FormulaSearch(

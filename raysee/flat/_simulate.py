@@ -55,6 +55,11 @@ def simulate_flat(
 
     Raises:
         RayseeError: the material is unknown or its file is wrong, or a value is out of range.
+
+    Example:
+        >>> result = raysee.simulate_flat("W", energy=500, angle=[0, 60], primaries=2000)
+        >>> (result.total_yield.sel(angle=60) > result.total_yield.sel(angle=0)).item()
+        True
     """
     beams = {"energy": values.energies(_CURVE if energy is None else energy), "angle": values.angles(angle)}
     require_in_range(beams["energy"])

@@ -79,6 +79,11 @@ def load_surface(
 
     Raises:
         RayseeError: the source cannot be read, or an option does not apply to it.
+
+    Example:
+        >>> surface = raysee.load_surface("meshes/nanowires.stl")
+        >>> len(surface.faces), surface.unit
+        (12168, 'nm')
     """
     unit = None if unit is None else unit_name(unit)
     up = axis_name(up)

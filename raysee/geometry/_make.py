@@ -56,6 +56,11 @@ def make_surface(kind: str, **parameters: Any) -> Surface:
 
     Raises:
         RayseeError: for an unknown kind or parameter, or impossible dimensions.
+
+    Example:
+        >>> holes = raysee.make_surface("holes", radius="20um", open_fraction=0.6, depth_to_width=3)
+        >>> round(holes.provenance["solid_fraction"], 2)
+        0.4
     """
     generator = check_parameters(kind, parameters)
     try:

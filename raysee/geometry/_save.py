@@ -26,6 +26,11 @@ def save_surface(surface: Surface, path: PathLike) -> None:
 
     Raises:
         RayseeError: if the suffix is another, or the file cannot be written.
+
+    Example:
+        >>> raysee.save_surface(raysee.make_surface("cones", unit="nm"), "cones.stl")
+        >>> raysee.load_surface("cones.stl").unit
+        'nm'
     """
     write = _WRITERS[output_path(path, SURFACE_SUFFIXES).suffix.lower()]
     with replacing(path) as draft, draft.open("wb") as file:

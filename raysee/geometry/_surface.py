@@ -29,6 +29,10 @@ class Surface:
         part_names: the named parts, which may each have a wall of their own.
         parts: for each triangle an index into `part_names`, or None where there are no names.
         provenance: where the surface came from; for a generated one, also what was achieved.
+
+    Example:
+        >>> raysee.make_surface("grooves").part_names
+        ('top', 'walls', 'bottom')
     """
 
     vertices: Array

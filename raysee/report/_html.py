@@ -65,6 +65,10 @@ def write_report(
         path: ends in .html.
         temperature: Te in eV, to add the Maxwellian average. By default, those stored in the result.
         measured: a curve file, or several, to draw over the result and give the residuals of.
+
+    Example:
+        >>> result = raysee.effective_yield("meshes/foam.obj", "constant:0.7", energy=100, maps=True)
+        >>> raysee.write_report(result, "foam.html")
     """
     output_path(path, PAGE_SUFFIXES)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)

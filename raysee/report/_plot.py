@@ -58,6 +58,10 @@ def plot_result(
 
     Returns:
         The matplotlib Figure, which pyplot does not know of.
+
+    Example:
+        >>> result = raysee.effective_yield("flat", "vaughan:max=2,energy=300", energy="20:1000:50")
+        >>> figure = raysee.plot_result(result, "yield.png", kind="energy")
     """
     if path is not None:
         output_path(path, PLOT_SUFFIXES)

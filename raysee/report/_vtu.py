@@ -29,6 +29,11 @@ def write_vtu(result: xr.Dataset, path: PathLike) -> tuple[Path, Path]:
 
     Returns:
         The paths of the first two files.
+
+    Example:
+        >>> result = raysee.effective_yield("meshes/foam.obj", "constant:0.7", energy=100, maps=True)
+        >>> [path.name for path in raysee.write_vtu(result, "foam.vtu")]
+        ['foam.vtu', 'foam-tracks.vtu']
     """
     path = output_path(path, VTU_SUFFIXES)
     require_maps(require_result(result))

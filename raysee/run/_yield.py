@@ -79,6 +79,12 @@ def effective_yield(
     Returns:
         A Dataset over `energy` and `angle`, and over `azimuth` if there are several. It holds
         `total_yield` with its `stderr`, the parts of that yield, spectra, and how it was made.
+
+    Example:
+        >>> holes = raysee.make_surface("holes", radius="1mm", open_fraction=0.7, depth_to_width=4)
+        >>> result = raysee.effective_yield(holes, "vaughan:Cu", energy=[100, 400])
+        >>> print(result.total_yield.sel(angle=0).values.round(1))
+        [0.8 0.9]
     """
     given = {name: value for name, value in locals().items() if name in SETTINGS or name in BEAM_KEYS}
     threads = thread_count(threads)

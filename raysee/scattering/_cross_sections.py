@@ -35,6 +35,11 @@ def cross_sections(material: PathLike | Material, *, energy: Values | None = Non
 
     Raises:
         RayseeError: the material is unknown or its file is wrong, or an energy is out of range.
+
+    Example:
+        >>> paths = raysee.cross_sections("W", energy=[100, 1000]).inelastic_free_path
+        >>> (paths.sel(energy=1000) > paths.sel(energy=100)).item()
+        True
     """
     solid = material if isinstance(material, Material) else load_material(material)
     if solid.layers:

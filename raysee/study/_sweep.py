@@ -60,6 +60,12 @@ def sweep(
 
     Raises:
         RayseeError: for a mistake in the study, before any work; or if no case could be traced.
+
+    Example:
+        >>> holes = {"kind": "holes", "radius": "1mm", "open_fraction": [0.5, 0.7], "depth_to_width": 4}
+        >>> result = raysee.sweep({"material": "vaughan:Cu", "energy": 400, "surface": holes})
+        >>> print(result.total_yield.squeeze().values.round(1))
+        [1.3 0.9]
     """
     cores = thread_count(threads)
     checked = load_study(study, temperature, cores, progress)

@@ -69,6 +69,11 @@ def load_wall(
 
     Raises:
         RayseeError: the wall is unknown, a setting is wrong, or the file cannot be read.
+
+    Example:
+        >>> wall = raysee.load_wall("vaughan:max=2.1,energy=300")
+        >>> print(f"{wall.total_yield(300):.2f}")
+        2.10
     """
     if isinstance(material, EmissionTable):
         return material

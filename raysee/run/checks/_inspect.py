@@ -35,6 +35,11 @@ def inspect_surface(
         `area_ratio` is the area within the cell, hidden faces too, over the cell's own.
         `open_fraction` is the share of the cell in which one sees down to the substrate or the floor.
         `warnings` lists the likely mistakes.
+
+    Example:
+        >>> facts = raysee.inspect_surface("meshes/foam.obj", energy=100)
+        >>> facts["unit"], facts["periodic"]
+        ('um', True)
     """
     case = make_case(surface, material, energy=energy, angle=angle, boundary=boundary)
     surface = case.surface

@@ -65,6 +65,14 @@ def optimize(
 
     Raises:
         RayseeError: for a mistake in the study, or if no geometry could be built within the constraints.
+
+    Example:
+        >>> import json
+        >>> holes = {"kind": "holes", "radius": "1mm", "open_fraction": {"min": 0.2, "max": 0.7}}
+        >>> study = {"material": "constant:0.7", "energy": 100, "surface": holes}
+        >>> result = raysee.optimize(study | {"optimize": {"minimize": "total_yield", "budget": 8}})
+        >>> json.loads(result.attrs["best"])["objective"] < 0.7
+        True
     """
     content, text = adopt_study(study) if isinstance(study, Mapping) else read_study(study)
     with study_folder(study) as folder:
