@@ -158,3 +158,13 @@ def test_vtk_images(tmp_path):
         np.testing.assert_array_equal(
             load_surface(path).vertices, load_surface(STACK, voxel_size="2,3,4").vertices
         )
+
+
+@pytest.mark.parametrize("corner", [178, 180, 183])
+def test_a_grey_level_that_a_corner_has_by_chance_is_no_mask(corner):
+    rng = np.random.default_rng(0)
+    solid = gaussian_filter(rng.standard_normal((40, 48, 48)), 2.5) > 0.02
+    grey = (np.where(solid, 180, 60) + rng.normal(0, 4, solid.shape)).astype(np.uint8)
+    solid[-1, -1, -1] = True
+    grey[-1, -1, -1] = corner
+    assert load_surface(grey, voxel_size=1).provenance["solid_fraction"] == pytest.approx(solid.mean())

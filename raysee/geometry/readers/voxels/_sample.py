@@ -68,6 +68,8 @@ def find_mask(values: Array) -> tuple[float, Sample] | None:
     seen = convex_hull_image(~masked[slices].all(axis=0), offset_coordinates=False)
     if len(slices) < len(subsample) / 8 or not seen.any() or masked[slices][:, seen].mean() > 0.03:
         return None
+    if masked[slices][:, seen].sum() > masked.sum() / 2:
+        return None  # a grey level of the sample, which a corner has by chance
     ends = [~layer for layer in np.delete(masked, slices, axis=0) if not layer.all()]
     if not all(map(_is_convex, ends[:: len(ends) // 8 + 1])) or (
         seen.all() and len(np.unique(subsample)) < 9
