@@ -20,7 +20,8 @@ _STEPPED_UP = ("slowest", "facets")  # the rest step down, where no bound on the
 class Change(NamedTuple):
     """All zero is the table itself. Stored walls name these, so each keeps its meaning for good.
 
-    But for `slowest`, each is the logarithm of a factor, times a shape. docs/reference/calibration.md has the formulas.
+    But for `slowest`, each is the logarithm of a factor, times a shape. The formulas are in
+    docs/reference/calibration.md.
     """
 
     level: float = 0.0
