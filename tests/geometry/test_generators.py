@@ -175,7 +175,7 @@ def test_dense_fuzz_has_the_exposed_area_of_independent_bodies():
 
 def test_crossed_fibres_share_a_steinmetz_solid():
     paths = np.array([[[-4, 0, 5], [4, 0, 5]], [[0, -4, 5], [0, 4, 5]]], float)
-    volume, area = Fibres(paths, np.ones((2, 1), bool), 1.0).unshared(
+    volume, area = Fibres(paths, np.ones((2, 1), bool), 1.0).union_shares(
         np.full(3, 20.0), np.random.default_rng(0)
     )
     assert volume == pytest.approx(1 - 16 / 3 / (16 * np.pi), abs=0.005)

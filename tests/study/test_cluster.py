@@ -48,7 +48,9 @@ def test_files_reach_workers_that_cannot_see_them(cli, cluster):
     )
     remote = cli("sweep", "study.toml", "--out", "remote.nc", "--scheduler", cluster[0].scheduler.address)
     local = cli("sweep", "study.toml", "--out", "local.nc")
-    assert (remote.status, remote.err) == (1, local.err)
+    assert remote.status == 1
+    told = [[line for line in run.err.splitlines() if "% done" not in line] for run in (remote, local)]
+    assert told[0] == told[1]
     result = raysee.load_result("remote.nc")
     assert list(json.loads(result.failed_cases)) == ["file=broken.stl"]
     xr.testing.assert_equal(result, raysee.load_result("local.nc"))
