@@ -53,8 +53,14 @@ class Ranking:
         self.figures = Figures(result, average)
         of_curves = "highest_yield" if result["energy"].size > 1 else "total_yield"
         self.leading_yield = of_curves if average is None else MAXWELLIAN_YIELD
-        self.name: str = result.attrs.get("rank_by", self.leading_yield)
         self.axes = case_axes(self.figures.mean)
+        asked: str = result.attrs.get("rank_by", self.leading_yield)
+        self.name = asked if asked != self.leading_yield and self._has(asked) else self.leading_yield
+
+    def _has(self, name: str) -> bool:
+        """A selection of a study's energies may have lost the figure that ranked it."""
+        is_curve = self.figures.mean["energy"].size > 1
+        return self.figures.get(name) is not None and (is_curve or bool(self.figures.geometry_name(name)))
 
     @property
     def has_choice(self) -> bool:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _OTHER_WALLS = """
 A bare name is its first model above. Other walls:
   Cu:coating=C,thickness=20nm  one simulated material on another
-  constant:0.7                 that many daughters at every hit, each with its parent's energy
+  constant:0.7                 that many emitted electrons a hit, each with its parent's energy
   vaughan:max=2.1,energy=300   Vaughan's law with your own peak
   curve.csv                    a measured curve; settings follow a colon, as in curve.csv:backscatter=0.3
   table.nc, material.toml      a table from `raysee flat`, `fit` or `export`; a material of your own

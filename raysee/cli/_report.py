@@ -76,7 +76,9 @@ def command(
 
     results = {name: load_result(path) for name, path in short_names([result, *others]).items()}
     if rank_by:
-        results = {name: each.assign_attrs(rank_by=rank_by) for name, each in results.items()}
+        from raysee.report._results import ranked_by
+
+        results = {name: ranked_by(each, rank_by, temperature) for name, each in results.items()}
     overlay = Overlay(results, measured) if measured else None
     if out is None:
         _print(results, temperature)

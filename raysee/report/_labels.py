@@ -9,6 +9,7 @@ from raysee.analysis._figures import CONDITIONS
 
 _UNITS = {"energy": "eV", "temperature": "eV", "angle": "°", "azimuth": "°"}
 _SHOWN_UNITS = {"degree": "°", "1/degree": "1/°", "um": "µm", "A": "Å", "1": "", "unknown": ""}
+_SYMBOLS = {"temperature": "Te", "magnetic_field": "B"}
 _NAMED_BY_VALUE = ("energy", "angle")
 
 
@@ -22,6 +23,7 @@ def heading(data: xr.DataArray) -> str:
     """For a column: "radius/nm"."""
     name = str(data.name).replace("_", " ")
     unit = unit_of(data)
+    unit = f"({unit})" if "/" in unit else unit
     return f"{name}/{unit}" if unit and data.dtype.kind in "iuf" else name
 
 
@@ -38,10 +40,11 @@ def value_text(value: Any) -> str:
 
 
 def rounded_text(value: float, digits: int = 3) -> str:
-    """A number to read at a glance: 136.364 is "136", and 12345 stays whole."""
+    """A number to read at a glance: 136.364 is "136", and 12345 is "12300"."""
     if not math.isfinite(value):
         return "–"
-    return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e6 else f"{value:.{digits}g}"
+    rounded = f"{value:.{digits}g}"
+    return f"{float(rounded):.0f}" if 10**digits <= abs(float(rounded)) < 1e9 else rounded
 
 
 def quantity(value: Any, unit: str | None) -> str:
@@ -58,8 +61,12 @@ def point_text(point: xr.DataArray | xr.Dataset, axes: list[str]) -> str:
         if isinstance(value, str):
             words.append(f"{axis} {value}" if value[:1].isdigit() and axis != "file" else value)
         else:
-            amount = quantity(rounded_text(value, 3 if axis in CONDITIONS else 4), unit)
-            words.append(amount if axis in _NAMED_BY_VALUE else f"{axis.replace('_', ' ')} {amount}")
+            amount = quantity(rounded_text(value, 3 if axis in CONDITIONS and value < 1000 else 4), unit)
+            words.append(
+                amount
+                if axis in _NAMED_BY_VALUE
+                else f"{_SYMBOLS.get(axis, axis).replace('_', ' ')} {amount}"
+            )
     return ", ".join(words)
 
 

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import xarray as xr
 
+from raysee._core.errors import RayseeError
 from raysee._core.results import save_rows
 from raysee._core.values import Values
 from raysee.analysis._curves import require_result
@@ -53,6 +54,16 @@ def _word(result: xr.Dataset, key: str, unit: str | None) -> str:
 def rankings_of(results: Results, temperature: Values | None) -> dict[str, Ranking]:
     """The cases of each result in their order, with the Maxwellian average at these or its own Te."""
     return {name: Ranking(each, asked_average(each, temperature)) for name, each in by_name(results).items()}
+
+
+def ranked_by(result: xr.Dataset, name: str, temperature: Values | None) -> xr.Dataset:
+    """`result`, to be ranked by another figure. One that it lacks is refused."""
+    result = require_result(result).assign_attrs(rank_by=name)
+    ranking = Ranking(result, asked_average(result, temperature))
+    if ranking.name != name:
+        ranking.figures[name]  # says which figures there are
+        raise RayseeError(f"The {name} needs a curve, and the result has one energy.")
+    return result
 
 
 def write_summary(results: Results, path: Path, temperature: Values | None) -> list[Path]:

@@ -9,12 +9,15 @@ from raysee.analysis._ranking import Ranking, best_first
 from raysee.report._labels import point_text
 from raysee.report._tables import FEWEST_ENERGIES, Table, maxwellian_table, points_table, summary_table
 
+_DIRECTION = ("angle", "azimuth")
 _SETTINGS = {"surface": "surface", "material": "wall"}
 
 
 def side_by_side(rankings: Mapping[str, Ranking]) -> Table:
     """A study stands there with its best case."""
-    columns = [_cells(ranking) for ranking in rankings.values()]
+    means = [ranking.figures.mean for ranking in rankings.values()]
+    fixed = [axis for axis in _DIRECTION if all(mean.sizes.get(axis, 1) == 1 for mean in means)]
+    columns = [_cells(ranking, fixed) for ranking in rankings.values()]
     notes = []
     if len({ranking.name for ranking in rankings.values()}) == 1:
         ranks = best_first(list(rankings.values()))
@@ -36,15 +39,18 @@ def _merged(columns: list[dict[str, str]]) -> list[str]:
     return names
 
 
-def _cells(ranking: Ranking) -> dict[str, str]:
+def _cells(ranking: Ranking, fixed: list[str]) -> dict[str, str]:
+    """A direction of which no result has several is `fixed`, and gets a row of its own."""
     figures = ranking.figures
-    case = ranking.best
+    direction = {axis: 0 for axis in fixed if axis in figures.mean.dims}
+    case = ranking.best | direction
     mean = figures.mean.isel(case)
     cells = {
         word: str(mean.attrs[key]) for key, word in _SETTINGS.items() if key in mean.attrs and key not in case
     }
     if ranking.has_choice:
         cells["best case"] = point_text(mean, ranking.axes)
+    cells |= {axis: point_text(mean, [axis]) for axis in direction}
     if figures.average:
         average = figures.average.isel(case)
         cells |= _turned(maxwellian_table(average), average["total_yield"])
@@ -63,5 +69,5 @@ def _turned(table: Table, like: xr.DataArray) -> dict[str, str]:
         figure = ""
         for head, cell in zip(table.header[len(axes) :], row[len(axes) :], strict=True):
             figure = f"band of the {figure}" if head == "band" else head
-            cells[f"{beam}: {figure}"] = cell
+            cells[f"{beam}: {figure}" if beam else figure] = cell
     return cells

@@ -68,6 +68,13 @@ def test_the_printed_summary_leads_with_the_crossover_and_its_band(cli, holes):
     assert printed.count("± is") == 1
 
 
+def test_a_figure_that_is_not_there_is_refused_unless_a_selection_lost_it(cli, holes):
+    raysee.save_result(holes, "a.nc")
+    assert "Did you mean 'peak_yield'" in cli("report", "a.nc", "--rank-by", "peak_yeild").err
+    drawn = raysee.plot_result(holes.sel(energy=300), kind="heatmap").axes[0].collections[0]
+    np.testing.assert_allclose(drawn.get_array()[0], [0.9, 2, 3])
+
+
 def test_a_case_that_never_reaches_one_is_not_drawn_as_a_failure(holes):
     heat_map, _, along, *_ = raysee.plot_result(holes).axes
     written = {text.get_position(): text.get_text() for text in heat_map.texts}

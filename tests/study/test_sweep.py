@@ -69,6 +69,12 @@ def test_the_wall_of_a_part_is_an_axis():
     np.testing.assert_allclose(result.total_yield.values.ravel(), [0.5, 0.25], atol=0.03)
 
 
+def test_each_of_several_kinds_takes_the_keys_that_it_has():
+    surface = {"kind": ["flat", "grooves", "holes"], "opening_angle": 90, "radius": "500nm", "depth": "1um"}
+    result = raysee.sweep(grooves(surface=surface))
+    assert result.aspect_ratio.values.tolist() == pytest.approx([0, 0.5, 2])
+
+
 def test_each_geometry_is_built_once_on_any_number_of_threads(monkeypatch, tmp_path):
     calls = []
     for module, name in ((_geometry, "make_surface"), (_plan, "build_scene")):
@@ -127,6 +133,7 @@ def test_rank_by_orders_the_cases_and_picks_the_one_that_is_mapped_and_exported(
     [
         ("first_crosover", "Did you mean 'first_crossover'"),
         ("maxwellian_yield", "needs the key temperature"),
+        ("first_crossover", "Give several energies"),
         (["peak_yield"], "one name in quotes"),
     ],
 )

@@ -3,7 +3,7 @@
   const data = JSON.parse(document.getElementById("view-data").textContent);
   const view = document.getElementById("view");
   const TRACKS = { primary: "#00b4ff", trapped: "#ffffff", escaping: "#3ddc84", solid: "#ff5fd2" };
-  const TRACK_NAMES = { primary: "primary", trapped: "daughter in flight", escaping: "daughter leaving", solid: "in the solid" };
+  const TRACK_NAMES = { primary: "primary", trapped: "emitted electron", escaping: "emitted electron that escapes", solid: "in the solid" };
   const INFERNO = ["#2a2545", "#56106e", "#89226a", "#bb3754", "#e35933", "#f98c0a", "#f9c932", "#fcffa4"];
 
   const unpack = (text, Type) => new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);

@@ -19,8 +19,7 @@ from raysee.report.panels._style import BAND_STANDARD_ERRORS, DASHED, GREY, labe
 _MOST_MARKERS = 25
 _MOST_BANDS = 3
 _LOGARITHMIC_SPAN = 300
-_ENDLESS = 1.3  # times the largest value: where a band that has no upper edge leaves the panel
-_BAND_LABEL = "band"
+_BAND_LABEL = "wall's uncertainty"
 _AT_THE_EDGE = {
     NOT_REACHED: ("^", 0.97, "never reached"),
     ABOVE: ("^", 0.97, ABOVE),
@@ -41,20 +40,20 @@ def draw_curves(axes: Axes, results: Mapping[str, xr.Dataset], along: str, x: st
     for curve in curves:
         _draw_curve(axes, curve, x)
     banded = [curve for curve in curves if has_band(curve.data)]
-    best = sorted(banded, key=_standing)[:1]
-    for curve in banded if len(banded) <= _MOST_BANDS else best:
-        _draw_band(axes, curve, x, _BAND_LABEL + " of the best" * (len(banded) > _MOST_BANDS))
+    is_crowded = len(banded) > _MOST_BANDS
+    banded = [min(banded, key=_standing)] if is_crowded else banded
     if over_flat := [curve for curve in curves if "flat_yield" in curve.data]:
         _draw_flat(axes, over_flat, x)
     first = next(iter(shown.values()))
-    lowest = np.nanmin([0, *(value for curve in curves for value in _values(curve))])
-    is_endless = any(np.isinf(curve.data["yield_high"]).any() for curve in banded)
-    axes.set_ylim(1.05 * lowest, (0.95 if is_endless else 1.05) * axes.get_ylim()[1])
+    bottom, top = _limits(axes, curves, banded)
+    for curve in banded:
+        _draw_band(axes, curve, x, _BAND_LABEL + ", of the best" * is_crowded, top)
+    axes.set_ylim(bottom, top)
     if axes.get_ylim()[1] > 1 and "yield" in axis_title(first["total_yield"]).lower():
         axes.axhline(1, color="#999999", linewidth=0.7, zorder=1)
     for curve in curves:
         _mark_beyond_range(axes, curve, x)
-        if x == "energy" and curve.data["total_yield"].attrs.get("units", "1") == "1":
+        if x == "energy" and curve.data.attrs.get("figure", "total_yield") == "total_yield":
             _mark_crossover(axes, curve)
     positions = np.concatenate([each[x].values.ravel() for each in shown.values()])
     if not is_numeric(first[x]):
@@ -66,10 +65,18 @@ def draw_curves(axes: Axes, results: Mapping[str, xr.Dataset], along: str, x: st
     legend(axes)
 
 
+def _limits(axes: Axes, curves: list[Curve], banded: list[Curve]) -> tuple[float, float]:
+    """From 0, or below it if need be, to above what is drawn and the bands' finite edges."""
+    edges = [curve.data[name].values for curve in banded for name in EDGES.values()]
+    values = np.concatenate([[0, axes.get_ylim()[1]], *map(_values, curves), *edges])
+    values = values[np.isfinite(values)]
+    return 1.05 * values.min(), 1.08 * values.max()
+
+
 def _standing(curve: Curve) -> tuple[float, float]:
-    """The best curve holds the best case, and of that case's curves it is the lowest."""
+    """The best curve holds the best case, and of that case's curves it is the highest."""
     rank = curve.data["rank"].fillna(np.inf).min() if "rank" in curve.data.coords else 0
-    return float(rank), float(curve.data["total_yield"].mean())
+    return float(rank), -float(curve.data["total_yield"].mean())
 
 
 def _once(axes: Axes, label: str) -> str:
@@ -128,13 +135,12 @@ def _draw_curve(axes: Axes, curve: Curve, along: str) -> None:
         axes.fill_between(x, y - spread, y + spread, color=curve.colour, alpha=0.12, linewidth=0)
 
 
-def _draw_band(axes: Axes, curve: Curve, along: str, label: str) -> None:
+def _draw_band(axes: Axes, curve: Curve, along: str, label: str, top: float) -> None:
     """Pale with dotted edges, so that it is not taken for the Monte Carlo error."""
     x = _positions(curve.data[along])
     edges = [curve.data[name].values for name in EDGES.values()]
     low, high = (np.where(np.isinf(edge), np.nan, edge) for edge in edges)
-    top = _ENDLESS * np.nanmax([axes.get_ylim()[1], *low, *high])
-    filled = np.minimum(edges[1], top)
+    filled = np.minimum(edges[1], top)  # a band with no upper edge leaves the panel
     label = _once(axes, label)
     if not _is_continuous(curve.data[along]):
         axes.vlines(x, low, filled, color=curve.colour, alpha=0.2, linewidth=9, label=label)

@@ -121,11 +121,11 @@ def checked_study(
     if not cases:
         raise RayseeError(f"surface: {next(iter(impossible.values()))}")
     with errors_about("rank_by"):
-        rank_by = _rank_by(content, cases[0].geometry)
+        rank_by = _rank_by(content, cases[0].geometry, beams)
     return Study(text, _dims(of_surface), _dims(of_settings), beams, walls, cases, impossible, rank_by)
 
 
-def _rank_by(content: Mapping[str, Any], geometry: Geometry) -> str | None:
+def _rank_by(content: Mapping[str, Any], geometry: Geometry, beams: Beams) -> str | None:
     """A figure that the result will have: a traced one, or one of the geometry."""
     if "rank_by" not in content:
         return None
@@ -135,6 +135,8 @@ def _rank_by(content: Mapping[str, Any], geometry: Geometry) -> str | None:
         require_choice("figure", name, [*CRITERIA, *achieved_figures(geometry.build().provenance)])
     elif missing := [key for key in CRITERIA[name].needs if key not in content]:
         raise RayseeError(f"The {name} needs the key {' and '.join(missing)}, above the tables.")
+    elif beams.energy.size == 1 and name != "total_yield":
+        raise RayseeError(f"The {name} needs a curve. Give several energies.")
     return name
 
 

@@ -58,8 +58,9 @@ def geometry_maker(folder: Path) -> Callable[[Mapping[str, Any]], Geometry]:
 
     def geometry(values: Mapping[str, Any]) -> Geometry:
         rest = {key: value for key, value in values.items() if key not in ("kind", "file")}
-        if "kind" in values:
-            return Generated.of(values["kind"], rest)
+        if "kind" in values:  # of several kinds, each takes the keys that it has
+            fields = KINDS[values["kind"]].model_fields
+            return Generated.of(values["kind"], {key: value for key, value in rest.items() if key in fields})
         path = beside(folder, values["file"])
         return Stored(path, _FILE_OPTIONS | rest, digest(path))
 
@@ -83,9 +84,11 @@ def _generator_axis(kinds: Axis, key: str, given: Any, unit: str | None, outer_k
     if key == "kind":
         return kinds
     with errors_about(f"surface.{key}"):
-        for kind in kinds.values:
-            _require_key(f"The kind {kind}", key, KINDS[kind].model_fields, outer_keys)
-        field = KINDS[kinds.values[0]].model_fields[key]
+        fields = {
+            name: field for kind in kinds.values[::-1] for name, field in KINDS[kind].model_fields.items()
+        }
+        _require_key(f"The kind {' or '.join(kinds.values)}", key, fields, outer_keys)
+        field = fields[key]
         if is_length(field):
             return length_axis(key, given, unit)
         make = number_axis if field.annotation in _WHOLE + _REAL else plain_axis

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from raysee.report._labels import value_text
 from raysee.study.search._limits import Limits
 from raysee.study.search._readings import Readings
 from raysee.study.search._space import Range, Space, moved
@@ -82,7 +83,7 @@ def _limits_met(evaluator: TrialEvaluator, winner: Trial) -> list[str]:
             position = along.position_of(point[index])
             for end, sign, step in zip(along.ends, (">=", "<="), (-_NEAR, _NEAR), strict=True):
                 if abs(position - along.position_of(end)) < _NEAR:
-                    met.append(f"{along.axis.name} {sign} {along.written(end)}")
+                    met.append(f"{along.axis.name} {sign} {value_text(along.written(end))}")
                 elif buildable.fault(moved(point, index, along.at(position + step))):
                     met.append(
                         f"the {'largest' if step > 0 else 'smallest'} {along.axis.name} that can be built"
