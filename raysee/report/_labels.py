@@ -9,6 +9,7 @@ from raysee.analysis._figures import CONDITIONS
 
 _UNITS = {"energy": "eV", "temperature": "eV", "angle": "°", "azimuth": "°"}
 _SHOWN_UNITS = {"degree": "°", "1/degree": "1/°", "um": "µm", "A": "Å", "1": "", "unknown": ""}
+_LONG_NAMES = {"max": "peak yield of the flat wall, max"}
 _SYMBOLS = {"temperature": "Te", "magnetic_field": "B"}
 _NAMED_BY_VALUE = ("energy", "angle")
 
@@ -29,7 +30,7 @@ def heading(data: xr.DataArray) -> str:
 
 def axis_title(data: xr.DataArray) -> str:
     """For a plot: "Primary energy (eV)"."""
-    name = str(data.attrs.get("long_name", data.name)).replace("_", " ")
+    name = str(data.attrs.get("long_name", _LONG_NAMES.get(str(data.name), data.name))).replace("_", " ")
     unit = unit_of(data) or data.attrs.get("meaning")
     return name[:1].upper() + name[1:] + (f" ({unit})" if unit and data.dtype.kind in "iuf" else "")
 

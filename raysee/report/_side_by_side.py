@@ -45,9 +45,8 @@ def _cells(ranking: Ranking, fixed: list[str]) -> dict[str, str]:
     direction = {axis: 0 for axis in fixed if axis in figures.mean.dims}
     case = ranking.best | direction
     mean = figures.mean.isel(case)
-    cells = {
-        word: str(mean.attrs[key]) for key, word in _SETTINGS.items() if key in mean.attrs and key not in case
-    }
+    named = {word: str(mean.attrs.get(key, "")) for key, word in _SETTINGS.items()}
+    cells = {word: name for word, name in named.items() if name and "; " not in name}  # a list is an axis
     if ranking.has_choice:
         cells["best case"] = point_text(mean, ranking.axes)
     cells |= {axis: point_text(mean, [axis]) for axis in direction}
