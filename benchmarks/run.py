@@ -1,12 +1,11 @@
 """The tracer's speed and the honesty of its errors, as ratios measured in one run.
 
     python benchmarks/run.py                  everything, in about ten minutes
-    python benchmarks/run.py scenes:wires     some of: scenes[:NAME], curve, coverage, scaling, startup
+    python benchmarks/run.py scenes:wires     some of: scenes[:NAME], curve, coverage, scaling
 
 The figure of merit is 1 / (stderr² × seconds). Times are the best of a few runs; use a quiet machine.
 """
 
-import subprocess
 import sys
 import time
 import tracemalloc
@@ -151,22 +150,8 @@ def scaling():
         )
 
 
-def startup():
-    def python(*arguments):
-        return best_time(
-            lambda: subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
-        )
-
-    libraries = python(
-        "-c", "import cyclopts, embreex.rtcore_scene, h5netcdf, h5py, numba, scipy.interpolate, xarray"
-    )
-    small = python("-m", "raysee", "yield", MESHES / "nanowires.stl", "--energy", 300, "--primaries", 1000)
-    print(f"a warm small run takes {small / libraries:.2f} times its libraries' imports ({libraries:.2f} s)")
-    print(f"raysee --help takes {python('-m', 'raysee', '--help') / libraries:.2f} times as long")
-
-
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (scenes, curve, coverage, scaling, startup)}
+    sections = {section.__name__: section for section in (scenes, curve, coverage, scaling)}
     for request in sys.argv[1:] or sections:
         section, *arguments = request.split(":")
         sections[section](*arguments)

@@ -1,7 +1,7 @@
 """The flux of a Maxwellian onto a wall, E·exp(−E/Te)/Te², and its integrals."""
 
 import numpy as np
-from scipy.special import factorial, gammainc, gammaincc
+import scipy  # which imports `special` only once it is used
 
 from raysee._core.errors import RayseeError
 from raysee._core.types import Array
@@ -21,7 +21,7 @@ def temperatures(values: Values) -> Array:
 
 def flux_outside(low: float, high: float, temperature: Array) -> tuple[Array, Array]:
     """The shares of the flux below `low` and above `high`."""
-    return gammainc(2, low / temperature), gammaincc(2, high / temperature)
+    return scipy.special.gammainc(2, low / temperature), scipy.special.gammaincc(2, high / temperature)
 
 
 def covered(low: float, high: float, temperature: Array) -> Array:
@@ -77,7 +77,12 @@ def _collected(energy: Array, values: Array, temperature: Array) -> Array:
     power = np.arange(4)[:, None, None]
     width = np.diff(energy)[:, None] / temperature
     decay = np.exp(-energy[:-1, None] / temperature)
-    moments = decay * temperature ** (power - 1) * factorial(power) * gammainc(power + 1, width)
+    moments = (
+        decay
+        * temperature ** (power - 1)
+        * scipy.special.factorial(power)
+        * scipy.special.gammainc(power + 1, width)
+    )
     return np.tensordot(_cubics(energy, smooth), moments, ((0, 1), (0, 1)))
 
 
@@ -94,5 +99,7 @@ def _moments(energy: Array, temperature: Array) -> Array:
     power = np.arange(4)[:, None, None]
     start = energy[:-1, None] / temperature
     width = np.diff(energy)[:, None] / temperature
-    inner = start * gammainc(power + 1, width) + (power + 1) * gammainc(power + 2, width)
-    return np.asarray(np.exp(-start) * temperature**power * factorial(power) * inner)
+    inner = start * scipy.special.gammainc(power + 1, width) + (power + 1) * scipy.special.gammainc(
+        power + 2, width
+    )
+    return np.asarray(np.exp(-start) * temperature**power * scipy.special.factorial(power) * inner)

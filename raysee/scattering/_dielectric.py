@@ -38,7 +38,7 @@ _RAREST_PER_NM = 1e-6  # keeps a free path finite just above a band gap
 _VALENCE_BELOW_EV = 50.0
 _QUANTILES = 257
 _LOSSES = np.sqrt(LOSS_EDGES[:-1] * LOSS_EDGES[1:])
-_SAFE_SPREADS = 0.5
+SAFE_SPREADS = 0.5
 _HALVING_SPREADS = 0.9
 
 
@@ -145,7 +145,7 @@ def _bands(material: Material, valence_share: float) -> Bands:
 def _roulette(rates: Rates) -> Roulette:
     """In units of how far an electron and its secondaries spread, which never falls as the energy rises."""
     spread = np.maximum.accumulate(spreads(rates))
-    return Roulette(_SAFE_SPREADS * spread, 1 / (_HALVING_SPREADS * spread))
+    return Roulette(SAFE_SPREADS * spread, 1 / (_HALVING_SPREADS * spread))
 
 
 def spreads(rates: Rates) -> Array:
