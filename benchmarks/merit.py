@@ -33,7 +33,7 @@ CASES = {
         ("fuzz", FUZZ, {"energy": 1000, "primaries": 15_000}),
     ],
 }
-SEEDS = 6
+SEEDS = {"walk": 3, "transport": 6}
 
 
 def serve(method):
@@ -46,7 +46,7 @@ def serve(method):
         surface = raysee.make_surface(kind, **shape)
         options = beam | {"method": method, "threads": 1}
         raysee.effective_yield(surface, wall, **options | {"primaries": 100})
-        for seed in range(SEEDS):
+        for seed in range(SEEDS[method]):
             input()
             start = time.process_time()
             result = raysee.effective_yield(surface, wall, seed=seed, **options)
@@ -72,7 +72,7 @@ def compare(method, checkout):
     print("| surface | eV | time | variance | yield | merit |\n|---|--:|--:|--:|--:|--:|")
     with started(method, Path(__file__).resolve().parents[1]) as ours, started(method, checkout) as theirs:
         for kind, _, beam in CASES[method]:
-            new, old = np.mean([[next_run(ours), next_run(theirs)] for _ in range(SEEDS)], axis=0)
+            new, old = np.mean([[next_run(ours), next_run(theirs)] for _ in range(SEEDS[method])], axis=0)
             seconds, variance, total = new / old
             figures = f"{seconds:.2f} | {variance:.2f} | {total:.3f} | {1 / (seconds * variance):.2f}"
             print(f"| {kind} | {np.max(beam['energy']):g} | {figures} |", flush=True)

@@ -5,11 +5,13 @@ densities in m⁻³. Yields are Maxwellian averages, for each electron that stri
 """
 
 import numpy as np
-from scipy import constants
 
 from raysee._core.types import Array
 
-_ELECTRON_MASS = constants.m_e / constants.atomic_mass
+# CODATA 2022. Importing SciPy's constants would add a tenth to a small run.
+_ELECTRON_MASS = 5.485799090441e-4  # in u
+_ATOMIC_MASS = 1.66053906892e-27  # in kg
+_CHARGE = 1.602176634e-19  # in C
 _SPACE_CHARGE_LIMIT = 8.3  # Hobbs and Wesson's, for cold emitted electrons
 _BOHM_ENERGY = 0.5  # of an ion at the sheath's edge, in Te
 
@@ -49,10 +51,10 @@ def energy_loss(
 
 def ion_flux(temperature: Array | float, mass: Array | float, density: Array | float) -> Array:
     """In m⁻² s⁻¹: ions cross the sheath's edge at the Bohm speed."""
-    return np.asarray(density * np.sqrt(constants.e * temperature / (mass * constants.atomic_mass)))
+    return np.asarray(density * np.sqrt(_CHARGE * temperature / (mass * _ATOMIC_MASS)))
 
 
 def heat_flux(temperature: Array, loss: Array, mass: Array | float, density: Array | float) -> Array:
     """In W/m²: the wall takes the electrons' `energy_loss`, and what the ions had at the sheath's edge."""
     energy = loss + _BOHM_ENERGY * temperature
-    return np.asarray(ion_flux(temperature, mass, density) * constants.e * energy)
+    return np.asarray(ion_flux(temperature, mass, density) * _CHARGE * energy)

@@ -10,9 +10,8 @@ from raysee._core.lengths import METRES
 from raysee._core.types import Array
 from raysee.materials._load import load_material
 from raysee.materials._material import Material
-from raysee.scattering._dielectric import collision_rates, dielectric_tables, spreads
+from raysee.scattering._dielectric import SAFE_SPREADS, dielectric_tables
 from raysee.scattering._electron import empty_stack, require_in_range
-from raysee.scattering._sampling import ROW_ENERGIES
 from raysee.trace._loop import Method, Wave
 from raysee.trace._parts import PartWalls
 from raysee.trace._sources import Batch
@@ -51,10 +50,9 @@ def transported_solid(wall: Wall) -> Material:
     return solid
 
 
-@lru_cache(maxsize=8)
 def spread_nm(solid: Material) -> Array:
     """How far an electron and its secondaries get, by `ROW_ENERGIES`."""
-    return np.maximum.accumulate(spreads(collision_rates(solid, ROW_ENERGIES + solid.work_function)))
+    return dielectric_tables(solid).roulette.safe / SAFE_SPREADS
 
 
 def scene_interior(scene: Scene, parts: PartWalls) -> Interior:
@@ -92,12 +90,16 @@ class Transport(Method):
         near = nearby(
             self.scene.cell, self._interior.tree, self._interior.step, _SMALLEST_BOX_NM * self._nanometre
         )
-        return TransportScorer(
-            TransportState(
-                self._materials, self._half_widths, self._nanometre, near, empty_stack(len(Position._fields)),
-                electron_tally(batch.beam, replicates, self._highest), log or solid_log(),
-            )
-        )  # fmt: skip
+        state = TransportState(
+            materials=self._materials,
+            half_widths=self._half_widths,
+            nanometre=self._nanometre,
+            near=near,
+            stack=empty_stack(len(Position._fields)),
+            tally=electron_tally(batch.beam, replicates, self._highest),
+            log=log or solid_log(),
+        )
+        return TransportScorer(state)
 
 
 @dataclass
