@@ -13,6 +13,7 @@ ON_FACE = 2e-6
 
 _SAME_OUTLINE = 1e-5
 _PAIRS_AT_ONCE = 1 << 20
+_FEW_PAIRS = 1 << 18  # are compared sooner than a search tree is imported
 
 
 def clip_to_box(vertices: Array, faces: Array, box: Array) -> tuple[Array, Array, Array]:
@@ -102,12 +103,13 @@ def _edges_on_side(surface: Surface, axis: int, plane: float) -> tuple[Array, Ar
 
 
 def _lies_on(segments: Array, outline: Array) -> bool:
-    from scipy.spatial import KDTree
-
     if not len(segments) or not len(outline):
         return not len(segments)
     points, landmarks = (np.concatenate([s[:, 0], s[:, 1], s.mean(axis=1)]) for s in (segments, outline))
-    points = points[KDTree(landmarks).query(points)[0] > _SAME_OUTLINE]
+    if len(points) * len(outline) > _FEW_PAIRS:
+        from scipy.spatial import KDTree
+
+        points = points[KDTree(landmarks).query(points)[0] > _SAME_OUTLINE]
     start = outline[:, 0]
     span = outline[:, 1] - outline[:, 0]
     length_squared = np.maximum((span**2).sum(axis=1), 1e-300)

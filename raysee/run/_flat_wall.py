@@ -8,7 +8,6 @@ import xarray as xr
 from raysee._core.types import Progress
 from raysee.emission._tally import labelled
 from raysee.geometry._load import FLAT
-from raysee.geometry._make import make_surface
 from raysee.run._dataset import to_dataset
 from raysee.run._plan import Plan, make_plan
 from raysee.run._trace import trace
@@ -57,6 +56,8 @@ def _is_that_wall(plan: Plan) -> bool:
 
 
 def _flat_plan(plan: Plan) -> Plan:
+    from raysee.geometry._make import make_surface
+
     settings = replace(plan.case.settings, method="cascade", boundary="periodic", floor="solid")
     case = replace(plan.case, surface=make_surface(FLAT), wall=plan.flat_wall, parts={}, settings=settings)
     return make_plan(case)
