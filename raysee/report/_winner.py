@@ -10,7 +10,6 @@ from typing import Any
 import xarray as xr
 
 from raysee.analysis._curves import FOUND, NOT_REACHED
-from raysee.geometry._make import KINDS
 from raysee.report._labels import quantity, rounded_text
 from raysee.report._tables import Table, band_text, with_error
 
@@ -52,6 +51,8 @@ def winner_lines(result: xr.Dataset) -> list[str]:
 
 def _dimension_lines(best: dict[str, Any]) -> list[str]:
     """Its other lengths, and then its ratios. A ratio that only repeats a parameter is left out."""
+    from raysee.geometry._make import KINDS
+
     names = best.get("achieved", [name for name in _MAIN_FIGURES if name in best])
     kind = KINDS.get(best["surface"].get("kind"))
     lengths: list[str] = []
