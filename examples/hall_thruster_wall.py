@@ -1,26 +1,33 @@
-"""Which tungsten wires emit least under a Hall thruster's electrons, a Maxwellian flux at 30 eV?"""
+"""A Hall thruster's channel before xenon: what do grooves in its BN gain, and what does carbon velvet?"""
 
 import raysee
 
-study = raysee.sweep(
-    {
-        "material": "W",
-        "temperature": 30,
-        "primaries": 10_000,
-        "surface": {
-            "kind": "nanowires",
-            "placement": "hexagonal",
-            "radius": "2um",
-            "pitch": ["6um", "10um", "16um", "24um"],
-            "height": ["20um", "40um", "80um"],
-        },
-    }
-).squeeze()
-best = study.isel(study.maxwellian_yield.argmin(...))
+TE = 30  # eV, near the channel's exit
+plasma = {"temperature": [5, TE, 60], "ion": "Xe", "density": 3e17, "precision": 0.01, "method": "walk"}
+# Openings under a micrometre keep out most of the sheath's field, which is about 1 V/µm.
+grooves = raysee.make_surface("grooves", opening_angle=30, width="500nm", count=1)
+velvet = raysee.make_surface("nanowires", placement="hexagonal", radius="150nm", pitch="900nm", height="12um")
+results = {
+    "flat BN": raysee.effective_yield("flat", "linear:BN", **plasma),
+    "grooved BN": raysee.effective_yield(grooves, "linear:BN", **plasma),
+    "carbon velvet": raysee.effective_yield(velvet, "C", **plasma),
+}
+raysee.plot_result(results, "hall_thruster_wall.png", kind="sheath")
 
-print(f"Flat tungsten emits {best.maxwellian_flat_yield:.3f} electrons for each that arrives.")
-print(
-    f"The best wires emit {best.maxwellian_yield:.4f} ± {best.maxwellian_stderr:.4f}: "
-    f"pitch {best.pitch:g} {best.pitch.units}, height {best.height:g} {best.height.units}."
-)
-raysee.plot_result(study, "hall_thruster_wall.png")
+print(f"Xenon at Te = {TE} eV and {plasma['density']:g} m⁻³. In brackets, what the wall's unknowns allow.\n")
+print("| Wall | Yield | Sheath drop / V | Loss for each ion / eV | Heat / W cm⁻² | Saturates at Te / eV |")
+print("|---|--:|--:|--:|--:|--:|")
+for name, result in results.items():
+    wall = result.sel(temperature=TE).squeeze()
+    summary = raysee.summarize(result).squeeze()
+    critical = f"{summary.critical_temperature:.0f}"
+    if summary.critical_temperature_status == "above range":
+        critical = f"> {summary.temperature_range[1]:.0f}"
+    cells = [
+        f"{wall.maxwellian_yield:.2f} ({wall.maxwellian_yield_low:.2f}–{wall.maxwellian_yield_high:.2f})",
+        f"{wall.sheath_drop:.0f}{', saturated' if wall.saturated else ''}",
+        f"{wall.energy_loss:.0f} ({wall.energy_loss_low:.0f}–{wall.energy_loss_high:.0f})",
+        f"{wall.heat_flux / 1e4:.1f} ({wall.heat_flux_low / 1e4:.1f}–{wall.heat_flux_high / 1e4:.1f})",
+        critical,
+    ]
+    print(f"| {name} | {' | '.join(cells)} |")

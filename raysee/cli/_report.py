@@ -23,6 +23,8 @@ def command(
     *others: Path,
     out: Path | None = None,
     temperature: str | None = None,
+    ion: str | None = None,
+    density: str | None = None,
     rank_by: str | None = None,
     measured: tuple[str, ...] = (),
     kind: str = "auto",
@@ -44,12 +46,16 @@ def command(
         Without it, the summary is printed.
     temperature
         Te in eV, such as 5:100:20: add the average over a Maxwellian flux.
+    ion
+        A plasma's ion, such as Xe, in place of the result's own: add the sheath's figures.
+    density
+        Its density at the sheath's edge, in m⁻³, likewise.
     rank_by
         The figure that orders the cases, such as first_crossover, in place of the study's own.
     measured
         A curve file to draw over the result. Its residuals are printed. Repeat it for more.
     kind
-        A plot's panels, such as energy,exit: any axis or figure of the result, maxwellian, heatmap,
+        A plot's panels, such as energy,exit: any axis or figure of the result, maxwellian, sheath, heatmap,
         mean-energy, spectrum, exit, profile or trials.
     x
         A heat map's horizontal axis, such as radius or open_fraction.
@@ -75,6 +81,12 @@ def command(
     from raysee.report._measured import Overlay
 
     results = {name: load_result(path) for name, path in short_names([result, *others]).items()}
+    if ion or density:
+        from raysee.analysis._plasma import with_plasma
+
+        if temperature is None and not all("temperature" in each.coords for each in results.values()):
+            raise RayseeError("An ion needs the electrons' temperature too, as in --temperature 20.")
+        results = {name: with_plasma(each, ion, density) for name, each in results.items()}
     if rank_by:
         from raysee.report._results import ranked_by
 

@@ -8,8 +8,9 @@ from raysee.analysis._figures import Figures
 from raysee.analysis._ranking import Ranking
 from raysee.analysis._summary import summarize
 from raysee.cli._console import show, show_table
+from raysee.report._plasma_tables import plasma_tables
 from raysee.report._ranked import ranked_table
-from raysee.report._tables import FEWEST_ENERGIES, Table, footnotes, maxwellian_table, records, summary_table
+from raysee.report._tables import FEWEST_ENERGIES, Table, footnotes, records, summary_table
 from raysee.report._winner import winner_lines, winner_table
 
 _MOST_CASES = 20
@@ -26,11 +27,11 @@ def summary_object(result: xr.Dataset, maxwellian: xr.Dataset | None = None) -> 
 
 
 def show_summary(result: xr.Dataset, maxwellian: xr.Dataset | None = None) -> None:
-    """Each table follows a blank line. Too few energies to make a curve have no summary."""
-    if result["energy"].size >= FEWEST_ENERGIES:
+    """The plasma's answer if there is one, or else what is read off curves of enough energies."""
+    for table in plasma_tables(Figures(result, maxwellian)):
+        _show(table)
+    if maxwellian is None and result["energy"].size >= FEWEST_ENERGIES:
         _show(summary_table(summarize(result)))
-    if maxwellian is not None:
-        _show(maxwellian_table(maxwellian))
 
 
 def show_answer(result: xr.Dataset, maxwellian: xr.Dataset | None) -> None:

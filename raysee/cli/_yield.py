@@ -166,10 +166,14 @@ def _show(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
         show(f"sheath field: {run['sheath_field']:.3g} V/m, solved within the structure to about {error:.1%}")
     elif run["sheath_field"]:
         show(f"sheath field: {run['sheath_field']:.3g} V/m, above the cell's top only")
+    if maxwellian is not None:
+        show_summary(result, maxwellian)
+        if "ion" not in run:
+            show("Add --ion and --density for the sheath's drop, its saturation and the wall's heat.")
     if energy is not None or maxwellian is None:
         show()
         show_points(result if energy is None else result.sel(energy=energies(energy)))
-    show_summary(result, maxwellian)
+        show_summary(result)
     show_footnotes(result)
     show(f"\n{run['rays']:,} rays by {run['method']} in {run['trace_seconds']:.2f} s, {run['lost']:,} lost")
 

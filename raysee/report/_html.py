@@ -22,6 +22,7 @@ from raysee.report._formats import PAGE_SUFFIXES
 from raysee.report._labels import subject, value_text
 from raysee.report._maps import HOW_TO_GET_MAPS, QUANTITIES, has_maps
 from raysee.report._measured import CurveFiles, Overlay
+from raysee.report._plasma_tables import plasma_tables
 from raysee.report._ranked import ranked_table
 from raysee.report._results import Results, by_name
 from raysee.report._side_by_side import side_by_side
@@ -29,7 +30,6 @@ from raysee.report._tables import (
     FEWEST_ENERGIES,
     Table,
     footnotes,
-    maxwellian_table,
     points_table,
     summary_table,
 )
@@ -118,7 +118,7 @@ def _of_one(panels: Panels) -> dict[str, Any]:
         "seeds": result.sizes.get(SEED_AXIS, 1),
         "summary": summary_table(ranking.figures.summary),
         "points": points_table(result),
-        "maxwellian": None if panels.maxwellian is None else maxwellian_table(panels.maxwellian),
+        "maxwellian": plasma_tables(ranking.figures),
         "plots": {kind: _picture(panels.drawers(), kind) for kind in panels.suitable()},
         "more_plots": {kind: _picture(panels.drawers(), kind) for kind in panels.others()},
         "ranked": (ranking.words, ranked_table(ranking, _MOST_CASES)) if is_ranked else None,

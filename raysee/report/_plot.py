@@ -46,7 +46,7 @@ def plot_result(
         kind: a panel, several ("energy,exit"), or "auto" for up to four that suit the result. The name of an
             axis ("energy", "angle", "radius") or of a figure of the geometry ("open_fraction") draws the
             yield along it, and that of a traced figure ("first_crossover") draws this. The others are
-            "maxwellian", "heatmap", "mean-energy" (a heat map too), "spectrum", "exit" (polar),
+            "maxwellian", "sheath", "heatmap", "mean-energy" (a heat map too), "spectrum", "exit" (polar),
             "profile" (in depth) and "trials" (of an optimisation).
         x: the heat map's horizontal axis, or a figure of the geometry. By default a study's longest axis,
             or else energy.

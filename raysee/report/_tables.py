@@ -28,6 +28,9 @@ _HEADINGS = {
     "reduction": "below flat/%",
     "maxwellian_reduction": "below flat/%",
     "maxwellian_yield": "Maxwellian yield",
+    "heat_flux": "heat/W m⁻²",
+    "heat_in_kilowatts": "heat/kW m⁻²",
+    "flat_critical_temperature": "flat wall",
 }
 _SUMMARY = ("peak_yield", "peak_energy", "first_crossover", "second_crossover", "reduction")
 _ERRORS = ("stderr", "grid_error", "range_error")
@@ -65,6 +68,11 @@ def records(figures: xr.Dataset) -> list[Row]:
     return [{name: cell for name, cell in row.items() if name != "total_yield"} for row in rows]
 
 
+def axes_table(figures: xr.Dataset, like: str, notes: list[str]) -> Table:
+    """A table with only the axes of the variable `like`, to which columns are then added."""
+    return _table(figures, like, {}, notes)
+
+
 def _table(figures: xr.Dataset, like: str, columns: Columns, notes: list[str]) -> Table:
     """A column for each axis of the variable `like`, and then `columns`."""
     axes = figures[like].dims
@@ -89,7 +97,7 @@ def with_error(value: float | None, *errors: float | None) -> str:
 
 def summary_table(summary: xr.Dataset) -> Table:
     """The peak and the crossovers of each curve."""
-    table = _table(summary, "peak_yield", {}, [])
+    table = axes_table(summary, "peak_yield", [])
     for name in (name for name in _SUMMARY if name in summary):
         figure = of_summary(summary, name)
         for head, cell in figure_columns(figure, name, with_band=True):
@@ -189,6 +197,8 @@ def maxwellian_table(average: xr.Dataset) -> Table:
         columns |= {_PARTS_OF_YIELD[flat]: partial(_brief, name=flat), "below flat/%": _reduction}
     if (abs(average.get("collection", xr.DataArray(1.0)) - 1) > _SAME_COLLECTION).any():
         columns["collection"] = partial(_brief, name="collection")
+    if "mean_energy" in average:
+        columns["emitted at/eV"] = partial(_brief, name="mean_energy", style=".3g")
     if "geometry_spread" in average:
         columns["seed spread"] = partial(_brief, name="geometry_spread", style=".2g")
     return _table(average, "total_yield", columns, _maxwellian_notes(average))

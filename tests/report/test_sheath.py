@@ -149,3 +149,27 @@ def test_the_command_gives_the_keys_and_stores_them(cli):
     assert {"mean_energy", "sheath_drop", "energy_loss", "heat_flux"} <= set(answer["maxwellian"][0])
     assert answer["summary"][0]["critical_temperature"] == pytest.approx(22.0, abs=0.1)
     assert raysee.load_result("a.nc").saturated.values.ravel().tolist() == [False, True]
+
+
+def test_a_run_with_a_temperature_leads_with_the_plasmas_answer(cli):
+    plasma = ("--material", "linear:BN", "--temperature", "10,40", "--primaries", 500)
+    run = cli("yield", "flat", *plasma, "--ion", "Xe", "--out", "a.nc", "--no-maps")
+    assert "sheath drop/V" in run.out
+    assert "crossover" not in run.out
+    assert "never peaks" not in run.err
+    assert "never peaks" in cli("yield", "flat", *plasma, "--energy", 800).err
+    assert "heat/kW" in cli("report", "a.nc", "--ion", "D", "--density", "1e19").out
+    rows = raysee.plot_result(raysee.load_result("a.nc"), kind="sheath").axes
+    assert {row.get_ylabel() for row in rows} == {"Yield", "Drop (V)", "Loss (eV)"}
+
+
+@pytest.mark.filterwarnings("ignore:.*insulator")
+def test_a_search_takes_the_sheaths_figures_as_its_goal_and_limit():
+    """A deeper groove loses less and saturates later, so the most loss that is allowed lies on the limit."""
+    goal = {"maximize": "energy_loss", "subject_to": ["critical_temperature >= 35"], "tolerances": False}
+    study = {"material": "linear:BN", "temperature": 20, "ion": "Xe", "primaries": 1000}
+    surface = GROOVE | {"opening_angle": {"min": 20, "max": 120}}
+    result = raysee.optimize(study | {"surface": surface, "optimize": goal | {"budget": 8}}, threads=1)
+    assert json.loads(result.best)["objective"] == pytest.approx(result.energy_loss.item())
+    assert set(result.trial_status.values) == {"traced", "excluded"}
+    assert not raysee.summarize(result).critical_temperature < 34

@@ -11,6 +11,7 @@ from raysee.report.panels._emission import draw_spectrum
 from raysee.report.panels._layout import DrawPanel
 from raysee.report.panels._panels import MOST_PANELS, NO_TEMPERATURE, Panels
 from raysee.report.panels._selection import axes_of, is_numeric, varied
+from raysee.report.panels._sheath import draw_sheath
 from raysee.report.panels._yield import draw_curves
 
 
@@ -27,7 +28,7 @@ class Comparison:
         axes = self._shared_axes()
         kinds = []
         if all(each.maxwellian is not None for each in self._panels.values()):
-            kinds.append("maxwellian")
+            kinds.append("sheath" if all(each.has_sheath for each in self._panels.values()) else "maxwellian")
         if any("energy" in varied(each) for each in means):
             kinds.append("energy")
         kinds += [axis for axis in axes if axis != "energy" and all(each.sizes[axis] > 2 for each in means)]
@@ -43,6 +44,7 @@ class Comparison:
         }
         return drawers | {
             "maxwellian": self._draw_maxwellian,
+            "sheath": self._draw_sheath,
             "spectrum": partial(draw_spectrum, results=self._means),
         }
 
@@ -58,6 +60,9 @@ class Comparison:
             return bool(first[axis].values.tolist() == other[axis].values.tolist())
 
         return [axis for axis in axes_of(first) if all(is_shared(axis, other) for other in others)]
+
+    def _draw_sheath(self, axes: Axes) -> None:
+        draw_sheath(axes, {name: each.over_temperatures() for name, each in self._panels.items()})
 
     def _draw_maxwellian(self, axes: Axes) -> None:
         averages = {

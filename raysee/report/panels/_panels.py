@@ -15,6 +15,7 @@ from raysee.report.panels._emission import draw_depth_profile, draw_exit_angles,
 from raysee.report.panels._heatmap import draw_heatmap
 from raysee.report.panels._layout import DrawPanel
 from raysee.report.panels._selection import axes_of, drivers, is_numeric, parameters, varied
+from raysee.report.panels._sheath import draw_sheath, fine_averages
 from raysee.report.panels._trials import draw_trials, parameters_by_importance
 from raysee.report.panels._yield import draw_curves
 
@@ -63,6 +64,16 @@ class Panels:
         named = {str(name): data for name, data in figures.items()}
         return {name: data for name, data in (short | named).items() if name not in axes_of(self.mean)}
 
+    @property
+    def has_sheath(self) -> bool:
+        return self.maxwellian is not None and "sheath_drop" in self.maxwellian
+
+    def over_temperatures(self) -> xr.Dataset:
+        """The sheath's figures, finely enough to draw."""
+        if self.maxwellian is None or not self.has_sheath:
+            raise RayseeError("A sheath's plot needs a plasma, such as --temperature 5:100:20 --ion Xe.")
+        return self.ranked(fine_averages(self.result, self.maxwellian["temperature"].values))
+
     def suitable(self) -> list[str]:
         """The kinds that "auto" stands for. Of a study, those that compare its cases."""
         kinds = self._main_kinds()
@@ -89,6 +100,8 @@ class Panels:
             return ["trials", *(wall_axes + searched)[:2], *beams[:1]]
         temperatures = 0 if self.maxwellian is None else self.maxwellian.sizes["temperature"]
         plasma = ["maxwellian"] if temperatures > bool(wall_axes) else []
+        if self.has_sheath and not wall_axes:
+            plasma = ["sheath"]
         cases = ["heatmap", *wall_axes[:1]] if len(wall_axes) > 1 else wall_axes
         if not temperatures and not any(is_numeric(result[axis]) for axis in wall_axes):
             return beams[:1] + cases + beams[1:] + self._crossover_kinds() or ["energy"]
@@ -104,6 +117,7 @@ class Panels:
         result = self.mean
         broad = sum(result.sizes[axis] > 2 for axis in varied(result)) > 1
         wanted = {
+            "sheath": self.has_sheath,
             "heatmap": broad,
             "mean-energy": broad and "mean_energy" in result and "flat_yield" not in result,
             "spectrum": "spectrum" in result,
@@ -126,6 +140,7 @@ class Panels:
             drawers["trials"] = partial(draw_trials, result=result)
         return drawers | {
             "maxwellian": self._draw_maxwellian,
+            "sheath": lambda axes: draw_sheath(axes, {"": self.over_temperatures()}),
             "heatmap": self._draw_heatmap,
             "mean-energy": lambda axes: draw_heatmap(axes, self.figure("mean_energy"), None, None),
             "spectrum": lambda axes: draw_spectrum(axes, {"": result}),

@@ -99,7 +99,7 @@ def _is_too_thin(plan: Plan) -> str | None:
         (energy, choice)
         for curve in plan.choices.values()
         for energy, choice in curve.items()
-        if choice.is_thin
+        if choice.is_thin and energy <= plan.case.beams.highest_energy_that_matters
     ]
     if not points:
         return None

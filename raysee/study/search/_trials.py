@@ -12,6 +12,7 @@ from raysee._core.errors import RayseeError, suggestion
 from raysee._core.types import Progress, no_progress
 from raysee._core.warnings import collected_warnings
 from raysee.analysis._curves import SEED_AXIS, mean_over_seeds
+from raysee.analysis._ranking import CRITERIA
 from raysee.run._beams import Beams
 from raysee.study._result import result_of
 from raysee.study.definition._axes import Axis
@@ -28,6 +29,7 @@ from raysee.study.storage._store import Store
 TRACED = "traced"
 FAILED = "failed"
 EXCLUDED = "excluded"
+_OF_CURVES = {name for name, criterion in CRITERIA.items() if "temperature" not in criterion.needs}
 _PILOT = 4096
 _MOST_PILOTS = 1000
 _MARGIN = 1.2
@@ -195,7 +197,7 @@ def _primaries_needed(study: Study, pilot: Trial, goal: Goal) -> int:
     mean = mean_over_seeds(pilot.result)
     names = (
         ("maxwellian_yield", "maxwellian_stderr")
-        if goal.name.startswith("maxwellian")
+        if "maxwellian_yield" in mean and goal.name not in _OF_CURVES
         else ("total_yield", "stderr")
     )
     total, error = (mean[name].values.ravel() for name in names)
