@@ -35,7 +35,7 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 PICTURE = re.compile(r"!\[[^\]]*\]\(([^)]+)\)")
 NUMBER = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 FIGURE = re.compile(rf"({NUMBER})(?: ± ({NUMBER}))?")
-TIMING = re.compile(r"^.* rays (by|in) .*\n?", re.MULTILINE)
+LEFT_OUT = re.compile(r"(.* rays (by|in) |± is the Monte Carlo error|The band is the )")
 
 STANDARD_ERRORS = 5  # between two independent runs, that is 3.5 errors of their difference
 SHARE = 0.05  # for a figure that is printed without an error, such as an edge of the band
@@ -84,7 +84,9 @@ def agree(shown, printed):
 
 
 def paragraphs(text):
-    return [each.strip("\n") for each in TIMING.sub("", text).split("\n\n") if each.strip()]
+    """Without the timing, and the two footnotes that end every table."""
+    lines = [line for line in text.splitlines() if not LEFT_OUT.match(line)]
+    return [each.strip("\n") for each in "\n".join(lines).split("\n\n") if each.strip()]
 
 
 def counterpart(shown, printed):

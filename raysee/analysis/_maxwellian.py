@@ -87,8 +87,9 @@ def maxwellian_yield(
     Example:
         The flux has a mean energy of 2 Te, so a linear wall yields 0.24 + 0.76 × 20 / 45.
 
-        >>> energy = raysee.maxwellian_energies(10, "linear:BN")
-        >>> result = raysee.effective_yield("flat", "linear:BN", energy=energy, angle="diffuse")
+        >>> wall = "linear:low=0.24,crossover=45"
+        >>> energy = raysee.maxwellian_energies(10, wall)
+        >>> result = raysee.effective_yield("flat", wall, energy=energy, angle="diffuse")
         >>> round(raysee.maxwellian_yield(result, 10).total_yield.item(), 2)
         0.58
     """

@@ -32,7 +32,7 @@ class Surface:
 
     Example:
         >>> raysee.make_surface("grooves").part_names
-        ('top', 'walls', 'bottom')
+        ('bottom', 'walls', 'top')
     """
 
     vertices: Array
