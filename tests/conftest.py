@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["MPLBACKEND"] = "Agg"
+gc.set_threshold(100_000)  # as the command does: compiling makes many objects, and collecting them is slow
 settings.register_profile(
     "quick",
     max_examples=40,

@@ -105,10 +105,11 @@ def test_kernels_compile_where_nothing_can_be_written(monkeypatch):
     assert jit.kernel(double)(2) == 4
 
 
-def test_the_installed_command_runs_without_importing_dask(meshes):
-    arguments = ["raysee", "yield", str(meshes / "nanowires.stl"), "--energy", "300", "--primaries", "100"]
+def test_a_small_run_imports_no_library_that_it_can_do_without(meshes):
+    arguments = ["raysee", "yield", str(meshes / "foam.obj"), "--energy", "300", "--primaries", "100"]
+    slow = {"dask", "matplotlib", "pydantic", "scipy.constants", "scipy.interpolate", "scipy.optimize"}
     code = (
         f"import atexit, sys; sys.argv = {arguments!r}; from raysee.cli._app import main; "
-        "atexit.register(lambda: print('dask' in sys.modules)); main()"
+        f"atexit.register(lambda: print(sorted({slow!r} & set(sys.modules)))); main()"
     )
-    assert python(code)[-1] == "False"
+    assert python(code)[-1] == "[]"
