@@ -59,5 +59,5 @@ def _growth(settings: Settings, trial: Record) -> float:
         return float((settings.primaries or 0) / trial.attrs["primaries"])
     total, error = (trial.variables[name].values for name in ("total_yield", "stderr"))
     growth: Array = (error / np.where(total > 0, total, 1) / settings.precision) ** 2
-    by_run = growth.max(axis=0) if trial.attrs["method"] == "walk" else growth
+    by_run = growth.max(axis=0) if "walk" in trial.attrs["method"] else growth
     return float(np.maximum(by_run, 1).mean() * _MARGIN)
