@@ -67,11 +67,11 @@ SOLIDS = {
     "TiN": conductor(5.22, 4.5, 3.5, 0.212, {"Pfluger": 39.9}),
     "Si": with_gap(2.33, 1.12, 4.05, 11.7, 0.235, {"Franta-300K": 30}, fermi_energy=12.5),
     "SiC": with_gap(3.21, 3.23, 3.1, 6.52, 0.189, {"Larruquert": 80}, **polar(9.66, 0.12, 0)),
-    "BN": with_gap(2.18, 5.95, 1.0, 4.1, 0.145, {"plasmons": 60}, **polar(5.09, 0.17, 0.53)),
+    "BN": with_gap(2.18, 5.95, 1.0, 4.1, 0.145, {"plasmons": 60}, **polar(5.09, 0.17, 0.47)),
     "Al2O3": with_gap(
         3.97, 8.8, 1.0, 3.0, 0.191, {"Hagemann": 100}, **polar(9.0, 0.1, 0.095), fermi_energy=8
     ),
-    "SiO2": with_gap(2.20, 9.0, 0.9, 2.25, 0.161, {"Franta-25C": 40}, **polar(3.84, 0.13, 0.72)),
+    "SiO2": with_gap(2.20, 9.0, 0.9, 2.25, 0.161, {"Franta-25C": 40}, **polar(3.84, 0.13, 0.64)),
     "MgO": with_gap(
         3.58, 7.8, 0.85, 2.95, 0.211, {"plasmons": 45}, **polar(9.8, 0.09, 0.095), fermi_energy=6
     ),

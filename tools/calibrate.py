@@ -1,9 +1,9 @@
-"""Find the dielectric model's four adjusted parameters, and its error on elements left out of the fit.
+"""Find the dielectric model's six adjusted parameters, and its error on elements left out of the fit.
 
     python tools/calibrate.py
 
 The simulated yields are taken to be linear in the parameters, in their logarithm, around today's values.
-So after a large change to `Adjusted`, run it again. It takes four minutes.
+So after a large change to `Adjusted`, run it again. It takes six minutes.
 """
 
 import sys
@@ -21,14 +21,25 @@ from raysee.materials._load import load_material
 from raysee.scattering._dielectric import ADJUSTED, Adjusted, dielectric_tables
 
 sys.path.append(str(Path(__file__).parents[1] / "validation"))
-from measurements import BRONSTEIN, SILVER_MEDIAN_EV, SLOW
+from measurements import (
+    BRONSTEIN,
+    ELASTIC_WITHIN_EV,
+    SILVER_ELASTIC_SHARE,
+    SILVER_MEDIAN_EV,
+    SLOW,
+    SPUTTERED_SHAPES,
+)
 
-STEPS = Adjusted(-0.8, 0.03, -0.2, 2.0)
+STEPS = Adjusted(-0.8, 0.03, -0.2, 5.0, 0.5, 0.8)
 ENERGIES = (100.0, 200.0, 400.0, 800.0, 1800.0, 4000.0)
 PRIMARIES = 60_000
 # Each element's total yields have a weight of 1 in all, and its backscatter too. Slow yields are known only
 # to a factor of two.
-SLOW_WEIGHT, MEDIAN_WEIGHT = 0.1, 0.3
+SLOW_WEIGHT = 0.1
+MEDIAN_WEIGHT = 0.3
+SHAPE_WEIGHT = 1.0  # of each sputtered copper's yield over that at 100 eV
+SHARE_WEIGHT = 0.3
+SHARE_ENERGIES = (10, 30)
 
 
 class Miss(NamedTuple):
@@ -40,10 +51,11 @@ class Miss(NamedTuple):
     size: float
 
 
-def simulate(symbol, adjusted, energies, primaries):
+def simulate(symbol, adjusted, energies, primaries, edges=None):
     material = load_material(symbol)
     model = prepare(material)._replace(tables=layered([dielectric_tables(material, adjusted)], []))
-    run = _run.Simulation(model, spectrum_edges(max(energies)), np.inf, material.atomic_number, 1)
+    edges = spectrum_edges(max(energies)) if edges is None else edges
+    run = _run.Simulation(model, edges, np.inf, material.atomic_number, 1)
     return _run.run_points(
         run, [_run.Point(energy, 0.0, primaries) for energy in energies], lambda done: None
     )
@@ -53,6 +65,13 @@ def yields(symbol, adjusted, energies, primaries):
     """Secondary and backscatter, by energy."""
     tallies = simulate(symbol, adjusted, [*map(float, energies)], primaries)
     return np.array([tally.scores[:, :2].sum(axis=0) for tally in tallies]) / primaries
+
+
+def elastic_share(adjusted, energy, primaries):
+    """Of silver's emission."""
+    edges = np.array([0, energy - ELASTIC_WITHIN_EV, energy])
+    [tally] = simulate("Ag", adjusted, [float(energy)], primaries, edges)
+    return 1 - tally.spectrum[:, 0].sum() / tally.scores[:, :2].sum()
 
 
 def misses(adjusted, primaries):
@@ -66,6 +85,13 @@ def misses(adjusted, primaries):
     for symbol, curve in SLOW.items():
         for ours, measured in zip(yields(symbol, adjusted, curve, primaries), curve.values(), strict=True):
             yield Miss(symbol, "slow", SLOW_WEIGHT / len(curve), np.log(ours.sum() / measured))
+    for curve in SPUTTERED_SHAPES.values():
+        ratios = yields("Cu", adjusted, curve, primaries).sum(axis=1) / list(curve.values())
+        for ratio in ratios[:-1]:
+            yield Miss("Cu", "shape", SHAPE_WEIGHT / len(ratios[:-1]), np.log(ratio / ratios[-1]))
+    for energy in SHARE_ENERGIES:
+        ratio = elastic_share(adjusted, energy, primaries) / SILVER_ELASTIC_SHARE[energy]
+        yield Miss("Ag", "share", SHARE_WEIGHT / len(SHARE_ENERGIES), np.log(ratio))
     [tally] = simulate("Ag", adjusted, [100.0], 4 * primaries)
     below = np.cumsum([0, *tally.spectrum.sum(axis=0)])
     median = np.interp(np.interp(50, tally.edges, below) / 2, below, tally.edges)

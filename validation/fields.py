@@ -1,7 +1,7 @@
 """Magnetic and sheath fields, against exact answers and helices solved in a separate program."""
 
 import numpy as np
-from page import table
+from page import misses_in_sigma, table
 from scipy import constants
 
 import raysee
@@ -61,7 +61,7 @@ def section():
     for tilt, push, share, error in cases:
         result = traced("flat", 0.6, 100, tilt, sheath_field=push * SPEED * ONE_MICROMETRE / 100)
         rows.append([f"{tilt}°", push, *compared(result, 0.6 * share / (1 - 0.6 * (1 - share)), error)])
-    yield table(["tilt", "E / B v", "exact", "raysee", "σ"], rows)
+    yield misses_in_sigma("tilted_field", ["tilt", "E / B v", "exact", "raysee", "σ"], rows)
     yield (
         "Grooves along y with δ = 0.7, against exact helices in a separate program. Triangular ones are 2 "
         "pitches deep; rectangular ones are 1 deep and half as wide. The two rows at 50° differ only in the "
@@ -72,7 +72,9 @@ def section():
          *compared(traced(grooves(profile), 0.7, radius, tilt, azimuth, angle=angle), exact, _error(angle))]
         for profile, radius, tilt, azimuth, angle, exact in GROOVES
     ]  # fmt: skip
-    yield table(["case", "gyroradius / pitch", "tilt, azimuth", "exact", "raysee", "σ"], rows)
+    yield misses_in_sigma(
+        "grooves_in_a_field", ["case", "gyroradius / pitch", "tilt, azimuth", "exact", "raysee", "σ"], rows
+    )
     yield "With δ = 1 and a field at 40°, every primary must come out again.\n"
     foam, radii, rows = (
         raysee.make_surface("foam", pore_size=1, thickness=2, count=2, unit="um"),

@@ -7,10 +7,22 @@ names the source. The yields are those of the shipped tables.
 from typing import NamedTuple
 
 import numpy as np
-from measurements import BRONSTEIN, SILVER_MEDIAN_EV, SLOW, SPUTTERED_COPPER
+from measurements import (
+    BRONSTEIN,
+    ELASTIC_WITHIN_EV,
+    INSULATORS,
+    PEAKS,
+    SILVER_ELASTIC_SHARE,
+    SILVER_MEDIAN_EV,
+    SLOW,
+    SPUTTERED_COPPERS,
+    SPUTTERED_SHAPES,
+)
 
 import raysee
 from raysee.emission._tally import spectrum_edges
+from raysee.flat._models import prepare
+from raysee.flat._run import Point, Simulation, run_points
 from raysee.materials._load import load_material
 from raysee.scattering._dielectric import collision_rates
 from raysee.scattering._mott import mott_cross_sections
@@ -29,38 +41,6 @@ FREE_PATHS = {
 
 TOTAL_YIELDS = {name: {e: sum(parts) for e, parts in curve.items()} for name, curve in BRONSTEIN.items()}
 BACKSCATTER = {name: {e: parts[1] for e, parts in curve.items()} for name, curve in BRONSTEIN.items()}
-
-# The lowest and highest of the sources: first crossover in eV, peak yield, and its energy in eV. The sources
-# are Dawson (Al2O3, BN), Dionne, Whetten and Joy (SiO2), and Whetten and Laponsky and Ushio (MgO), all in
-# Joy's database, and the crossovers of the `linear:` laws. Last comes what the trapping was fitted to.
-INSULATORS = {
-    "Al2O3": ((20, 30), (6.2, 7.8), (530, 750), "peak"),
-    "BN": ((45, 50), (2.9, 2.9), (600, 600), "crossover"),
-    "SiO2": ((18, 50), (1.35, 2.1), (200, 500), "crossover"),
-    "MgO": (None, (2.0, 24.3), (500, 1300), ""),
-    "SiC": ((43, 43), None, None, "crossover"),
-}
-
-# Peak yield and its energy in eV: CRC Handbook of Chemistry and Physics, "Secondary electron emission".
-# Pb, Pt, Ta, Ti, W and Zr were not checked against the page.
-PEAKS = {
-    "Be": (0.5, 200),
-    "graphite": (1.0, 300),
-    "Al": (1.0, 300),
-    "Ti": (0.9, 280),
-    "Fe": (1.3, 400),
-    "Ni": (1.3, 550),
-    "Cu": (1.3, 600),
-    "Zr": (1.1, 350),
-    "Nb": (1.2, 375),
-    "Mo": (1.25, 375),
-    "Ag": (1.5, 800),
-    "Ta": (1.3, 600),
-    "W": (1.4, 650),
-    "Pt": (1.8, 700),
-    "Au": (1.4, 800),
-    "Pb": (1.1, 500),
-}
 
 
 class Row(NamedTuple):
@@ -108,20 +88,42 @@ def backscatter():
 
 
 def slow_yield():
-    """Total yield below 100 eV, against Myers (Cu, Ag), Ahearn (W) and sputtered copper."""
-    sputtered = {"Cu": {energy: row[0] for energy, row in SPUTTERED_COPPER.items() if energy < 100}}
-    rows = _measured(sputtered, raysee.EmissionTable.total_yield)
-    return _measured(SLOW, raysee.EmissionTable.total_yield) + [
-        row._replace(what=f"sputtered {row.what}") for row in rows
+    """Total yield below 100 eV, against Myers (Cu, Ag) and Ahearn (W)."""
+    return _measured(SLOW, raysee.EmissionTable.total_yield)
+
+
+def slow_shape():
+    """Total yield of Cu from 10 to 90 eV over that at 100 eV, against two sputtered coppers."""
+    total = raysee.load_wall("Cu").total_yield
+    return [
+        Row(f"{source}, {energy} eV", value / curve[100], float(total(energy) / total(100)))
+        for source, curve in SPUTTERED_SHAPES.items()
+        for energy, value in curve.items()
+        if energy < 100
     ]
 
 
+def elastic_share():
+    """Share of the emission within 2 eV of the primary's energy, against heated silver in one direction."""
+    rows = []
+    for energy, measured in SILVER_ELASTIC_SHARE.items():
+        run = Simulation(
+            prepare(load_material("Ag")), np.array([0, energy - ELASTIC_WITHIN_EV, energy]), np.inf, 0, 1
+        )
+        [tally] = run_points(run, [Point(float(energy), 0.0, 50_000)], lambda done: None)
+        rows.append(Row(f"Ag, {energy} eV", measured, 1 - tally.spectrum[:, 0].sum() / tally.emitted().sum()))
+    return rows
+
+
 def rise_with_angle():
-    """Total yield of Cu over that at normal incidence, against sputtered copper."""
+    """Total yield of Cu over that at normal incidence, against two sputtered coppers."""
     total = raysee.load_wall("Cu").total_yield
     return [
-        Row(f"{energy} eV, {angle}°", measured / normal, float(total(energy, angle) / total(energy)))
-        for energy, (normal, *oblique) in SPUTTERED_COPPER.items()
+        Row(
+            f"{source}, {energy} eV, {angle}°", measured / normal, float(total(energy, angle) / total(energy))
+        )
+        for source, curve in SPUTTERED_COPPERS.items()
+        for energy, (normal, *oblique) in curve.items()
         for angle, measured in zip((40, 60), oblique, strict=True)
     ]
 
@@ -179,12 +181,13 @@ def _peak(symbol):
 
 
 COMPARISONS = (
-    paper_fit,
     transport_cross_section,
     inelastic_free_path,
     total_yield,
     backscatter,
     median_energy,
+    slow_shape,
+    elastic_share,
     slow_yield,
     rise_with_angle,
     peak_yield,

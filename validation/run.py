@@ -16,9 +16,10 @@ import fields
 import figures
 import flat
 import numpy as np
+import real_walls
 import structures
 import thin
-from page import table
+from page import misses_in_sigma, points, table
 
 import raysee
 
@@ -27,8 +28,8 @@ FOAM, WIRES = ROOT / "meshes" / "foam.obj", ROOT / "meshes" / "nanowires.stl"
 
 INTRODUCTION = """# Validation
 
-`python validation/run.py` writes this page and its figures; edit that script, not the page. Nothing was
-adjusted to make a structure agree. The flat model's adjusted parameters are named in
+`python validation/run.py` writes this page, its figures and its CSV files; edit that script, not the page.
+Nothing was adjusted to make a structure agree. The flat model's adjusted parameters are named in
 [flat models](theory/flat-models.md). A ± is one standard error of the Monte Carlo.
 """
 
@@ -51,32 +52,49 @@ def exact_answers():
             ]
             for row in comparison()
         ]
-        yield f"{comparison.__doc__}\n\n{table(['case', 'exact', 'cascade', 'σ', 'walk', 'σ'], rows)}"
+        header = ["case", "exact", "cascade", "σ", "walk", "σ"]
+        yield f"{comparison.__doc__} {misses_in_sigma(comparison.__name__, header, rows)}"
     yield "With δ = 1 and a solid floor, every primary must come out again.\n"
     rows = [
         [name, f"{count:,}", f"{y:.7f}", lost] for name, count, y, lost in exact.lost_electrons([WIRES, FOAM])
     ]
     yield table(["surface", "primaries", "yield", "lost"], rows)
-    yield "The walk groups energies and the cascade does not. On the shipped foam they differ as follows.\n"
+    yield "The walk groups energies and the cascade does not. On the shipped foam they differ little.\n"
     walls = ("W", "W:chang2018", "W:chang2018-fit", "vaughan:Cu", "furman-pivi:copper", "linear:BN")
     rows = [
         [f"`{wall}`", f"{e:g}", f"{d:+.2%} ± {error:.2%}"]
         for wall, e, d, error in exact.grouping(FOAM, walls)
     ]
-    yield table(["wall", "energy / eV", "walk / cascade − 1"], rows)
+    yield grouping_summary(rows)
 
 
-def flat_rows(comparison):
-    rows = comparison()
-    apart = np.array([row.ours / row.reference - 1 for row in rows])
-    mean, most = abs(apart).mean(), abs(apart).max()
-    yield f"{comparison.__doc__} They are {mean:.1%} apart on average and {most:.1%} at most.\n"
-    cells = [
-        [row.what, f"{row.reference:.4g}", f"{row.ours:.3g}", f"{d:+.1%}"]
-        for row, d in zip(rows, apart, strict=True)
-    ]
-    text = table(["case", "reference", "raysee", "difference"], cells)
-    yield f"<details><summary>Every point</summary>\n\n{text}\n</details>\n"
+def grouping_summary(rows):
+    largest = max((row[-1] for row in rows), key=lambda cell: abs(float(cell.partition("%")[0])))
+    link = points("grouping", ["wall", "energy / eV", "walk / cascade − 1"], rows)
+    return f"The largest difference is {largest} ({link}).\n"
+
+
+def flat_summary(comparisons):
+    """One line a comparison, with a link to its points."""
+    lines = []
+    for comparison in comparisons:
+        rows = comparison()
+        apart = np.array([row.ours / row.reference - 1 for row in rows])
+        cells = [
+            [row.what, f"{row.reference:.4g}", f"{row.ours:.3g}", f"{difference:+.1%}"]
+            for row, difference in zip(rows, apart, strict=True)
+        ]
+        link = points(comparison.__name__, ["case", "reference", "raysee", "difference"], cells)
+        worst = abs(apart).argmax()
+        lines.append(
+            [
+                comparison.__doc__,
+                f"{abs(apart).mean():.1%}",
+                f"{apart[worst]:+.0%} ({rows[worst].what})",
+                link,
+            ]
+        )
+    return table(["comparison", "mean distance", "worst", "points"], lines)
 
 
 def paper():
@@ -91,20 +109,18 @@ def paper():
         "section vanishes at the vacuum level, where the cascade piles up. Nor is there refraction, which "
         "would turn the exit angles towards the cosine law.\n"
     )
-    yield from flat_rows(flat.paper_fit)
+    yield flat_summary([flat.paper_fit])
 
 
 def flat_walls():
     yield (
-        "## Flat walls against measurement\n\nThese are for the dielectric model. Its four parameters were "
+        "## Flat walls against measurement\n\nThese are for the dielectric model. Its six parameters were "
         "adjusted to some of these yields, so they are a calibration and not a blind test.\n"
     )
     yield picture(
         figures.measured(flat.TOTAL_YIELDS, flat.BACKSCATTER), "measured", "Flat yields against measurement"
     )
-    for comparison in flat.COMPARISONS:
-        if comparison is not flat.paper_fit:
-            yield from flat_rows(comparison)
+    yield flat_summary(flat.COMPARISONS)
     yield (
         "Backscatter is over 0.04 off at 6 of the 85 points: up to 0.08 high for Ti and Ni at 100 eV, and "
         "0.07 low for W and Au at 200 to 400 eV. Ni and Cu are 15 to 20% low at 2 to 4 keV. From 20 to 80 eV "
@@ -134,21 +150,38 @@ def structured_walls():
                 row.what,
                 row.reference,
                 f"{row.low:.3g}–{row.high:.3g}",
-                f"{row.ours:.4f} ± {row.stderr:.4f}",
-                f"**miss** by {row.miss:+.2g}" if row.miss else "within",
+                f"{row.ours:.3f} ± {row.stderr:.3f}",
+                f"miss by {row.miss:+.2g}" if row.miss else "within",
+                row.geometry,
             ]
             for row in each.rows
         ]
-        assumed = "".join(f"- {geometry}\n" for geometry in dict.fromkeys(row.geometry for row in each.rows))
-        yield f"### {each.title}\n\n{each.source}. Assumed:\n\n{assumed}"
-        yield table(["case", "source", "range", "raysee", "difference"], rows)
-        yield f"{each.remarks}\n"
+        header = ["case", "source", "range", "raysee", "difference", "assumed"]
+        link = points(each.title.lower().replace(" ", "_"), header, rows)
+        missed = [row for row in each.rows if row.miss]
+        yield (
+            f"### {each.title}\n\n{each.source}. Within the range: {len(rows) - len(missed)} of {link}, "
+            f"which also give what we assumed. {each.remarks}\n"
+        )
+        if missed:
+            yield "".join(
+                f"- **Miss**: {row.what}: {row.ours:.2f}, for {row.low:.3g}–{row.high:.3g}.\n"
+                for row in missed
+            )
+
+
+def real_surfaces():
+    yield "## Air, conditioning and the band\n"
+    yield picture(real_walls.figure(), "real-walls", "Clean, air-exposed and conditioned walls")
+    yield from real_walls.states()
+    yield from real_walls.bands()
 
 
 SECTIONS = {
     "exact": exact_answers,
     "paper": paper,
     "flat": flat_walls,
+    "states": real_surfaces,
     "thin": thin.section,
     "correction": correction.section,
     "directions": lambda: directions.section(directions.differences()),

@@ -17,6 +17,7 @@ MODEL = f"wall {MODEL_WALL} at {MODEL_ENERGY} eV"
 ANGLES = [0, 15, 30, 45, 60, 75, 85]
 AZIMUTH = 23  # off the rows of a lattice and the axes of the cell, along which a beam would find channels
 PRECISION = 0.01
+PEAK_ENERGIES = [100, 200, 300, 400, 550, 700, 1000, 1400]
 BASE_FRACTION = 0.04
 PITCH = math.sqrt(math.pi / BASE_FRACTION)  # in wire radii
 
@@ -52,6 +53,9 @@ class Curve:
 
     def lowest(self):
         return self.at(self.x[self.y.argmin()])
+
+    def highest(self):
+        return self.at(self.x[self.y.argmax()])
 
     def mean(self):
         """Points may share their electrons' paths, so their errors are averaged as if fully correlated."""
@@ -229,12 +233,12 @@ def dilute_foam():
 
 def tungsten_fuzz():
     fuzz = raysee.make_surface("fuzz", radius="20nm", solid_fraction=0.1, thickness="2um", width="2um")
-    result = _traced(fuzz, "W", [100, 200, 300, 500, 700, 1000], [0, 45], method="transport")
+    result = _traced(fuzz, "W:state=air", [100, 200, 300, 500, 700, 1000], [0, 45])
     curves = _against_energy(result)
     normal, oblique = (result.sel(angle=angle).mean("energy") for angle in (0, 45))
     change = float(oblique.total_yield / normal.total_yield)
     error = change * math.hypot(*(float(run.stderr / run.total_yield) for run in (normal, oblique)))
-    assumed = "fibres of 20 nm radius, 10% solid, 2 µm deep; mean over 100–1000 eV"
+    assumed = "`W:state=air`; fibres of 20 nm radius, 10% solid, 2 µm deep; mean over 100–1000 eV"
     return Comparison(
         "Tungsten fuzz",
         "Patino, Raitses and Wirz, Appl. Phys. Lett. 109, 201602 (2016), measured",
@@ -245,8 +249,7 @@ def tungsten_fuzz():
         curves,
         "energy / eV",
         "The flat yield rises with angle and that of fuzz hardly does, so the reduction is greater at 45°, "
-        "as was measured. Fibres this thin are near the range of 1 keV electrons, so they are traced by "
-        "[transport](theory/transport.md).",
+        "as was measured. We take the fuzz to have passed through air on its way to the measurement.",
     )
 
 
@@ -260,7 +263,7 @@ def _foam(pores_per_inch, solid_fraction, thickness, count):
 def copper_foam():
     foam, rows, curves = _foam(100, 0.046, thickness=2, count=3), [], []
     assumed = "Voronoi foam, 4.6% solid, cells of 254 µm, 2 mm thick on copper; mean over 20–570 eV"
-    for state, wall in (("clean", "Cu"), ("air-exposed", "vaughan:Cu")):
+    for state, wall in (("air-exposed", "Cu:state=air"), ("clean", "Cu")):
         result = _traced(foam, wall, [20, 50, 100, 200, 300, 400, 570], [0, 45, 75])
         low, high = (
             (result[end] / result.flat_yield).mean("energy").values for end in ("yield_low", "yield_high")
@@ -303,9 +306,13 @@ def carbon_foam():
             Row(f"ratio at 1 keV, {label}", "23.5–35.0% below flat", 0.65, 0.765, *curve.at(1000), assumed),
             Row(f"transparency, {label}", f"{transparency:g}", *near, clear, error, assumed),
         ]
+    graphite = raysee.load_wall("C").total_yield(curve.x) / raysee.load_wall("graphite").total_yield(curve.x)
+    best = Curve("", curve.x, curve.y * graphite, curve.stderr * graphite).lowest()
+    rows.append(Row(f"lowest ratio to flat graphite, {label}", "at best 0.56", 0.5, 0.62, *best, assumed))
     return Comparison(
         "Carbon foam",
-        "Ottaviano and Wirz, J. Appl. Phys. (2023), doi:10.1063/5.0133253, measured",
+        "Ottaviano and Wirz, J. Appl. Phys. (2023), doi:10.1063/5.0133253; and, for the ratio to graphite, "
+        "J. Phys. D 58, 465204 (2025); both measured",
         rows,
         curves,
         "energy / eV",
@@ -316,4 +323,72 @@ def carbon_foam():
     )
 
 
-COMPARISONS = (dilute_foam, velvet, feathers, fibre_foam, tungsten_fuzz, copper_foam, carbon_foam)
+def _pores(open_fraction, depth_to_diameter):
+    pitch = 50 * math.sqrt(math.pi / open_fraction)
+    return raysee.make_surface(
+        "holes", radius=50, depth=100 * depth_to_diameter, pitch=pitch, count=1, sides=32, unit="um"
+    )
+
+
+def _yield_curve(label, surface, wall):
+    result = _traced(surface, wall, PEAK_ENERGIES, 0).squeeze()
+    return Curve(label, result.energy.values, result.total_yield.values, result.stderr.values)
+
+
+def pores():
+    laser = _pores(0.5214, 1.78), "round pores, 52.14% open, 1.78 diameters deep"
+    gold = _pores(0.5, 2), "round pores, 50% open, 2 diameters deep"
+    rows, curves = [], []
+    for wall, (surface, assumed), peak in (
+        ("Al2O3:max=2.46", laser, 1.0),
+        ("TiN:max=1.19", laser, 0.69),
+        ("Au:state=air", gold, 1.0),
+        ("Au", gold, 1.0),
+    ):
+        curves.append(curve := _yield_curve(wall, surface, wall))
+        near = 0.9 * peak, 1.1 * peak
+        rows.append(Row(f"peak of `{wall}`", f"{peak:g} ± 10%", *near, *curve.highest(), assumed))
+    return Comparison(
+        "Pores",
+        "Wang et al., doi:10.1088/1361-6463/ac86df (alumina and TiN), measured; Sattler et al., "
+        "doi:10.1063/1.4997465 (gold), a model checked against measurement",
+        rows,
+        curves,
+        "energy / eV",
+        "Alumina and TiN are scaled to the flat peaks that their source gives. The untouched top of the "
+        "alumina would give 1.18 by itself, so the laser changed it, or it charged. We assume that "
+        "the TiN lies on the same pores. The state of the gold is not given, so both are shown.",
+        y_label="total yield",
+    )
+
+
+def deep_grooves():
+    rows, curves = [], []
+    for land, words in ((1.0, "as wide as the grooves"), (0.25, "a quarter as wide")):
+        surface = raysee.make_surface("grooves", width=100, depth=1000, pitch=100 * (1 + land), unit="um")
+        for wall in ("Ag", "Al"):
+            label = f"{wall}, lands {words}"
+            curves.append(curve := _over_flat(label, _traced(surface, wall, PEAK_ENERGIES, 0), "energy"))
+            rows.append(Row(label, "half of flat", 0.45, 0.55, *curve.mean(), "clean; mean over 100–1400 eV"))
+    return Comparison(
+        "Deep grooves",
+        "Pierron et al., arXiv:1903.09489, a model of grooves ten widths deep",
+        rows,
+        curves,
+        "energy / eV",
+        "The ratio is little more than the share of the wall that the lands take, which the abstract does "
+        "not give. So this tests our guess of the geometry more than the model.",
+    )
+
+
+COMPARISONS = (
+    dilute_foam,
+    velvet,
+    feathers,
+    fibre_foam,
+    tungsten_fuzz,
+    copper_foam,
+    carbon_foam,
+    pores,
+    deep_grooves,
+)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 _OTHER_WALLS = """
 A bare name is its first model above. Other walls:
+  Cu:state=air                 a metal as received; state=conditioned is one that electrons have scrubbed
   Cu:coating=C,thickness=20nm  one simulated material on another
   constant:0.7                 that many emitted electrons a hit, each with its parent's energy
   vaughan:max=2.1,energy=300   Vaughan's law with your own peak

@@ -25,15 +25,15 @@ from raysee.emission._tally import ratio, spectrum_edges
 from raysee.flat import _run
 from raysee.flat._models import Model, prepare
 from raysee.flat._run import BATCH, Point, Simulation
+from raysee.flat._smooth import smoothed
 from raysee.flat._tally import SCORES, SlabTally, added
 from raysee.materials._load import load_material
 from raysee.materials._material import Material
 from raysee.scattering._electron import require_in_range
 
-PRECISION = 0.0095
-PEAK_PRECISION = 0.004  # at normal incidence within _PEAK_EV, where a flat maximum must be found
-_PEAK_EV = (200, 1000)
-_SMALL_YIELD = 0.02  # below it, the error aimed at is that of this yield
+PRECISION = 0.013  # of a node by itself; smoothing makes it about a third of this
+_AT_NORMAL = 0.5  # of that, since normal incidence has neighbours on one side only
+_SMALL_YIELD = 0.1  # below it, the error aimed at is that of this yield
 # Of slow primaries the barrier mirrors many. The yield of the rest has a bound of its own, a little looser.
 _SLOW_EV = 21
 _MIRROR_BEYOND = 85
@@ -44,7 +44,6 @@ _NOT_CONSTANTS: dict[str, Any] = {
     **dict.fromkeys(["name", "source", "loss_function"], True),
     "layers": {"__all__": {"material": {"source", "loss_function"}}},
 }
-_YIELDS = [SCORES.index("secondary_yield"), SCORES.index("backscatter_yield")]
 
 
 def material_table(
@@ -81,7 +80,8 @@ def build_table(
     """A table on the model's own grid, with `energy` and `angle` among its nodes.
 
     It ends at the highest `energy`, if any is given. Each node takes `primaries`, or else as many as give
-    its total yield a relative standard error of `precision`, by default `PRECISION`.
+    its total yield a relative standard error of `precision`, by default `PRECISION`; the dielectric
+    model's totals are then smoothed across the nodes.
     """
     material = material if isinstance(material, Material) else load_material(material)
     model = prepare(material)
@@ -95,6 +95,13 @@ def build_table(
     if primaries is None:
         advance = partial(progress, f"Refining {material.name}")
         points, tallies = _refine(simulation, points, tallies, precision or PRECISION, advance)
+    noise = list(map(_noise, points, tallies))
+    if primaries is None and model.barrier:
+        totals = [
+            tally.emitted().sum() / point.primaries for point, tally in zip(points, tallies, strict=True)
+        ]
+        tallies, stderr = smoothed(model.barrier, points, tallies)
+        noise = list(stderr / np.maximum(totals, _SMALL_YIELD))
     yields, quantiles = (np.array(part) for part in zip(*map(_node, points, tallies), strict=True))
     rounded = np.round(quantiles / _QUANTILE_STEP) * _QUANTILE_STEP
     return EmissionTable(
@@ -106,7 +113,7 @@ def build_table(
         directions=None if material.model == "chang2018" else _directions(angles, tallies),
         below="hold",
         solid=material,
-        provenance=_provenance(material, simulation, points, tallies),
+        provenance=_provenance(material, simulation, points, noise),
     )
 
 
@@ -145,8 +152,7 @@ def _refine(
 
 
 def _excess_noise(precision: float, point: Point, tally: SlabTally) -> float:
-    near_peak = point.angle == 0 and _PEAK_EV[0] <= point.energy <= _PEAK_EV[1]
-    excess = _noise(point, tally) / (PEAK_PRECISION if near_peak else precision)
+    excess = _noise(point, tally) / (precision * (_AT_NORMAL if point.angle == 0 else 1))
     if point.energy > _SLOW_EV or float(point.angle) > _MIRROR_BEYOND:
         return excess
     scattered = max(tally.directions[:MIRRORED].sum(), _SMALL_YIELD * point.primaries)
@@ -160,7 +166,7 @@ def _extended(point: Point, excess_noise: float) -> Point:
 
 def _noise(point: Point, tally: SlabTally) -> float:
     """The relative standard error of the total yield."""
-    mean, error = ratio(tally.scores[:, _YIELDS].sum(axis=1), _run.primaries_by_replicate(point.primaries))
+    mean, error = ratio(tally.emitted(), _run.primaries_by_replicate(point.primaries))
     return float(error / max(float(mean), _SMALL_YIELD))
 
 
@@ -177,19 +183,20 @@ def _directions(angles: Array, tallies: Sequence[SlabTally]) -> Array:
 
 
 def _provenance(
-    material: Material, simulation: Simulation, points: Sequence[Point], tallies: Sequence[SlabTally]
+    material: Material, simulation: Simulation, points: Sequence[Point], noise: Sequence[float]
 ) -> dict[str, str | float]:
     counts = [point.primaries for point in points]
-    noise = [_noise(point, tally) for point, tally in zip(points, tallies, strict=True)]
     has_optical_data = material.model == "dielectric" and material.source
     return {
         "source": simulation.model.source + (f"; {material.source}" if has_optical_data else ""),
         "validation": "this table has not been compared with measurement",
         "constants": material.model_dump_json(exclude=_NOT_CONSTANTS, exclude_none=True),
         **simulation.model.parameters,
+        **({"state": material.state} if material.state else {}),
         **({"thickness_nm": simulation.thickness} if math.isfinite(simulation.thickness) else {}),
         "primaries": f"{sum(counts):,} in all, {min(counts):,} to {max(counts):,} a node",
-        "largest_relative_stderr": round(max(noise), 4),
+        "largest_relative_stderr": round(float(max(noise)), 4),
+        "median_relative_stderr": round(float(np.median(noise)), 4),
         "seed": str(simulation.seed),
         "built_with": f"raysee {__version__}",
     }

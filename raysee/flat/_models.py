@@ -12,7 +12,10 @@ from raysee.flat._slab import dielectric_slab, layered
 from raysee.flat._tally import Incidence, SlabTally
 from raysee.materials._material import Material
 from raysee.scattering import _dielectric
+from raysee.scattering._barrier import Barrier
 from raysee.scattering._chang import chang_tables
+from raysee.scattering._roulette import Roulette
+from raysee.scattering._sampling import ROW_ENERGIES
 
 _ENERGIES = (
     *(0.5, 1, 2, 3.5, 5.5, 8, 11, 15, 21, 29, 39, 50, 70, 100, 140, 200, 280, 380, 500, 650, 800, 1000),
@@ -35,7 +38,8 @@ class Model(NamedTuple):
     energies: Array
     angles: Array
     source: str
-    parameters: Mapping[str, float]
+    parameters: Mapping[str, float | str]
+    barrier: Barrier | None = None  # that a primary meets first
 
 
 @lru_cache(maxsize=4)
@@ -48,13 +52,25 @@ def _dielectric_model(material: Material) -> Model:
     solids = [*(layer.material for layer in material.layers), material]
     tables = [_dielectric.dielectric_tables(solid) for solid in solids]
     slab = layered(tables, [layer.thickness for layer in material.layers])
-    parameters = _dielectric.ADJUSTED._asdict() | {"fermi_energy_eV": round(tables[-1].bands.fermi, 2)}
+    parameters: dict[str, float | str] = {
+        **_dielectric.ADJUSTED._asdict(),
+        "fermi_energy_eV": round(tables[-1].bands.fermi, 2),
+        "spread_nm": _spread_text(tables[-1].roulette),
+    }
     energies: Sequence[float] = _ENERGIES
-    if any(solid.has_wide_gap for solid in solids):
+    if (
+        any(solid.has_wide_gap for solid in solids) and not material.state
+    ):  # air's films are too thin to charge
         parameters["insulator"] = 1
         energies = sorted(_ENERGIES + _ACROSS_THE_GAP)
     nodes = np.array(energies, float), np.array(_ANGLES, float)
-    return Model(dielectric_slab, slab, *nodes, "Mott and Penn Monte Carlo", parameters)
+    return Model(dielectric_slab, slab, *nodes, "Mott and Penn Monte Carlo", parameters, tables[0].barrier)
+
+
+def _spread_text(roulette: Roulette) -> str:
+    """Pairs of eV:nm, on every second row."""
+    pairs = zip(ROW_ENERGIES[::2], roulette.safe[::2] / _dielectric.SAFE_SPREADS, strict=True)
+    return ",".join(f"{energy:g}:{spread:.4g}" for energy, spread in pairs)
 
 
 def _chang_model(material: Material) -> Model:

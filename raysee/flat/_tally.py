@@ -35,7 +35,12 @@ class SlabTally(NamedTuple):
     spectrum: Array
     exits: Array
     directions: Array  # by channel, zone and sector, over all replicates
+    mirrored: Array  # the primaries that never got in
     edges: Array
+
+    def emitted(self) -> Array:
+        """All that left the front, by replicate."""
+        return np.asarray(self.scores[:, _SECONDARY] + self.scores[:, _BACKSCATTER])
 
     def coarse_directions(self) -> Array:
         """On the zones and sectors of a result."""
@@ -45,7 +50,8 @@ class SlabTally(NamedTuple):
 def empty_tally(edges: Array) -> SlabTally:
     """A slab's tally, before any primary."""
     scores, spectrum, exits = (np.zeros((REPLICATES, n)) for n in (len(SCORES), len(edges) - 1, _EXIT_BINS))
-    return SlabTally(scores, spectrum, exits, np.zeros((len(CHANNELS), _ZONES, _SECTORS)), edges)
+    directions = np.zeros((len(CHANNELS), _ZONES, _SECTORS))
+    return SlabTally(scores, spectrum, exits, directions, np.zeros(REPLICATES), edges)
 
 
 def added(one: SlabTally, other: SlabTally) -> SlabTally:
@@ -70,6 +76,7 @@ def count_exit(tally: SlabTally, replicate: int, beam: Incidence, electron: Elec
         return
     scores[_SECONDARY if energy < SPLIT_EV else _BACKSCATTER] += weight
     scores[_ENERGY] += weight * energy
+    tally.mirrored[replicate] += mirrored
     tally.exits[replicate, zone_of(direction[2], _EXIT_BINS)] += weight
     channel = ELASTIC if energy == beam.energy else SLOW if energy < SPLIT_EV else FAST
     zone = zone_of(direction[2], _ZONES)

@@ -17,9 +17,11 @@ from raysee.materials._loss import check_sum_rules, read_loss_function
 from raysee.materials._material import Chang2018, Film, Material, ModelName, Screening, Shell
 from raysee.materials._names import DATA, shipped_name, shipped_names
 from raysee.materials._spec import WallSpec, parse_spec
+from raysee.materials._states import surface_films
 
 FORMAT = 1
 COATING_OPTIONS = ("coating", "thickness")
+_OPTIONS = ("state", *COATING_OPTIONS)
 
 _TOP_KEYS = ("format", "base", *Material.model_fields)
 _SECTIONS: dict[str, type[BaseModel]] = {
@@ -53,6 +55,11 @@ def load_material(material: PathLike) -> Material:
 
 def _from_spec(spec: WallSpec, within: tuple[Path, ...]) -> Material:
     """`within` are the files whose layers led here. Paths start from the last of them."""
+    if "state" in spec.options:
+        material = _from_spec(spec.without(["state"]), within)
+        state = spec.options["state"].lower()
+        bare = material.name.removesuffix(":dielectric")
+        return _in_state(material, state, f"{bare}{',' if ':' in bare else ':'}state={state}")
     if spec.options:
         return _coated(spec, within)
     if spec.base.lower().endswith(".toml") and not spec.preset:
@@ -71,10 +78,25 @@ def _from_spec(spec: WallSpec, within: tuple[Path, ...]) -> Material:
     return Material.model_validate(keys)
 
 
+def _in_state(material: Material, state: str, name: str) -> Material:
+    """The material under the films of a state, by a new name; or, if that is clean, as it was."""
+    if material.state:
+        raise RayseeError(f"{material.name} has a state already, in its file. Keep one.")
+    films = [
+        {"material": _over_base(DATA, dict(keys)), "thickness": thickness}
+        for keys, thickness in surface_films(material, state)
+    ]
+    if not films:
+        return material
+    return _validated(
+        name, dict(material) | {"name": name, "state": state, "layers": (*films, *material.layers)}
+    )
+
+
 def _coated(spec: WallSpec, within: tuple[Path, ...]) -> Material:
     substrate = _from_spec(spec.without(spec.options), within)
     for option in spec.options.keys() - COATING_OPTIONS:
-        raise RayseeError(f"{spec.text}: unknown setting {option!r}. {suggestion(option, COATING_OPTIONS)}")
+        raise RayseeError(f"{spec.text}: unknown setting {option!r}. {suggestion(option, _OPTIONS)}")
     if len(spec.options) < len(COATING_OPTIONS):
         raise RayseeError(
             f"{spec.text}: give both a coating and its thickness, as in Cu:coating=C,thickness=20nm."
@@ -83,7 +105,9 @@ def _coated(spec: WallSpec, within: tuple[Path, ...]) -> Material:
     layer = _layer(spec.text, keys, within)
     below, above = (each.name.removesuffix(":dielectric") for each in (substrate, layer["material"]))
     name = f"{below}:coating={above},thickness={layer['thickness']:g}nm"
-    return _validated(name, dict(substrate) | {"name": name, "layers": (layer, *substrate.layers)})
+    return _validated(
+        name, dict(substrate) | {"name": name, "state": None, "layers": (layer, *substrate.layers)}
+    )
 
 
 def _layer(where: object, keys: Any, within: tuple[Path, ...]) -> dict[str, Any]:
@@ -102,12 +126,13 @@ def _from_file(path: Path, within: tuple[Path, ...]) -> Material:
     if path.resolve() in (each.resolve() for each in within):
         raise RayseeError(f"{path} is among its own layers. Describe the coating in another file.")
     keys = {"name": path.stem} | _keys(path)
+    state = str(keys.pop("state", "clean")).lower()
     layers = keys.get("layers", [])
     layers = layers if isinstance(layers, list) else [layers]
     material = _validated(path, keys | {"layers": [_layer(path, each, (*within, path)) for each in layers]})
     if material.model == "dielectric":
         check_sum_rules(material)
-    return material
+    return _in_state(material, state, material.name)
 
 
 def _validated(where: object, keys: dict[str, Any]) -> Material:

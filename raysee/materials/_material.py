@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from raysee.materials._elements import composition
 
 ModelName = Literal["dielectric", "chang2018"]
+State = Literal["air", "conditioned"]
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[Number, Field(gt=0)]
 Binding = Annotated[Number, Field(ge=10)]
@@ -85,7 +86,9 @@ class Material(_Section):
     static_permittivity: Annotated[Number, Field(gt=1)] | None = None
     phonon_energy: Annotated[Number, Field(ge=0.01, le=0.5)] | None = None
     trapping: Annotated[Number, Field(ge=0, le=100)] = 0.0
+    molecular_wavelengths: Annotated[Number, Field(gt=0, le=30)] | None = None
     chang2018: Chang2018 | None = None
+    state: State | None = None  # of the surface, whose films are among the layers; None is clean
     layers: tuple[Film, ...] = Field(default=(), max_length=8)  # the outermost first
 
     @model_validator(mode="before")

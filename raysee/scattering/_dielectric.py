@@ -21,12 +21,14 @@ from raysee.scattering._surface_plasmon import surface_plasmons
 
 
 class Adjusted(NamedTuple):
-    """The model's four adjusted parameters, which all solids share. tools/calibrate.py finds them."""
+    """The model's six adjusted parameters, which all solids share. tools/calibrate.py finds them."""
 
-    least_wavelengths: float = 2.2  # added to the elastic transport path
-    d_state_rate_per_nm: float = 0.063
-    valence_share: float = 0.2  # of the losses that could ionise an inner shell
-    layer_onset_ev: float = 6.0  # a slower electron's wave is too long for the outermost atoms to scatter it
+    least_wavelengths: float = 2.7  # added to the elastic transport path
+    d_state_rate_per_nm: float = 0.064
+    valence_share: float = 0.35  # of the losses that could ionise an inner shell
+    layer_onset_ev: float = 18.0  # a slower electron's wave is too long for the outermost atoms to scatter it
+    layer_wavelengths: float = 2.2  # the least depth of the outermost layer
+    plasmon_onset: float = 2.6  # the energy, over a surface plasmon's, that excites it half as often
 
 
 ADJUSTED = Adjusted()
@@ -34,6 +36,7 @@ ADJUSTED = Adjusted()
 _WAVELENGTH_OF_1_EV_NM = 1.2264
 _LAYER_SPACING = np.sqrt(2 / 3)  # of close-packed layers, over the distance between neighbours
 _LAYER_FADES_EV = 600.0  # faster electrons cross thin bodies, which the layer would make too thick
+_SLOWEST_EV = 1e-3  # keeps a wavelength finite at the vacuum level
 _RAREST_PER_NM = 1e-6  # keeps a free path finite just above a band gap
 _VALENCE_BELOW_EV = 50.0
 _QUANTILES = 257
@@ -75,9 +78,7 @@ def collision_rates(material: Material, energies: Array, adjusted: Adjusted = AD
     penn = penn_collisions(material, energies)
     least_path = adjusted.least_wavelengths * _WAVELENGTH_OF_1_EV_NM / np.sqrt(kinetic)
     scatterers = 1 / (1 / material.atoms_per_nm3 + least_path * mott.transport)
-    atoms_per_nm2 = material.atoms_per_nm3 * _LAYER_SPACING * close_packed_distance(material)
-    onset = -np.expm1(-(((energies - material.work_function) / adjusted.layer_onset_ev) ** 2))
-    in_a_layer = atoms_per_nm2 * onset * np.exp(-((energies / _LAYER_FADES_EV) ** 2))
+    in_a_layer = _outermost_atoms_per_nm2(material, energies, adjusted)
     to_d_states = adjusted.d_state_rate_per_nm * material.empty_d_states
     extra = to_d_states / np.maximum(penn.rates.sum(axis=1), _RAREST_PER_NM)
     gain = 1 + extra * np.exp(-((energies / inner_potential) ** 2))
@@ -91,6 +92,20 @@ def collision_rates(material: Material, energies: Array, adjusted: Adjusted = AD
         phonon_energy=material.phonon_energy or 0.0,
         trapping=trapping_rate(material, energies - material.band_gap),
     )
+
+
+def _outermost_atoms_per_nm2(material: Material, energies: Array, adjusted: Adjusted) -> Array:
+    """Those that scatter as single atoms: one layer, or all within a few wavelengths of the vacuum."""
+    in_vacuum = np.maximum(energies - material.work_function, _SLOWEST_EV)
+    if material.molecular_wavelengths:  # loose molecules scatter even the longest waves
+        wavelength = _WAVELENGTH_OF_1_EV_NM / np.sqrt(np.maximum(in_vacuum, adjusted.layer_onset_ev))
+        depth = material.molecular_wavelengths * wavelength
+    else:
+        wavelength = _WAVELENGTH_OF_1_EV_NM / np.sqrt(in_vacuum)
+        one_layer = _LAYER_SPACING * close_packed_distance(material)
+        onset = -np.expm1(-((in_vacuum / adjusted.layer_onset_ev) ** 2))
+        depth = onset * np.maximum(one_layer, adjusted.layer_wavelengths * wavelength)
+    return np.asarray(material.atoms_per_nm3 * depth * np.exp(-((energies / _LAYER_FADES_EV) ** 2)))
 
 
 def mean_rates(material: Material, energies: Array) -> list[Array]:
@@ -114,7 +129,7 @@ def dielectric_tables(material: Material, adjusted: Adjusted = ADJUSTED) -> Diel
     return DielectricTables(
         bands=_bands(material, adjusted.valence_share),
         barrier=surface_barrier(fermi, height),
-        surface=surface_plasmons(material, _QUANTILES),
+        surface=surface_plasmons(material, adjusted.plasmon_onset, _QUANTILES),
         lattice=Lattice(rates.phonon_energy, affinity, by_lattice - rates.phonon / inelastic, by_lattice),
         free_path=1 / total,
         layer_path=1 / rates.outermost,

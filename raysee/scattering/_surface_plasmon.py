@@ -24,10 +24,11 @@ _LOSSES = np.geomspace(0.1, 200, 400)
 
 class SurfacePlasmons(NamedTuple):
     strength: float
+    onset: float  # an electron with this many times a plasmon's energy excites it half as often
     losses: Array  # quantiles, in eV
 
 
-def surface_plasmons(material: Material, quantiles: int) -> SurfacePlasmons:
+def surface_plasmons(material: Material, onset: float, quantiles: int) -> SurfacePlasmons:
     """The strength is that of the image charge.
 
     The losses follow Ritchie's (1957) Im[(ε - 1)² / (ε (ε + 1))] / ω, where that is positive. Elsewhere it
@@ -38,7 +39,7 @@ def surface_plasmons(material: Material, quantiles: int) -> SurfacePlasmons:
     density = excess / _LOSSES * (material.band_gap < _LOSSES)
     below = cumulative_trapezoid(density, _LOSSES, initial=0)
     image = 1 - 2 / (1 + (material.optical_permittivity or math.inf))
-    return SurfacePlasmons(_STRENGTH * image, tail_quantiles(_LOSSES, below[None], quantiles)[0])
+    return SurfacePlasmons(_STRENGTH * image, onset, tail_quantiles(_LOSSES, below[None], quantiles)[0])
 
 
 @inlined_kernel
@@ -55,11 +56,13 @@ def excite_surface(
     """The energy that an electron keeps as it crosses the surface, and the stack's size.
 
     Its direction is that in the vacuum, and does not change. A loss of `most` or more is void.
+    Oswald's chance is that of a fast electron. The surface's charge follows a slow one without loss.
     """
     energy, direction, weight, position = electron
     bits = random_bits(state)
     chance = plasmons.strength / (plasmons.strength + math.sqrt(energy) * abs(dot(direction, normal)))
     loss = draw(plasmons.losses, fraction(bits, 32, 32))
+    chance *= energy**2 / (energy**2 + (plasmons.onset * loss) ** 2)
     if fraction(bits, 0, 32) > chance or loss >= most:
         return energy, size
     transfer = Transfer(loss, direction, weight, position)

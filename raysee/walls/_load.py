@@ -17,7 +17,7 @@ from raysee.materials._names import COMMON_NAMES, shipped_name
 from raysee.materials._spec import WallSpec, is_file, parse_spec
 from raysee.walls._options import WallOptions
 from raysee.walls._posterior import uncalibrated
-from raysee.walls._shipped import shipped_models, shipped_wall
+from raysee.walls._shipped import shipped_as, shipped_models
 from raysee.walls.laws._constant import constant_wall
 from raysee.walls.laws._furman_pivi import METALS, furman_pivi_wall
 from raysee.walls.laws._linear import CERAMICS, linear_wall
@@ -54,7 +54,7 @@ def load_wall(
     """How a flat wall answers an electron. `raysee materials` lists the walls that have a name.
 
     Args:
-        material: a simulated material ("W", "Al2O3", "W:chang2018", "Cu:coating=C,thickness=20nm");
+        material: a simulated material ("W", "Cu:state=air", "W:chang2018", "Cu:coating=C,thickness=20nm");
             a law ("constant:0.7", "vaughan:max=2.1,energy=300",
             "furman-pivi:copper", "linear:BN"); the path of a table (.nc), a material (.toml) or a
             measured curve, which may carry settings ("curve.csv:backscatter=0.3,above=decay"); a `Fit`;
@@ -101,8 +101,8 @@ def wall_names() -> list[str]:
 
 def _material_or_file(spec: WallSpec, threads: int | None, progress: Progress) -> EmissionTable:
     symbol = shipped_name(spec.base)
-    if symbol and not spec.options:
-        return shipped_wall(symbol, spec.preset or "")
+    if symbol and (table := shipped_as(symbol, spec)):
+        return table
     if symbol or spec.path.suffix.lower() == ".toml":
         from raysee.flat._build import material_table
 

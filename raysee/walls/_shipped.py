@@ -1,10 +1,11 @@
-"""The tables that come with raysee, one file a material and model."""
+"""The tables that come with raysee, one file a material and model, or a metal and state."""
 
 from dataclasses import replace
 from pathlib import Path
 
 from raysee._core.errors import RayseeError, suggestion
 from raysee.emission._table import EmissionTable, load_table
+from raysee.materials._spec import WallSpec
 from raysee.walls.laws import _chang2018_fit
 
 TABLES = Path(__file__).with_name("tables")
@@ -32,3 +33,17 @@ def shipped_wall(symbol: str, model: str) -> EmissionTable:
     if f"{symbol}:{model}" == _chang2018_fit.NAME:
         return _chang2018_fit.chang2018_fit_wall()
     return replace(load_table(TABLES / f"{symbol}-{model}.nc"), solid=f"{symbol}:{model}")
+
+
+def shipped_as(symbol: str, spec: WallSpec) -> EmissionTable | None:
+    """The table that a spec of a shipped material asks for, unless it must be built."""
+    state = spec.options.get("state", "clean").lower()
+    if spec.options.keys() - {"state"}:
+        return None
+    if state == "clean":
+        return shipped_wall(symbol, spec.preset or "")
+    from raysee.materials._load import load_material
+
+    solid = load_material(spec.text)
+    path = TABLES / f"{symbol}-{solid.state}.nc"
+    return replace(load_table(path), solid=solid) if path.exists() else None

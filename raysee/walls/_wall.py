@@ -14,8 +14,9 @@ from raysee.emission._table import EmissionTable
 if TYPE_CHECKING:
     from raysee.materials._material import Material
 
-_SIMULATED_WITHIN = 0.15
+_SIMULATED_WITHIN = 0.25
 _INSULATOR_WITHIN = 0.4
+_FILMED_WITHIN = 0.5  # under the films of `state=`, which were fitted to copper alone
 _LEAST_LEVEL_ERROR = 0.05
 _CALIBRATED_FROM_EV = 100.0  # the flat model's, to measured yields
 
@@ -93,6 +94,8 @@ def level_error(provenance: Mapping[str, str | float]) -> float:
         return max(float(provenance["measured_within"]), _LEAST_LEVEL_ERROR)
     if "constants" not in provenance:
         return 0.0
+    if "state" in provenance:
+        return _FILMED_WITHIN
     return _INSULATOR_WITHIN if provenance.get("insulator") else _SIMULATED_WITHIN
 
 

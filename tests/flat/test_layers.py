@@ -42,7 +42,7 @@ def test_a_file_lists_its_layers_from_the_outside_in(tmp_path):
 
 
 def test_a_coated_walls_table_is_built_once(tmp_path, monkeypatch):
-    for name, value in (("PRECISION", 5), ("PEAK_PRECISION", 5), ("BATCH", 32)):
+    for name, value in (("PRECISION", 5), ("BATCH", 32)):
         monkeypatch.setattr(_build, name, value)
     monkeypatch.setenv("RAYSEE_CACHE", str(tmp_path))
     jobs = []

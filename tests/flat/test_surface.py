@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-import raysee
 from raysee._core.random import stream
 from raysee.materials._load import load_material
 from raysee.scattering._dielectric import dielectric_tables
@@ -73,12 +72,10 @@ def test_an_electron_heads_for_its_side_and_makes_no_energy(tungsten, energy, fr
         assert (np.dot(after.direction, NORMAL) < 0) == (side == INSIDE)
 
 
-def test_slow_yields_are_within_two_fifths_of_sputtered_coppers():
-    """Plaçais, Belhaj and Dadouch, doi:10.5281/zenodo.3648704. The fit does not take these."""
-    measured = [0.517, 0.594, 0.691, 0.781]
-    assert raysee.load_wall("Cu").total_yield([30, 50, 70, 90]) == pytest.approx(measured, rel=0.4)
-
-
-def test_the_slowest_electrons_are_reflected_as_myers_measured():
-    """Copper at 1.3, 3 and 10 eV, from Joy's database."""
-    assert raysee.load_wall("Cu").total_yield([1.3, 3, 10]) == pytest.approx([0.067, 0.066, 0.215], rel=0.25)
+@pytest.mark.parametrize(("energy", "chance"), [(5.0, 0.0), (26.0, 0.5 * 0.532), (900.0, 0.162)])
+def test_a_slow_electron_seldom_excites_a_surface_plasmon(tungsten, energy, chance):
+    """Of 10 eV: Oswald's 1 / (1 + √E / 5.8) when fast, half of that at the onset, and none below it."""
+    plasmons = tungsten.surface._replace(onset=2.6, losses=np.full_like(tungsten.surface.losses, 10.0))
+    tables = tungsten._replace(surface=plasmons, layer_path=np.full_like(tungsten.layer_path, 1e9))
+    kept = [after.energy == energy for _, after, _ in meetings(tables, energy, np.ones(4000), True)]
+    assert 1 - np.mean(kept) == pytest.approx(chance, abs=0.02)

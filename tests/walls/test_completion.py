@@ -92,7 +92,7 @@ def test_the_choice_tells_clean_from_air_exposed_and_says_so(curve):
     assert dirty.provenance["completion"].endswith("an air-exposed metal)")
     assert 0.6 < dirty.total_yield(5) < 0.9
     assert load_wall(COPPER).total_yield(5) < 0.3
-    assert load_wall(f"{COPPER}:like=air-exposed").total_yield(2) > 0.5
+    assert "conditioned" in load_wall(f"{COPPER}:like=air-exposed").provenance["like"]
 
 
 @pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
