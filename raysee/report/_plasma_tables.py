@@ -6,7 +6,7 @@ from raysee._core.results import points
 from raysee._core.values import DIFFUSE
 from raysee.analysis._figures import Figures
 from raysee.report._labels import rounded_text
-from raysee.report._tables import Table, axes_table, figure_columns, maxwellian_table
+from raysee.report._tables import Table, as_shown, axes_table, figure_columns, maxwellian_table
 
 _OF_SHEATH = ("sheath_drop", "energy_loss", "heat_flux")
 
@@ -29,11 +29,8 @@ def _sheath_table(figures: Figures) -> Table:
         notes.append("A sheath needs the yield under a diffuse flux. These rows take a beam's in its place.")
     table = axes_table(average, "total_yield", notes)
     for name in (name for name in _OF_SHEATH if name in average):
-        figure = figures[name]
-        if name == "heat_flux":
-            _add_figure(table, figure := figure / 1000, "heat_in_kilowatts")
-        else:
-            _add_figure(table, figure, name)
+        figure = as_shown(figures[name])
+        _add_figure(table, figure, name)
         if "flat_yield" in figure:
             table.add_column("flat", (_number(row["flat_yield"]) for row in points(figure)))
     words = {(True, True): "both", (True, False): "yes", (False, True): "only flat", (False, False): "no"}

@@ -11,7 +11,7 @@ from raysee.analysis._curves import FOUND
 from raysee.analysis._figures import CONDITIONS, MAXWELLIAN_YIELD
 from raysee.analysis._ranking import Ranking, at_worst, is_highest_first
 from raysee.report._labels import heading, rounded_text, value_text
-from raysee.report._tables import Row, Table, figure_columns, records
+from raysee.report._tables import Row, Table, as_shown, figure_columns, records
 
 _MOST_RECORDS = 5
 _BESIDE = {
@@ -49,7 +49,7 @@ def ranked_table(ranking: Ranking, most: int) -> Table:
         labels = (lead if axis in lead.dims else figure)[axis]
         table.add_column(heading(labels), (value_text(labels[place[axis]].item()) for place in places))
     for name in _shown_figures(ranking):
-        each = ranking.figures[name]
+        each = as_shown(ranking.figures[name])
         rows = [_row_at(each, at_worst(each, name, place)) for place in places]
         for head, cell in figure_columns(each, name, with_band=name in (ranking.name, "first_crossover")):
             table.add_column(head, map(cell, rows))

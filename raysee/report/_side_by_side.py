@@ -5,9 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from raysee.analysis._figures import Figures
 from raysee.analysis._ranking import Ranking, best_first
-from raysee.report._labels import point_text
-from raysee.report._tables import FEWEST_ENERGIES, Table, maxwellian_table, points_table, summary_table
+from raysee.report._labels import heading, point_text
+from raysee.report._plasma_tables import plasma_tables
+from raysee.report._tables import FEWEST_ENERGIES, Table, points_table, summary_table
 
 _DIRECTION = ("angle", "azimuth")
 _SETTINGS = {"surface": "surface", "material": "wall"}
@@ -17,7 +19,8 @@ def side_by_side(rankings: Mapping[str, Ranking]) -> Table:
     """A study stands there with its best case."""
     means = [ranking.figures.mean for ranking in rankings.values()]
     fixed = [axis for axis in _DIRECTION if all(mean.sizes.get(axis, 1) == 1 for mean in means)]
-    columns = [_cells(ranking, fixed) for ranking in rankings.values()]
+    with_curves = not all(ranking.figures.average for ranking in rankings.values())
+    columns = [_cells(ranking, fixed, with_curves) for ranking in rankings.values()]
     notes = []
     if len({ranking.name for ranking in rankings.values()}) == 1:
         ranks = best_first(list(rankings.values()))
@@ -39,7 +42,7 @@ def _merged(columns: list[dict[str, str]]) -> list[str]:
     return names
 
 
-def _cells(ranking: Ranking, fixed: list[str]) -> dict[str, str]:
+def _cells(ranking: Ranking, fixed: list[str], with_curves: bool) -> dict[str, str]:
     """A direction of which no result has several is `fixed`, and gets a row of its own."""
     figures = ranking.figures
     direction = {axis: 0 for axis in fixed if axis in figures.mean.dims}
@@ -51,8 +54,14 @@ def _cells(ranking: Ranking, fixed: list[str]) -> dict[str, str]:
         cells["best case"] = point_text(mean, ranking.axes)
     cells |= {axis: point_text(mean, [axis]) for axis in direction}
     if figures.average:
-        average = figures.average.isel(case)
-        cells |= _turned(maxwellian_table(average), average["total_yield"])
+        own = Figures(mean, figures.average.isel(case))
+        for table in plasma_tables(own):
+            is_by_temperature = heading(own.average["temperature"]) in table.header
+            cells |= _turned(
+                table, own.average["total_yield"] if is_by_temperature else own.summary["peak_yield"]
+            )
+    if not with_curves:
+        return cells
     if mean.sizes["energy"] >= FEWEST_ENERGIES:
         summary = figures.summary.isel(case)
         return cells | _turned(summary_table(summary), summary["peak_yield"])
@@ -67,6 +76,9 @@ def _turned(table: Table, like: xr.DataArray) -> dict[str, str]:
         beam = point_text(like[index], axes)
         figure = ""
         for head, cell in zip(table.header[len(axes) :], row[len(axes) :], strict=True):
-            figure = f"band of the {figure}" if head == "band" else head
-            cells[f"{beam}: {figure}" if beam else figure] = cell
+            if head == "band" or head.startswith("flat"):  # these belong to the column before
+                name = f"{figure}, {head}"
+            else:
+                figure = name = head
+            cells[f"{beam}: {name}" if beam else name] = cell
     return cells

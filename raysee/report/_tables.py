@@ -28,8 +28,7 @@ _HEADINGS = {
     "reduction": "below flat/%",
     "maxwellian_reduction": "below flat/%",
     "maxwellian_yield": "Maxwellian yield",
-    "heat_flux": "heat/W m⁻²",
-    "heat_in_kilowatts": "heat/kW m⁻²",
+    "heat_flux": "heat/kW m⁻²",
     "flat_critical_temperature": "flat wall",
 }
 _SUMMARY = ("peak_yield", "peak_energy", "first_crossover", "second_crossover", "reduction")
@@ -107,6 +106,11 @@ def summary_table(summary: xr.Dataset) -> Table:
             "seed spread", (_brief(row, "highest_yield_spread", ".2g") for row in records(summary))
         )
     return table
+
+
+def as_shown(figure: xr.Dataset) -> xr.Dataset:
+    """One of `Figures`, in the unit of its column."""
+    return (figure / 1000).assign_attrs(figure.attrs) if figure.attrs["figure"] == "heat_flux" else figure
 
 
 def figure_columns(

@@ -109,6 +109,18 @@ def test_several_results_stand_side_by_side_in_the_terminal_and_the_page(cli, ho
     assert [row["result"] for row in rows_of("a.csv")] == ["<b>.nc"] + ["holes.nc"] * 6
 
 
+def test_results_under_a_plasma_are_compared_by_their_sheaths(cli, made_up):
+    """Xenon's sheath saturates at a yield of 0.983. The walls yield 0.5 and 1.5 at every energy."""
+    for name, level in (("low.nc", 0.5), ("high.nc", 1.5)):
+        result = made_up(np.full((1, 5), level), [0, 5, 30, 200, 900], angle=["diffuse"])
+        result["mean_energy"] = 2 + 0 * result["total_yield"]
+        raysee.save_result(result.assign_coords(temperature=[20.0]).assign_attrs(ion="Xe"), name)
+    printed = cli("report", "high.nc", "low.nc", "--rank-by", "critical_temperature").out
+    lines = [re.split(r"\s\s+", line.strip()) for line in printed.splitlines()]
+    assert ["rank", "2", "1"] in lines
+    assert ["Te 20 eV: saturated", "yes", "no"] in lines
+
+
 def test_legends_are_rounded_and_words_stay_whole(holes):
     figure = raysee.plot_result(holes.isel(energy=[3, 4], depth=[0]), kind="pitch", variable="total_yield")
     assert "136 eV" in [text.get_text() for text in figure.findobj(Text)]

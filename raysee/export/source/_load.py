@@ -84,10 +84,10 @@ def _from_result(name: str, result: xr.Dataset, select: Mapping[str, Any], below
     case, notes = one_case(name, result, select)
     energy = case["energy"].values.astype(float)
     angle = case["angle"].values.astype(float)
-    shape = ", ".join(
-        [str(result.attrs.get("surface", "a surface")), *(f"{k}={v}" for k, v in select.items())]
-    )
-    title = f"{result.attrs.get('material', 'a wall')} on {shape}"
+    names = {key: str(result.attrs[key]) for key in ("material", "surface") if key in result.attrs}
+    names = {key: name for key, name in names.items() if "; " not in name}  # of several, `select` says which
+    shape = ", ".join([names.get("surface", "a surface"), *(f"{k}={v}" for k, v in select.items())])
+    title = f"{names.get('material', 'a wall')} on {shape}"
     provenance: dict[str, str | float] = {
         **inherited_band(case),
         "source": f"traced by raysee: {title}",

@@ -9,7 +9,7 @@ from raysee.geometry.generators._layer import Layer, bands
 class Flat(Generator):
     """A plain wall, for the effect of fields alone."""
 
-    ASPECT_RATIO = "0 for a flat wall"
+    ASPECT_RATIO = "0"
 
     width: float = length("1um", "Of the cell. The yield does not depend on it.")
 

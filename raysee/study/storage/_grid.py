@@ -120,6 +120,8 @@ class Grid:
             provenance = json.loads(attrs["surface_provenance"])
             achieved = achieved_figures(provenance) | {"triangles": Achieved(float(attrs["triangles"]))}
             for name, figure in achieved.items():
+                if figure.meaning and "kind" in self._dims:
+                    figure = figure._replace(meaning=f"{figure.meaning} for {provenance['kind']}")
                 figures[f"achieved_{name}" if name in self._dims else name][index[:count]] = figure
             for name, length in lengths_of(provenance).items():
                 lengths[name][index[:count]] = length
@@ -139,7 +141,7 @@ class Grid:
         values = np.full(self._shape[:count], np.nan)
         for index, each in cases.items():
             values[index] = each.value * (METRES[each.unit] / METRES[unit] if unit and each.unit else 1)
-        meaning = " or ".join(dict.fromkeys(each.meaning for each in cases.values() if each.meaning))
+        meaning = ", ".join(dict.fromkeys(each.meaning for each in cases.values() if each.meaning))
         attrs = {"units": unit, "meaning": meaning}
         return Variable(self._dims[:count], values, {key: text for key, text in attrs.items() if text})
 
