@@ -46,7 +46,7 @@ class Wall:
     is_modified: bool  # the table was changed since, so transport would give another yield
     is_ideal: bool  # it has no depth, so no feature is too thin for it
     is_insulator: bool
-    reference_material: str | None  # that filled a curve's gaps
+    reference_material: str | None  # that filled a curve's gaps, or that a calibration named
     spread_nm: tuple[tuple[float, float], ...]  # pairs of an energy and how far electrons get; may be empty
 
     @classmethod
@@ -59,7 +59,8 @@ class Wall:
             is_modified=table.is_modified,
             is_ideal=bool(table.provenance.get("ideal")),
             is_insulator=bool(table.provenance.get("insulator")),
-            reference_material=str(table.provenance.get("like", "")) or None,
+            reference_material=str(table.provenance.get("stand_in") or table.provenance.get("like", ""))
+            or None,
             spread_nm=_pairs(str(table.provenance.get("spread_nm", ""))),
         )
 

@@ -23,3 +23,9 @@ def test_a_table_opens_whole():
 def test_the_direction_laws_keep_their_meaning():
     result = raysee.effective_yield(shapes.groove(20), STORED / "table.nc", energy=20, primaries=200_000)
     assert abs(result.total_yield - 0.0484) < 4 * result.stderr  # as traced when the file was written
+
+
+def test_a_calibrated_wall_keeps_its_yield_and_its_band():
+    result = raysee.effective_yield(shapes.groove(20), STORED / "calibrated.nc", energy=300, primaries=50_000)
+    found = [result[name].item() for name in ("total_yield", "yield_low", "yield_high")]
+    assert found == pytest.approx([0.640, 0.444, 0.924], rel=0.03)  # as traced when the file was written

@@ -97,6 +97,19 @@ def test_flat_coupons_at_two_angles_set_the_level_and_the_law_of_angle(tmp_path)
     assert wall.total_yield(ENERGY[1:, None], [0, 60]) == pytest.approx(yields, rel=0.025)
 
 
+@pytest.mark.filterwarnings("ignore:.*takes the correction of")
+def test_thin_features_are_not_taken_for_another_wall(tmp_path):
+    fins = raysee.make_surface("grooves", width=20, pitch=26, depth=40, unit="nm")
+    energy = [400, 1500]
+    measured = traced(fins, "W", energy, method="transport")
+    assert measured[-1] > 1.1 * traced(fins, "W", energy, method="walk")[-1]
+    raysee.calibrate(
+        "W", {fins: curve(tmp_path / "fins.csv", energy, measured)}, out=tmp_path / "w.nc", **QUICK
+    )
+    assert traced(fins, tmp_path / "w.nc", energy) == pytest.approx(measured, rel=0.06)
+    assert traced(HOLES, tmp_path / "w.nc", energy) == pytest.approx(traced(HOLES, "W", energy), rel=0.05)
+
+
 def test_a_coupon_half_as_deep_as_its_mesh_is_flagged(files):
     with pytest.warns(RayseeWarning, match="No plausible wall explains holes=shallow.csv.*half as deep"):
         found = raysee.calibrate(TRUE, {GROOVES: files["grooves"], HOLES: files["shallow"]}, **QUICK)

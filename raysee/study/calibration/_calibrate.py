@@ -69,6 +69,10 @@ def calibrate(
     for name in settings:
         require_choice("setting", name, SETTINGS)
     checked = Settings(**settings)
+    if checked.method == "transport":
+        raise RayseeError(
+            "Transport cannot trace a fitted wall. Use --method auto, which allows for thin features."
+        )
     errors = Errors(_relative("error", error), _relative("scale error", scale_error))
     threads = thread_count(threads)
     start = ChangedWall.unchanged(load_wall(material, threads=threads, progress=progress))

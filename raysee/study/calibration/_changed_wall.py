@@ -12,6 +12,7 @@ from raysee.emission._spectra import PROBABILITIES, resampled, spectra_of
 from raysee.emission._table import EmissionTable
 from raysee.walls._change import Change, variant_of
 from raysee.walls._daughters import LAW_ANGLES, LAW_ENERGIES
+from raysee.walls._stand_in import stand_in
 from raysee.walls._wall import Evidence, Wall
 
 _LEAST_ENERGIES = 20
@@ -30,8 +31,14 @@ class ChangedWall:
 
     @classmethod
     def unchanged(cls, table: EmissionTable) -> "ChangedWall":
-        if Wall.of(table).evidence is None:
-            table = replace(table, provenance={**table.provenance, "measured_within": _UNKNOWN_WITHIN})
+        """A stored table has no solid. So it names the one that corrects its thin features, for good."""
+        wall = Wall.of(table)
+        facts = dict(table.provenance)
+        if wall.evidence is None:
+            facts["measured_within"] = _UNKNOWN_WITHIN
+        if not wall.is_ideal:
+            facts["stand_in"] = stand_in(wall).name
+        table = replace(table, provenance=facts, solid=None)
         evidence = Wall.of(table).evidence
         assert evidence is not None
         return cls(_with_room_to_change(table), evidence, np.zeros(len(Change._fields)))
