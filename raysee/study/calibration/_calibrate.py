@@ -80,9 +80,9 @@ def calibrate(
 
     models = [Model(coupon, start, threads, warns=True) for coupon in coupons]
     first = Fit(models, Prior.of(start, coupons), start.change)
-    fit = fitted(first, start, threads, progress)
+    fit = fitted(first, threads, progress)
     without = {model.coupon: fit.without(model) for model in fit.models}
-    findings = unexplained(fit, without, start, threads)
+    findings = unexplained(fit, without, threads)
     wall = _stored(fit, findings, Path(out).name if out else f"{start.start.name} calibrated")
     calibration = Calibration(
         start=start.start,
@@ -111,7 +111,7 @@ def _relative(what: str, given: float | str) -> float:
 
 def _stored(fit: Fit, findings: Mapping[Coupon, str], name: str) -> EmissionTable:
     """The fitted table with its posterior. Coupons that are in doubt narrow no band."""
-    table = fit.anchor.wall.table
+    table = fit.anchor.table
     facts = dict(table.provenance)
 
     def add(key: str, coupons: Iterable[Coupon]) -> None:

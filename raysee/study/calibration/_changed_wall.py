@@ -27,7 +27,8 @@ class ChangedWall:
 
     start: EmissionTable
     evidence: Evidence  # of the start
-    change: Array  # the fields of a Change
+    change: Array  # the fields of a Change, summed since the start
+    table: EmissionTable
 
     @classmethod
     def unchanged(cls, table: EmissionTable) -> "ChangedWall":
@@ -38,22 +39,20 @@ class ChangedWall:
             facts["measured_within"] = _UNKNOWN_WITHIN
         if not wall.is_ideal:
             facts["stand_in"] = stand_in(wall).name
-        table = replace(table, provenance=facts, solid=None)
+        table = _with_room_to_change(replace(table, provenance=facts, solid=None))
         evidence = Wall.of(table).evidence
         assert evidence is not None
-        return cls(_with_room_to_change(table), evidence, np.zeros(len(Change._fields)))
+        return cls(table, evidence, np.zeros(len(Change._fields)), table)
 
     def changed(self, change: Array) -> "ChangedWall":
-        """The starting wall after another change."""
-        return replace(self, change=change)
+        """The wall with that change since the start. It is made from this one, as a walk's variants are."""
+        table = _changed_table(self.table, self.evidence, Change(*(change - self.change)))
+        return replace(self, change=change, table=table)
 
     @cached_property
     def wall(self) -> Wall:
         """With no evidence, which spares its runs their band."""
-        table = self.start
-        if self.change.any():
-            table = _changed_table(table, self.evidence, Change(*self.change))
-        return replace(Wall.of(table), evidence=None)
+        return replace(Wall.of(self.table), evidence=None)
 
 
 def _with_room_to_change(table: EmissionTable) -> EmissionTable:
@@ -79,6 +78,7 @@ def _changed_table(table: EmissionTable, evidence: Evidence, change: Change) -> 
     directions = table.directions
     if directions is not None:
         directions = directions + variant.cosine_share * (cosine_shares(directions.shape[:2]) - directions)
+        directions = directions.clip(0) / directions.clip(0).sum(axis=-1, keepdims=True)  # of rounding
     return replace(table, yields=variant.yields, quantiles=quantiles, directions=directions)
 
 

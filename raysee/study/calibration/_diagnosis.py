@@ -20,16 +20,16 @@ _OTHER_CAUSES = (
 )
 
 
-def unexplained(
-    fit: Fit, without: Mapping[Coupon, Fit], start: ChangedWall, threads: int
-) -> dict[Coupon, str]:
+def unexplained(fit: Fit, without: Mapping[Coupon, Fit], threads: int) -> dict[Coupon, str]:
     """A sentence for each such coupon. `without` holds the fit of the others, for each coupon.
 
     A wrong coupon also spoils the fit of the right ones, so only the most definite kind of finding is kept.
     """
-    found = {coupon: _below_its_top(coupon, start.changed(other.change)) for coupon, other in without.items()}
+    found = {
+        coupon: _below_its_top(coupon, fit.anchor.changed(other.change)) for coupon, other in without.items()
+    }
     if not any(found.values()):
-        found = _another_depth(fit, start, threads)
+        found = _another_depth(fit, threads)
     if not found:
         found = {coupon: _misfit(coupon, fit, other) for coupon, other in without.items()}
     return {coupon: finding for coupon, finding in found.items() if finding}
@@ -39,7 +39,7 @@ def _below_its_top(coupon: Coupon, wall: ChangedWall) -> str:
     """Whatever the pores do, the level top emits as a flat sample does, unless a field brings that back."""
     if coupon.is_flat or coupon.cases[0].settings.field.has_curved_paths:
         return ""
-    top = coupon.top_share * wall.wall.table.total_yield(coupon.energy, coupon.angle)
+    top = coupon.top_share * wall.table.total_yield(coupon.energy, coupon.angle)
     excess = coupon.residuals(top) * (coupon.energy >= wall.evidence.lowest_energy)
     is_below = excess > 0
     weights = coupon.whitening @ is_below
@@ -56,21 +56,26 @@ def _below_its_top(coupon: Coupon, wall: ChangedWall) -> str:
     )
 
 
-def _another_depth(fit: Fit, start: ChangedWall, threads: int) -> dict[Coupon, str]:
-    """The one coupon, if any, that another depth makes far likelier."""
+def _another_depth(fit: Fit, threads: int) -> dict[Coupon, str]:
+    """The coupons that another depth makes far likelier: one, or several that would do nearly as well."""
     gains = {}
     for model in (model for model in fit.models if not model.coupon.is_flat):
         for factor, words in _DEPTHS.items():
-            other = Model(model.coupon.deepened(factor), start, threads)
+            other = Model(model.coupon.deepened(factor), fit.anchor, threads)
             models = [other if each is model else each for each in fit.models]
-            rival = replace(fit, models=models, change=start.change).solved(width=1.0)
+            rival = replace(fit, models=models).solved(width=1.0)
             gains[model.coupon, words] = rival.log_evidence - fit.log_evidence
-    if max(gains.values(), default=0.0) < np.log(_LEAST_ODDS):
-        return {}
-    coupon, words = max(gains, key=gains.__getitem__)
+    least = max(np.log(_LEAST_ODDS), max(gains.values(), default=0.0) - np.log(_LEAST_ODDS))
+    depths = {
+        coupon: words
+        for coupon, words in sorted(gains, key=gains.__getitem__)
+        if gains[coupon, words] > least
+    }
+    doubt = " Another coupon's depth would do so too, so this one may be right." * (len(depths) > 1)
     return {
-        coupon: f"A structure {words} as its mesh explains it far better. Check the depth and the unit of "
-        f"heights. Other causes: {_OTHER_CAUSES}."
+        coupon: f"A structure {words} as its mesh explains the data far better.{doubt} Check the depth and "
+        f"the unit of heights. Other causes: {_OTHER_CAUSES}."
+        for coupon, words in depths.items()
     }
 
 

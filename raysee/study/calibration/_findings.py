@@ -52,8 +52,15 @@ def quantities(fit: Fit, start: ChangedWall) -> list[Quantity]:
     is_open = fit.prior.is_open
     found = {}
     for name, energy, angle, read in _readings(start):
-        changes = [start.change, *(fit.change + steps(is_open))]
-        before, *values = map(read, _variants(start, np.array([energy]), angle, changes))
+        energies = np.array([energy])
+        (before,) = map(read, _variants(start, energies, angle, [start.change]), [start.change])
+        values = list(
+            map(
+                read,
+                _variants(fit.anchor, energies, angle, list(steps(is_open))),
+                fit.change + steps(is_open),
+            )
+        )
         slopes = slopes_of(np.array(values)[:, None], is_open)[0]
         prior = fit.width * np.sqrt(slopes @ fit.prior.covariance @ slopes)
         error = np.sqrt(slopes @ fit.covariance @ slopes)
@@ -64,21 +71,31 @@ def quantities(fit: Fit, start: ChangedWall) -> list[Quantity]:
     return list(found.values())
 
 
-def _readings(start: ChangedWall) -> Iterator[tuple[str, float, float, Callable[[Variant], float]]]:
-    """The name of each quantity, its energy and angle, and how to read it off the wall there."""
+def _readings(start: ChangedWall) -> Iterator[tuple[str, float, float, Callable[[Variant, Array], float]]]:
+    """The name of each quantity, its energy and angle, and how to read it off the wall there and its change."""
     slowest, slow, middle = np.clip([5, 30, 300], *start.start.energy[[0, -1]])
     for energy, angle in ((slowest, 0), (slow, 0), (middle, 0), (middle, 60), (middle, 80)):
         name = f"yield at {energy:.3g} eV" + f" and {angle}°" * bool(angle)
-        yield name, energy, angle, lambda wall: wall.yields.sum()
-    yield f"backscatter at {middle:.3g} eV", middle, 0, lambda wall: wall.yields[..., [FAST, ELASTIC]].sum()
-    yield f"elastic yield at {slow:.3g} eV", slow, 0, lambda wall: wall.yields[..., ELASTIC].sum()
-    yield "tilt of the slow spectrum", middle, 0, lambda wall: wall.tilt
-    yield "share that leaves as from a rough wall", middle, 0, lambda wall: wall.cosine_share
+        yield name, energy, angle, lambda wall, _: wall.yields.sum()
+    yield (
+        f"backscatter at {middle:.3g} eV",
+        middle,
+        0,
+        lambda wall, _: wall.yields[..., [FAST, ELASTIC]].sum(),
+    )
+    yield f"elastic yield at {slow:.3g} eV", slow, 0, lambda wall, _: wall.yields[..., ELASTIC].sum()
+    yield "tilt of the slow spectrum", middle, 0, lambda _, change: Change(*change).tilt
+    yield (
+        "share that leaves as from a rough wall",
+        middle,
+        0,
+        lambda _, change: 1 - np.exp(-Change(*change).facets),
+    )
 
 
 def _variants(wall: ChangedWall, energy: Array, angle: float, changes: list[Array]) -> list[Variant]:
     angles = np.array([angle], float)
-    yields = wall.wall.table.channel_yields(energy[:, None], angles)
+    yields = wall.table.channel_yields(energy[:, None], angles)
     return [variant_of(Change(*change), wall.evidence, energy, angles, yields) for change in changes]
 
 

@@ -15,7 +15,7 @@ from raysee.walls._change import Change
 
 _MOST_ROUNDS = 5
 _MOST_STEPS = 12  # of the optimiser, in one solution
-_LEAST_GAIN = 0.01  # of χ², relative, for which the optimiser goes on
+_LEAST_GRADIENT = 0.5  # it alone ends a solution early, since a step that meets a bound gains little
 _AGREEMENT = 0.007  # between what the variants foretold and new runs, which ends the rounds
 _LEAST = np.array([0.0 if name == "facets" else -np.inf for name in Change._fields])  # none is smoother
 
@@ -96,7 +96,9 @@ class Fit:
             bounds=(_LEAST[is_open], np.inf),
             method="dogbox",
             x_scale=np.sqrt(np.diag(self.prior.covariance)),
-            ftol=_LEAST_GAIN,
+            ftol=None,
+            xtol=None,
+            gtol=_LEAST_GRADIENT,
             max_nfev=_MOST_STEPS,
         )
         return at(best.x)
@@ -107,14 +109,14 @@ class Fit:
         return others.solved(others.width) if others.models else Fit([], self.prior, 0 * self.change)
 
 
-def fitted(first: Fit, start: ChangedWall, threads: int, progress: Progress) -> Fit:
+def fitted(first: Fit, threads: int, progress: Progress) -> Fit:
     """Solve and trace anew, until the new runs bear the solution out."""
+    fit = first
 
     def traced_at(change: Array) -> Fit:
-        anchor = start.changed(change)
+        anchor = fit.anchor.changed(change)
         return Fit([Model(model.coupon, anchor, threads) for model in first.models], first.prior, change)
 
-    fit = first
     foretold = first.solved(width=1.0)
     for done in range(_MOST_ROUNDS):
         progress("Calibrating", done / _MOST_ROUNDS)
