@@ -72,7 +72,7 @@ def quantities(fit: Fit, start: ChangedWall) -> list[Quantity]:
 
 
 def _readings(start: ChangedWall) -> Iterator[tuple[str, float, float, Callable[[Variant, Array], float]]]:
-    """The name of each quantity, its energy and angle, and how to read it off the wall there and its change."""
+    """The name of each quantity, its energy and angle, and how to read it off a wall and its change."""
     slowest, slow, middle = np.clip([5, 30, 300], *start.start.energy[[0, -1]])
     for energy, angle in ((slowest, 0), (slow, 0), (middle, 0), (middle, 60), (middle, 80)):
         name = f"yield at {energy:.3g} eV" + f" and {angle}°" * bool(angle)
