@@ -50,13 +50,16 @@ def commands():
             continue
         flags = flags_of(command)
         shared = set()
+        links = []
         for group, link in (
             (SETTING_FLAGS, "the [settings](settings.md)"),
             (READING_FLAGS, "the [flags that read a surface](settings.md#reading-a-surface)"),
         ):
             if len(group & flags.keys()) > len(group) / 2:
                 shared |= group
-                yield f"It also takes {link}."
+                links.append(link)
+        if links:
+            yield f"It also takes {', and '.join(links)}."
         yield table(["Flag", "Default", "Meaning"], [flags[name] for name in flags if name not in shared])
 
 

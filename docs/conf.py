@@ -12,6 +12,8 @@ release = raysee.__version__
 html_title = f"raysee {release}"
 html_theme = "furo"
 html_show_copyright = False
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "_generated"]
 myst_enable_extensions = ["dollarmath"]
@@ -21,3 +23,4 @@ default_role = "literal"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 napoleon_use_ivar = True
+napoleon_use_rtype = False

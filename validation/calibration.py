@@ -2,7 +2,7 @@
 
     python validation/calibration.py
 
-prints the figures of docs/reference/calibration.md. It takes about four minutes on one core.
+prints the figures of docs/theory/calibration.md. It takes about four minutes on one core.
 """
 
 import itertools

@@ -1,4 +1,4 @@
-"""The floating sheath before an emitting wall. docs/sheath.md derives it, and lists what it assumes.
+"""The floating sheath before an emitting wall. docs/theory/sheath.md derives it, and lists what it assumes.
 
 After Hobbs and Wesson, Plasma Physics 9, 85 (1967). Temperatures and energies are in eV, masses in u and
 densities in m⁻³. Yields are Maxwellian averages, for each electron that strikes. All arguments broadcast.

@@ -21,7 +21,7 @@ class Change(NamedTuple):
     """All zero is the table itself. Stored walls name these, so each keeps its meaning for good.
 
     But for `slowest`, each is the logarithm of a factor, times a shape. The formulas are in
-    docs/reference/calibration.md.
+    docs/theory/calibration.md.
     """
 
     level: float = 0.0

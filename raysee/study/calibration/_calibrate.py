@@ -1,4 +1,4 @@
-"""`calibrate`: a wall fitted to measured coupons. docs/reference/calibration.md has the method."""
+"""`calibrate`: a wall fitted to measured coupons. docs/theory/calibration.md has the method."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
