@@ -59,7 +59,7 @@ def _incidence(groups: Groups, hit: Step) -> _Incidence:
 
 @inlined_kernel
 def _between(low: Array, high: Array, part: float, first: int) -> Lanes:
-    return lanes(low, first) + (lanes(high, first) - lanes(low, first)) * part
+    return lanes(low, first) + (lanes(high, first) - lanes(low, first)) * part  # type: ignore[no-any-return]
 
 
 @inlined_kernel
