@@ -25,7 +25,7 @@ def test_json_gives_every_setting(cli):
     printed = cli(
         "yield", "flat", "--material", LAW, "--energy", 100, "--precision", 0.05, *fields, "--json"
     ).json
-    assert set(SETTINGS) - set(printed) == {"primaries"}
+    assert set(SETTINGS) - set(printed) == {"primaries", "ion", "density"}  # which were not given
     assert printed["precision"] == 0.05
     assert [printed[name] for name in ("magnetic_field", "field_angle", "field_azimuth")] == [0.02, 30, -40]
     assert printed["recapture"] is False
