@@ -74,9 +74,9 @@ def _limits(axes: Axes, curves: list[Curve], banded: list[Curve]) -> tuple[float
 
 
 def _standing(curve: Curve) -> tuple[float, float]:
-    """The best curve holds the best case, and of that case's curves it is the highest."""
+    """The best curve holds the best case, and of several such curves it is the lowest."""
     rank = curve.data["rank"].fillna(np.inf).min() if "rank" in curve.data.coords else 0
-    return float(rank), -float(curve.data["total_yield"].mean())
+    return float(rank), float(curve.data["total_yield"].mean())
 
 
 def _once(axes: Axes, label: str) -> str:
