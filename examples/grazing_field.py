@@ -10,6 +10,7 @@ figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")
 for (name, surface), colour in zip(walls.items(), ("C0", "C1"), strict=True):
     for sheath, style in (("0V/m", "--"), ("500kV/m", "-")):
         options = {"energy": energies, "angle": "diffuse", "magnetic_field": "2T", "sheath_field": sheath}
+        options["field_penetration"] = False  # the fuzz's openings span under 0.2 V, so this saves time
         traced = (
             raysee.effective_yield(surface, "W", field_angle=tilt, primaries=1500, **options)
             for tilt in tilts

@@ -1,18 +1,15 @@
 """The electric field within a structure, against closed forms, separate orbits and reciprocity."""
 
+from unittest.mock import patch
+
 import numpy as np
 from page import table
+from structures import measured_foam
 
 import raysee
-from raysee._core.vectors import cosine_direction
-from raysee.trace._bank import Bank
-from raysee.trace._field import Field
-from raysee.trace._ray import RAY
-from raysee.trace._sources import Beam, batches, source_of
-from raysee.trace.flight.electric._paths import Paths
+from raysee.trace.flight.electric import _paths
 from raysee.trace.potential._potential import potential_of
 from raysee.trace.potential._spline import sample, spline_of
-from raysee.trace.scene._cell import CLEARANCE
 from raysee.trace.scene._scene import build_scene
 
 ENERGY = 10
@@ -67,7 +64,7 @@ def fin_rows():
 
 
 def hemisphere_errors(distances):
-    """The greatest and the RMS error of the field's vector, over the exact field at the pole there."""
+    """The relative error of the field's vector: at the pole, and the greatest near it and anywhere."""
     polar, azimuth = np.meshgrid(np.linspace(0, np.pi / 2, 65), np.linspace(0, 2 * np.pi, 257), indexing="ij")
     directions = np.stack(
         [np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)], -1
@@ -78,53 +75,25 @@ def hemisphere_errors(distances):
     for distance in distances:
         radius = 1 + distance
         exact = [0, 0, 1 - radius**-3] + 3 * probes * probes[:, 2:] / radius**3
+        exact /= 1 + 9.034 / 16**3  # the field of the other hemispheres: Topping's sum over a square lattice
         found = [sample(spline, tuple(point))[1] for point in (radius * probes - scene.centre) / scene.scale]
         errors = np.linalg.norm(found - exact, axis=1)
         own = errors / np.linalg.norm(exact, axis=1)
         yield distance, own[np.isclose(probes[:, 2], 1)].max(), own[probes[:, 2] > 0.49].max(), own.max()
 
 
-def wall_escapes(surface, field, count):
-    """The wall's area over the cell's, times the share of its own cosine emission that escapes.
-
-    Both sides of every triangle emit, and the floor. What starts within the solid never escapes.
-    """
-    scene = build_scene(surface, widen=False)
-    x, y, top = scene.cell.half
-    floor = np.array([[[-x, -y], [x, -y], [x, y]], [[-x, -y], [x, y], [-x, y]]])
-    corners = (surface.vertices[surface.faces] - scene.centre) / scene.scale
-    corners = np.concatenate([corners, corners[:, ::-1], np.insert(floor, 2, -top, axis=2)])
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    areas = np.linalg.norm(normals, axis=1) / 2
-    random = np.random.default_rng(1)
-    chosen = np.searchsorted(np.cumsum(areas), (np.arange(count) + 0.5) / count * areas.sum())
-    normals = normals[chosen] / (2 * areas[chosen, None])
-    rays = np.zeros(count, RAY)
-    rays["origin"] = np.einsum("nc,ncx->nx", random.dirichlet([1, 1, 1], count), corners[chosen])
-    rays["origin"] += CLEARANCE * normals
-    rays["direction"] = np.transpose(cosine_direction(normals.T, *random.random((2, count))))
-    rays["energy"] = ENERGY
-    rays["generation"] = 1
-    _, source = source_of(next(batches(Beam((ENERGY,), 0, 0), (), 8192)))
-    bank = Bank(scene.cell, source, 8192, 1)
-    paths = Paths(scene, field, potential_of(scene), bank)
-    escaped = 0
-    for first in range(0, count, bank.width):
-        wave = rays[first : first + bank.width]
-        escaped += ((paths.fly(wave).triangle < 0) & (wave["direction"][:, 2] > 0)).sum()
-    collection = areas.sum() / (4 * x * y) * escaped / count
-    return collection, collection / np.sqrt(escaped)
-
-
 def reciprocity_rows(foam):
-    surface = raysee.load_surface(foam)
+    """raysee traces a diffuse flux forward or backward, whichever is quicker. Here it does both."""
     for pull in (1, 10):
-        field = Field(sheath_field=pull * ENERGY / 250e-6)
-        beam = {"energy": ENERGY, "angle": "diffuse", "sheath_field": field.sheath_field}
-        result = raysee.effective_yield(surface, "constant:0", primaries=300_000, **beam).squeeze()
-        exact, error = wall_escapes(surface, field, 600_000)
-        found = f"{result.collection:.3f} ± {result.collection_stderr:.3f}"
-        yield [pull, f"{exact:.3f} ± {error:.3f}", found, f"{result.collection / exact - 1:+.1%}"]
+        beam = {"energy": ENERGY, "angle": "diffuse", "sheath_field": pull * ENERGY / 250e-6}
+        results = []
+        for is_backward in (True, False):
+            with patch.object(_paths, "_is_quicker_backward", return_value=is_backward):
+                results.append(
+                    raysee.effective_yield(foam, "constant:0", primaries=600_000, **beam).squeeze()
+                )
+        found = (f"{each.collection:.3f} ± {each.collection_stderr:.3f}" for each in results)
+        yield [pull, *found, f"{results[1].collection / results[0].collection - 1:+.1%}"]
 
 
 def lossless_rows(meshes):
@@ -132,6 +101,23 @@ def lossless_rows(meshes):
         beam = {"energy": ENERGY, "sheath_field": 3 * ENERGY / pitch, "primaries": 200_000}
         result = raysee.effective_yield(path, "constant:1", **beam).squeeze()
         yield [path.name, f"{beam['primaries']:,}", f"{result.total_yield:.7f}", result.lost]
+
+
+def sensitivity_rows():
+    copper = measured_foam(100, 0.046, thickness=2, count=3)
+    cases = [
+        ("copper, 100 pores an inch", copper, "Cu", 300, "about 0.8"),
+        ("copper, 100 pores an inch", copper, "vaughan:Cu", 300, "about 0.8"),
+        ("carbon, 100 pores an inch", measured_foam(100, 0.03, thickness=6, count=2), "C", 1000, "0.65–0.77"),
+        ("carbon, 10 pores an inch", measured_foam(10, 0.03, thickness=6, count=5), "C", 1000, "0.65–0.77"),
+    ]
+    for name, foam, wall, energy, measured in cases:
+        beam = {"energy": energy, "method": "cascade", "precision": 0.007}
+        results = [
+            raysee.effective_yield(foam, wall, sheath_field=field, **beam) for field in (0, 1e3, 3e3, 1e4)
+        ]
+        ratios = (f"{(result.total_yield / result.flat_yield).item():.3f}" for result in results)
+        yield [f"{name}, `{wall}`, {energy} eV", measured, *ratios]
 
 
 def section(foam, wires):
@@ -158,3 +144,10 @@ def section(foam, wires):
     yield table(["pull", "from emission", "collection", "difference"], reciprocity_rows(foam))
     yield "With δ = 1 and a pull of 3, every primary that strikes must come out again.\n"
     yield table(["surface", "primaries", "yield", "lost"], lossless_rows((foam, wires)))
+    yield (
+        "### How far a field would move the measured foams\n\nA laboratory sample is often biased by "
+        "some tens of volts, near a collector. We do not know the fields in which the foams "
+        "[below](#copper-foam) were measured. So this is a sensitivity, and not an agreement. Each figure is "
+        "the yield at 0° over that of the flat wall, to ±0.7%.\n"
+    )
+    yield table(["foam", "measured", "no field", "1 V/mm", "3 V/mm", "10 V/mm"], sensitivity_rows())

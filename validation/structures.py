@@ -253,7 +253,7 @@ def tungsten_fuzz():
     )
 
 
-def _foam(pores_per_inch, solid_fraction, thickness, count):
+def measured_foam(pores_per_inch, solid_fraction, thickness, count):
     return raysee.make_surface(
         "foam", pore_size=25.4 / pores_per_inch, solid_fraction=solid_fraction, thickness=thickness,
         count=count, sides=6, unit="mm",
@@ -261,7 +261,7 @@ def _foam(pores_per_inch, solid_fraction, thickness, count):
 
 
 def copper_foam():
-    foam, rows, curves = _foam(100, 0.046, thickness=2, count=3), [], []
+    foam, rows, curves = measured_foam(100, 0.046, thickness=2, count=3), [], []
     assumed = "Voronoi foam, 4.6% solid, cells of 254 µm, 2 mm thick on copper; mean over 20–570 eV"
     for state, wall in (("air-exposed", "Cu:state=air"), ("clean", "Cu")):
         result = _traced(foam, wall, [20, 50, 100, 200, 300, 400, 570], [0, 45, 75])
@@ -290,7 +290,7 @@ def copper_foam():
 def carbon_foam():
     rows, curves = [], []
     for pores_per_inch, count, transparency in ((10, 5, 0.32), (100, 2, 0.0)):
-        foam = _foam(pores_per_inch, 0.03, thickness=6, count=count)
+        foam = measured_foam(pores_per_inch, 0.03, thickness=6, count=count)
         label = f"{pores_per_inch} pores an inch"
         assumed = f"Voronoi foam, 3% solid, cells of {25.4 / pores_per_inch:g} mm, 6 mm thick on carbon; 0°"
         curve = _over_flat(label, _traced(foam, "C", [100, 200, 300, 500, 700, 1000], 0), "energy")

@@ -6,6 +6,8 @@ from typing import Any
 from raysee._core.errors import RayseeError
 from raysee._core.values import number
 
+AUTO = "auto"
+
 _TESLA = {"T": 1.0, "mT": 1e-3, "uT": 1e-6, "G": 1e-4, "kG": 0.1}
 _PER_CUBIC_METRE = {"m-3": 1.0, "m^-3": 1.0, "/m3": 1.0, "cm-3": 1e6, "cm^-3": 1e6, "/cm3": 1e6}
 _VOLTS = {"V": 1.0, "kV": 1e3, "MV": 1e6}
@@ -23,8 +25,10 @@ def tesla(given: Any) -> float:
     )
 
 
-def volts_a_metre(given: Any) -> float:
-    """An electric field, from a number or from text such as "2kV/mm"."""
+def volts_a_metre(given: Any) -> float | str:
+    """An electric field, from a number or from text such as "2kV/mm"; or `AUTO`."""
+    if isinstance(given, str) and given.strip().lower() == AUTO:
+        return AUTO
     return _quantity(
         "sheath field", given, _VOLTS_A_METRE, "2e6V/m", "It pushes electrons away from the wall."
     )

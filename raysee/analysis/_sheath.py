@@ -12,6 +12,7 @@ from raysee._core.types import Array
 _ELECTRON_MASS = 5.485799090441e-4  # in u
 _ATOMIC_MASS = 1.66053906892e-27  # in kg
 _CHARGE = 1.602176634e-19  # in C
+_PERMITTIVITY = 8.8541878188e-12  # of the vacuum, in F/m
 _SPACE_CHARGE_LIMIT = 8.3  # Hobbs and Wesson's, for cold emitted electrons
 _BOHM_ENERGY = 0.5  # of an ion at the sheath's edge, in Te
 
@@ -36,6 +37,26 @@ def sheath_drop(
     thermal_over_ion_flux = np.sqrt(mass / (2 * np.pi * _ELECTRON_MASS))
     excess = collection * (1 - net_yield(total_yield, mass)) * thermal_over_ion_flux
     return np.asarray(temperature * np.log(np.where(excess >= 1, excess, np.nan)))
+
+
+def debye_length(temperature: Array | float, density: Array | float) -> Array:
+    """In m."""
+    return np.asarray(np.sqrt(_PERMITTIVITY * temperature / (_CHARGE * density)))
+
+
+def wall_field(
+    temperature: Array | float, total_yield: float, mass: float, density: float, collection: float = 1.0
+) -> Array:
+    """In V/m, from the first integral of Poisson's equation across the drop. Zero once it saturates."""
+    drop = np.nan_to_num(sheath_drop(temperature, total_yield, mass, collection) / temperature)
+    if total_yield >= critical_yield(mass) or not drop.all():
+        return 0 * drop
+    emission = total_yield / (1 - total_yield) * np.sqrt(_ELECTRON_MASS / mass)
+    ions = np.sqrt(1 + 2 * drop) - 1
+    plasma_electrons = (1 - emission / np.sqrt(2 * drop)) * (1 - np.exp(-drop))
+    emitted_electrons = emission * np.sqrt(2 * drop)
+    squared = 2 * np.maximum(ions - plasma_electrons - emitted_electrons, 0)
+    return np.asarray(np.sqrt(squared) * temperature / debye_length(temperature, density))
 
 
 def energy_loss(

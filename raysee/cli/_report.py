@@ -56,7 +56,7 @@ def command(
         A curve file to draw over the result. Its residuals are printed. Repeat it for more.
     kind
         A plot's panels, such as energy,exit: any axis or figure of the result, maxwellian, sheath, heatmap,
-        mean-energy, spectrum, exit, profile or trials.
+        mean-energy, spectrum, exit, profile, potential or trials.
     x
         A heat map's horizontal axis, such as radius or open_fraction.
     y

@@ -109,6 +109,14 @@ def command(
     else:
         for run in (each.attrs for each in results.values()):
             show("{surface}: {triangles:,} triangles, {boundary} sides, {floor} floor".format(**run))
+            if "field_grid_error" in run:
+                show(
+                    "sheath field: {sheath_field:.3g} V/m, solved within it to {field_grid_error:.1%}".format(
+                        **run
+                    )
+                )
+            elif run["sheath_field"]:
+                show("sheath field: {sheath_field:.3g} V/m, above its top only".format(**run))
         _show(result, maxwellian, energy)
     if out:
         _save(result, maxwellian, energy, out)
@@ -161,11 +169,6 @@ def _show(result: "xr.Dataset", maxwellian: "xr.Dataset | None", energy: str | N
             f"field: {run['magnetic_field']:g} T at {run['field_angle']:g}°, "
             f"azimuth {run['field_azimuth']:g}°{'' if run['recapture'] else ', no recapture'}"
         )
-    if "field_grid_error" in run:
-        error = run["field_grid_error"]
-        show(f"sheath field: {run['sheath_field']:.3g} V/m, solved within the structure to about {error:.1%}")
-    elif run["sheath_field"]:
-        show(f"sheath field: {run['sheath_field']:.3g} V/m, above the cell's top only")
     if maxwellian is not None:
         show_summary(result, maxwellian)
         if "ion" not in run:

@@ -47,7 +47,7 @@ def plot_result(
             axis ("energy", "angle", "radius") or of a figure of the geometry ("open_fraction") draws the
             yield along it, and that of a traced figure ("first_crossover") draws this. The others are
             "maxwellian", "sheath", "heatmap", "mean-energy" (a heat map too), "spectrum", "exit" (polar),
-            "profile" (in depth) and "trials" (of an optimisation).
+            "profile" (in depth), "potential" (of a sheath's field) and "trials" (of an optimisation).
         x: the heat map's horizontal axis, or a figure of the geometry. By default a study's longest axis,
             or else energy.
         y: its vertical axis.

@@ -62,6 +62,10 @@ class Beams:
         return math.prod(self.shape)
 
     @property
+    def temperatures(self) -> int:
+        return 0 if self.temperature is None else len(self.temperature)
+
+    @property
     def is_diffuse(self) -> bool:
         return values.DIFFUSE in self.angle.tolist()
 

@@ -44,8 +44,6 @@ def make_case(
     """A case from the arguments of `effective_yield`. What is quickest to check is checked first."""
     settings = Settings(**{name: value for name, value in given.items() if name not in BEAM_KEYS})
 
-    settings.require_plasma(given.get("temperature") is not None)
-
     def load(wall: Any) -> Wall:
         return Wall.of(load_wall(wall, threads=threads, progress=progress))
 
@@ -53,6 +51,7 @@ def make_case(
     walls_of_parts = {name: load(each) for name, each in (parts or {}).items()}
     tables = [each.table for each in (wall, *walls_of_parts.values())]
     beams = beams_for(tables, **{name: given[name] for name in BEAM_KEYS if name in given})
+    settings.require_plasma(beams.temperatures)
     return Case(
         surface=load_surface(surface), wall=wall, parts=walls_of_parts, beams=beams, settings=settings
     )

@@ -16,10 +16,9 @@ _NEGLIGIBLE_VOLTS = 0.005  # across an opening: it would move a yield by about 0
 _MOST_MAPPED_BOXES = 100_000
 
 
-def volts_across_opening(scene: Scene, sheath_field: float) -> float:
-    """About the most that the field can give an electron within the cell."""
-    height = 2 * scene.cell.half[2]
-    return sheath_field * scene.size_m * min(scene.mean_chord_length, height) if height > LEVEL else 0.0
+def opening_m(scene: Scene) -> float:
+    """The openings' width, or their depth if that is less. The field reaches in no farther."""
+    return scene.size_m * min(scene.mean_chord_length, 2 * scene.cell.half[2])
 
 
 def is_negligible(scene: Scene, settings: Settings) -> bool:
@@ -27,7 +26,7 @@ def is_negligible(scene: Scene, settings: Settings) -> bool:
     if not settings.field.sheath_field or 2 * scene.cell.half[2] <= LEVEL:
         return True
     has_size = scene.surface.unit is not None
-    return has_size and volts_across_opening(scene, settings.field.sheath_field) < _NEGLIGIBLE_VOLTS
+    return has_size and settings.field.sheath_field * opening_m(scene) < _NEGLIGIBLE_VOLTS
 
 
 def why_field_stays_out(scene: Scene, settings: Settings) -> str | None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import xarray as xr
 
 from raysee._core.errors import warn
+from raysee._core.quantities import AUTO
 from raysee._core.types import Progress, no_progress
 from raysee.run._case import Case
 from raysee.run._dataset import to_dataset
@@ -36,6 +37,9 @@ def run(
 
         result = corrected_result(plan, plan.correction, threads, progress)
     result = with_flat_in_field(result, plan, threads, progress)
+    if case.settings.sheath_field == AUTO:  # a variable, since it differs between the cases of a study
+        field = xr.full_like(result["total_yield"], plan.case.settings.sheath_field)
+        result["wall_field"] = field.assign_attrs(long_name="sheath's own field at the wall", units="V/m")
     if maps:
         from raysee.run.maps._mapper import trace_maps
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from raysee._core import values
 from raysee._core.errors import RayseeError, require_choice
-from raysee._core.quantities import plasma_density, tesla, tilt, volts_a_metre
+from raysee._core.quantities import AUTO, plasma_density, tesla, tilt, volts_a_metre
 from raysee.materials._ions import ion_name
 from raysee.trace._field import Field
 
@@ -108,9 +108,10 @@ class Settings:
         unit="degree",
         group="Fields",
     )
-    sheath_field: float = _setting(
+    sheath_field: float | str = _setting(
         0.0,
-        "An electric field that pushes electrons away from the wall, such as 2e6V/m far above it.",
+        "An electric field that pushes electrons away from the wall, such as 2e6V/m far above it; or auto "
+        "for the sheath's own, from --ion, --density and one --temperature.",
         parse=volts_a_metre,
         unit="V/m",
         group="Fields",
@@ -174,20 +175,31 @@ class Settings:
                 "In a magnetic field, paths depend on energy. Give --method cascade or transport."
             )
 
-    def require_plasma(self, has_temperature: bool) -> None:
-        """Refuse an ion that has no temperature to go with it."""
-        if self.ion is not None and not has_temperature:
+    def require_plasma(self, temperatures: int) -> None:
+        """Refuse settings that cannot do with so many temperatures."""
+        if self.sheath_field == AUTO and (self.density is None or not temperatures):
+            raise RayseeError(
+                "The sheath's own field needs the plasma, as in --ion Xe --density 1e18 --temperature 20."
+            )
+        if self.sheath_field == AUTO and temperatures > 1:
+            raise RayseeError(
+                "The sheath's own field differs with the temperature, and a run has one field. "
+                "Give one --temperature, or a number for --sheath-field."
+            )
+        if self.ion is not None and not temperatures:
             raise RayseeError("An ion needs the electrons' temperature too, as in --temperature 20.")
 
     @property
     def traced(self) -> dict[str, Any]:
         """The settings that bear on the tracing, and so tell saved cases apart."""
-        return {name: value for name, value in vars(self).items() if SETTINGS[name].is_traced}
+        is_own = self.sheath_field == AUTO  # the plasma then sets the field
+        return {name: value for name, value in vars(self).items() if is_own or SETTINGS[name].is_traced}
 
     @property
     def field(self) -> Field:
-        """The settings that a flight needs."""
-        return Field(*(getattr(self, name) for name in Field._fields))
+        """The settings that a flight needs. A sheath's own field counts as none until it is known."""
+        given = Field(*(getattr(self, name) for name in Field._fields))
+        return given._replace(sheath_field=0.0) if self.sheath_field == AUTO else given
 
     def attributes(self) -> dict[str, str | float]:
         """As a result stores them: netCDF has no booleans, no None and no integers beyond 64 bits."""

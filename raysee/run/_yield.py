@@ -64,7 +64,8 @@ def effective_yield(
         magnetic_field: uniform, in T or with its unit: "0.2T", "30mT", "150G".
         field_angle: its direction, in degrees from +z, 0 to 180.
         field_azimuth: and from +x towards +y.
-        sheath_field: in V/m or as "2kV/mm". It pushes electrons away from the wall.
+        sheath_field: in V/m or as "2kV/mm". It pushes electrons away from the wall. "auto" takes the
+            sheath's own, from `ion`, `density` and one `temperature`.
         field_penetration: that field reaches into the structure. If false, it stops at the cell's top.
         recapture: electrons that the magnetic field brings back strike again. If false, all that cross the
             cell's top are counted, as a code needs that follows their gyration itself.

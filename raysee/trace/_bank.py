@@ -42,6 +42,7 @@ class Bank:
         self.width = max(1, min(max(len(source.rank), 1024), widest, _MOST_DAUGHTERS // most_daughters))
         self._stack = np.empty(2 * self.width, RAY)
         self._waiting = 0
+        self._next_primary = 0
         self.born = np.empty(self.width * most_daughters + MOST_ELECTRONS, RAY)
         zeros = np.zeros_like(source.replicate)
         self.histories = Histories(
@@ -50,17 +51,19 @@ class Bank:
         self.flights = 0
         self.on_flat = self.launched.astype(float)  # as a `Tally`'s; a flight that moves the source sets it
 
+    @property
+    def has_rays(self) -> bool:
+        return self._waiting > 0 or self._next_primary < len(self.source.rank)
+
     def waves(self) -> Iterator[tuple[Array, Array]]:
         """Rays, topped up with new primaries, and how far the caster must look along each."""
-        launched = 0
-        count = len(self.source.rank)
         distances = np.empty(self.width, np.float32)
-        while self._waiting or launched < count:
-            fresh = min(max(self.width - self._waiting, 0), count - launched)
-            launched = launched + fresh
+        while self.has_rays:
+            fresh = min(max(self.width - self._waiting, 0), len(self.source.rank) - self._next_primary)
             top = self._waiting + fresh
             if fresh:
-                launch(self._cell, self.source, launched - fresh, self._stack[self._waiting : top])
+                launch(self._cell, self.source, self._next_primary, self._stack[self._waiting : top])
+                self._next_primary += fresh
             self._waiting = max(top - self.width, 0)
             rays = self._stack[self._waiting : top]
             if _count_flights(self._cell, rays, self.histories, distances) and self._multiplies:

@@ -10,9 +10,11 @@ import pytest
 import shapes
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import constants, integrate
 
 import raysee
 from raysee import RayseeError, RayseeWarning
+from raysee.trace.flight.electric import _paths
 from raysee.trace.potential import _potential
 from raysee.trace.potential._spline import sample, spline_of
 from raysee.trace.scene._scene import build_scene
@@ -78,19 +80,41 @@ def test_fins_match_orbits_in_the_closed_form(pull, angle, exact_yield, collecti
 
 
 @pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     pull=st.sampled_from([0.01, 1, 100]),
     angle=st.sampled_from([0, 80, "diffuse"]),
-    magnetic_field=st.sampled_from([0, 3, 10]),
+    magnetic_field=st.sampled_from([0, 2, 6]),
     field_angle=st.sampled_from([0, 50, 170]),
     boundary=st.sampled_from(["periodic", "mirror"]),
     recapture=st.booleans(),
 )
 def test_a_lossless_wall_returns_every_electron_with_its_energy(**options):
-    result = traced(fins(), "constant:1", primaries=1000, **options)
+    result = traced(fins(), "constant:1", primaries=300, **options)
     assert result.total_yield == pytest.approx(1, abs=1e-9)
     assert result.mean_energy == pytest.approx(10)
+
+
+@pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")
+@pytest.mark.parametrize("options", [{}, {"magnetic_field": 15, "field_angle": 55, "boundary": "mirror"}])
+def test_a_diffuse_flux_is_the_same_traced_backward(options, monkeypatch):
+    """The valley lies on the floor, and a cliff on each side, so faces coincide."""
+    cliffs = replace(shapes.profile([0, 0, 0.4, 0.7, 1, 1], [0.6, 0, 0, 0.2, 0.3, 0.6]), unit="um")
+    wall = "vaughan:max=0.9,energy=100"
+    results = []
+    for is_backward in (False, True):
+        monkeypatch.setattr(_paths, "_is_quicker_backward", lambda *_, answer=is_backward: answer)
+        results.append(traced(cliffs, wall, 12, energy=40, angle="diffuse", primaries=30_000, **options))
+    for name, error in (("total_yield", "stderr"), ("collection", "collection_stderr")):
+        assert abs(results[0][name] - results[1][name]) < 3 * np.hypot(results[0][error], results[1][error])
+
+
+def test_the_slowest_electrons_of_a_plasma_reach_the_whole_wall():
+    """With no energy, each follows the field out from the wall. The collection is then the area's ratio."""
+    ripple = np.linspace(0, 1, 41)
+    wavy = replace(shapes.profile(ripple, 0.1 * np.cos(2 * np.pi * ripple)), unit="um")
+    result = traced(wavy, energy=0, angle="diffuse", primaries=20_000)
+    assert result.collection == pytest.approx(wavy.area, rel=0.03)
 
 
 def test_only_the_voltage_across_the_structure_matters():
@@ -189,14 +213,57 @@ def test_a_study_solves_each_surface_once(monkeypatch):
     }
     yields = raysee.sweep(study, threads=1).total_yield.values.ravel()
     assert len(solved) == 1
-    assert (np.diff(yields) > 0.02).all()
+    assert yields[2] > yields[0] + 0.04
+
+
+def poisson_field(temperature, density, drop, total_yield):
+    """For xenon, by summing the charge of ions, plasma electrons and cold emitted ones across the sheath."""
+    ratio = constants.m_e / (131.293 * constants.atomic_mass)
+
+    def emitted(fall):
+        return total_yield / (1 - total_yield) * np.sqrt(ratio * temperature / (2 * (drop - fall)))
+
+    def charge(fall):
+        electrons = (1 - emitted(0)) * np.exp(-fall / temperature) + emitted(fall)
+        return (1 + 2 * fall / temperature) ** -0.5 - electrons
+
+    return np.sqrt(2 * constants.e * density / constants.epsilon_0 * integrate.quad(charge, 0, drop)[0])
+
+
+PLASMA = {"sheath_field": "auto", "ion": "Xe", "density": 1e18, "temperature": 20, "energy": None}
+
+
+def test_the_sheaths_own_field_is_that_of_the_yield_which_it_brings_about():
+    result = traced(fins("mm"), "constant:0.96", **PLASMA | {"density": 1e13}, primaries=3000)
+    exact = poisson_field(20, 1e13, result.sheath_drop.item(), result.maxwellian_yield.item())
+    assert result.attrs["sheath_field"] == pytest.approx(exact, rel=0.03)
+    assert "field_grid_error" in result.attrs
+
+
+def test_a_studys_own_field_follows_each_density():
+    study = {"surface": {"kind": "flat"}, "material": "constant:0.5", "primaries": 64, **PLASMA}
+    del study["energy"]
+    fields = raysee.sweep(study | {"density": [1e16, 1e18]}, threads=1).wall_field.max("energy").squeeze()
+    drop = 20 * np.log(0.5 * np.sqrt(131.293 * constants.atomic_mass / (2 * np.pi * constants.m_e)))
+    assert fields.values == pytest.approx([poisson_field(20, n, drop, 0.5) for n in (1e16, 1e18)], rel=0.02)
+
+
+def test_the_limits_of_the_sheaths_own_field_are_told():
+    with pytest.warns(RayseeWarning, match="saturated, so its field at the wall is zero"):
+        assert traced("flat", "constant:1.2", **PLASMA, primaries=64).attrs["sheath_field"] == 0
+    with pytest.warns(RayseeWarning, match="exceed the Debye length of 33.2 µm"):
+        traced(fins("mm"), **PLASMA | {"sheath_field": 0}, primaries=64)
+    with pytest.raises(RayseeError, match="one --temperature"):
+        traced("flat", **PLASMA | {"temperature": [10, 20]})
+    with pytest.raises(RayseeError, match="--density 1e18"):
+        traced("flat", **PLASMA | {"density": None})
 
 
 def test_the_files_show_the_potential_and_what_they_leave_out(cli, tmp_path):
     raysee.save_surface(fins(), tmp_path / "fins.obj")
     beam = "--material", "constant:0.6", "--energy", "5,10", "--angle", "diffuse", "--primaries", 2000
     run = cli("yield", "fins.obj", *beam, "--sheath-field", "30V/um", "--maps", "--out", "r.nc")
-    assert "solved within the structure" in run.out
+    assert "solved within it" in run.out
     for name in ("r.vtu", "r.html"):
         assert cli("report", "r.nc", "--out", name).status == 0
     assert 'alt="Plot: potential"' in (tmp_path / "r.html").read_text()

@@ -43,6 +43,8 @@ def recipe(result: xr.Dataset) -> str:
     options |= {
         name: value for name, value in stored_settings(attrs).items() if value != SETTINGS[name].default
     }
+    if attrs.get("sheath_field") and "field_penetration" not in attrs:  # stored before there was a choice
+        options["field_penetration"] = False
     if "+" in str(options.get("method")):  # auto joined two methods
         options["method"] = None
     if "surface" not in attrs:

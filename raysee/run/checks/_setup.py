@@ -6,7 +6,8 @@ from raysee._core.values import DIFFUSE
 from raysee.geometry._cell import opposite_faces_match
 from raysee.geometry.readers._frames import axis_before_turn
 from raysee.run._case import Case
-from raysee.run._plan import Plan, make_plan
+from raysee.run._own_field import with_own_field
+from raysee.run._plan import Plan, SceneOptions, make_plan
 from raysee.run._thin_features import Correction
 from raysee.run.checks._fields import field_warnings, source_warnings
 from raysee.run.checks._mirror import mirror_bias_warning
@@ -22,7 +23,8 @@ _MEDIAN_DIFFUSE_ANGLE = 45.0
 
 def checked_plan(case: Case, scene: Scene | None = None) -> Plan:
     """A case's plan, with warnings where the surface, as it is placed, is unlikely to be what is meant."""
-    plan = make_plan(case, scene, always_estimate=True)
+    scene = scene or SceneOptions.of(case.settings).build(case.surface)
+    plan = make_plan(with_own_field(case, scene), scene, always_estimate=True)
     return replace(plan, warnings=_setup_warnings(plan) + _charging_warnings(case) + plan.warnings)
 
 

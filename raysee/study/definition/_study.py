@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from raysee._core.errors import RayseeError, errors_about, require_choice, suggestion
+from raysee._core.quantities import AUTO
 from raysee._core.types import PathLike, Progress
 from raysee._core.values import Values, require_run_size
 from raysee.analysis._ranking import CRITERIA
@@ -187,7 +188,7 @@ def _cases(
     settings = [(choice, settings_of(choice.values)) for choice in choices(of_settings)]
     for _, each in settings:
         require_run_size(beams.size, each.primaries)
-        each.require_plasma(beams.temperature is not None)
+        each.require_plasma(beams.temperatures)
     geometry_at = geometry_maker(folder)
     cases = list[StudyCase]()
     impossible = dict[str, str]()
@@ -203,6 +204,8 @@ def _cases(
             index = grid_point.index + choice.index
             specs = WallSpecs.of(choice.values)
             key = case_key(geometry, specs, own, walls)
+            if own.sheath_field == AUTO:
+                key = key_of(key, str(beams.temperature))
             name = _name(grid_point, choice)
             cases.append(StudyCase(index, name, geometry, specs, own, beams, key, is_inspected))
     return cases, impossible

@@ -15,6 +15,7 @@ from raysee._core.warnings import collected_warnings
 from raysee.geometry._surface import Surface
 from raysee.run._beams import Beams
 from raysee.run._case import Case
+from raysee.run._own_field import with_own_field
 from raysee.run._plan import Plan, SceneOptions, make_plan
 from raysee.run._run import run
 from raysee.run.checks._setup import checked_plan
@@ -60,8 +61,11 @@ class Scenes:
         scene = self._once(options, lambda: options.build(part.surface))
         planner = checked_plan if whole.is_inspected else make_plan
         topic = repr((whole.walls, replace(whole.settings, seed=0, primaries=None, precision=None)))
-        plan = self._once(topic, lambda: planner(whole.built(part.surface, walls), scene))
-        return replace(plan, case=replace(plan.case, beams=part.beams, settings=part.settings))
+        plan = self._once(
+            topic, lambda: planner(with_own_field(whole.built(part.surface, walls), scene), scene)
+        )
+        settings = replace(part.settings, sheath_field=plan.case.settings.sheath_field)
+        return replace(plan, case=replace(plan.case, beams=part.beams, settings=settings))
 
     def _once(self, key: Hashable, build: Callable[[], Built]) -> Built:
         with self._lock:

@@ -10,8 +10,9 @@ from raysee.trace.scene._scene import Scene
 
 AXES = range(3)
 
-_GROWTH = 12.0  # over all the boxes of an axis: with 60 of them, neighbours differ by 20% at most
-_EVEN_SHARE = 0.25  # of the planes along x and y, which are spread evenly whatever the field does
+_GROWTH = 16.0  # over all the boxes of an axis: with 80 of them, neighbours differ by 20% at most
+_STEEPEST_GROWTH = 0.3  # from one box to the next
+_EVEN_SHARE = 0.1  # of the planes along x and y, which are spread evenly whatever the field does
 _NARROWEST = 2e-5  # in a scene of size one: walls are placed in single precision
 _MOST_ALONG_AN_AXIS = 320
 _FEWEST_LAYERS = 32
@@ -106,7 +107,7 @@ def _spread(planes: Array, density: Array, count: int, even_share: float) -> Arr
     mean = density @ np.diff(planes) / np.ptp(planes)
     density = np.repeat(density / mean + even_share, _SAMPLES)
     widths = np.maximum(density @ np.diff(points) / count / density, _NARROWEST)
-    rise = _GROWTH / count * middles
+    rise = min(_GROWTH / count, _STEEPEST_GROWTH) * middles
     widths = np.minimum(widths, np.minimum.accumulate(widths - rise) + rise)
     widths = np.minimum(widths, np.minimum.accumulate((widths + rise)[::-1])[::-1] - rise)
     passed = np.append(0, np.cumsum(np.diff(points) / widths))

@@ -48,6 +48,11 @@ class Potential:
         mean = np.average(self.values[..., -1], weights=self.grid.volumes[..., -1])
         return max(float(mean - (self.grid.centres[2][-1] - self.top)), 0.0)
 
+    @property
+    def widest_opening(self) -> float:
+        """Roughly: in the mouth of a slot, a hole or a gap in velvet, the potential is a quarter of it."""
+        return 4 * float(self.values[..., np.searchsorted(self.grid.centres[2], self.top)].max())
+
     @cached_property
     def ceiling(self) -> float:
         """The height from which the field is uniform."""

@@ -29,7 +29,7 @@ from raysee.trace.flight.electric._motion import (
     step,
     with_energy,
 )
-from raysee.trace.flight.helix._gyration import axis_for
+from raysee.trace.flight.helix._gyration import SLOWEST_EV, axis_for
 from raysee.trace.flight.helix._helix import NEVER, flight_above
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import CLEARANCE, FAR, RIM, folded, to_side
@@ -39,7 +39,8 @@ WEAK = 0.005
 
 MOST_STEPS = 100_000
 _PATIENCE = 1000  # steps, for a primary that drifts along a magnetic field parallel to the wall
-_SLOWEST_EV = 1e-6
+_BEHIND = 0.01  # in openings: how far from a new electron the wall that it left is looked for
+_MOST_BOUNCES = 8  # off the step at the wall: behind a sheet, it would trap slow electrons for good
 _UP = (0.0, 0.0, 1.0)
 
 _STATE = np.dtype([*((name, float, 3) for name in ("point", "momentum", "force")), ("volts", float)])
@@ -51,6 +52,7 @@ FLIGHT = np.dtype(
         ("length", float),
         ("weak_below", float),  # the height under which the field is too weak to bend it
         ("steps", np.int64),
+        ("bounces", np.int64),
     ]
 )
 Flight: TypeAlias = Any
@@ -59,7 +61,7 @@ Flight: TypeAlias = Any
 class Legs(NamedTuple):
     """What the caster is asked next, for each flight that goes on."""
 
-    ray: Array  # its index in the wave
+    slot: Array  # where its ray and its flight are kept
     origin: Array
     direction: Array
     reach: Array
@@ -80,7 +82,7 @@ def _save(saved: Any, state: State) -> None:
 
 @inlined_kernel
 def _energy(ray: Ray) -> float:
-    return float(max(ray["energy"], _SLOWEST_EV))
+    return float(max(ray["energy"], SLOWEST_EV))
 
 
 @inlined_kernel
@@ -94,26 +96,41 @@ def _weak_below(fields: Fields, energy: float) -> float:
 
 
 @kernel
-def depart(fields: Fields, rays: Array, behind: Hits, flights: Array) -> None:
-    """Start each ray's flight, through the step in potential at the wall that lies just `behind` it."""
-    for index in range(len(rays)):
-        ray = rays[index]
-        flight = flights[index]
-        energy = _energy(ray)
-        point = load(ray["origin"])
-        momentum = scaled(load(ray["direction"]), math.sqrt(energy))
-        flight["weak_below"] = _weak_below(fields, energy)
-        flight["steps"] = 0
-        flight["time"] = 0.0
-        state = State(point, momentum, (0.0, 0.0, 0.0), 0.0)
-        if point[2] >= flight["weak_below"]:
-            state = state_at(fields, point, momentum)
-            normal = load(behind.normal[index])
-            if behind.triangle[index] >= 0 and dot(normal, momentum) != 0:
-                outward = unit(scaled(normal, dot(normal, momentum)))
-                momentum = refracted(momentum, outward, energy + state.volts)[1]
-            state = with_energy(State(point, momentum, state.force, state.volts), energy)
-        _save(flight["start"], state)
+def admit(fields: Fields, new: Array, rays: Array, flights: Array, free: Legs) -> None:
+    """Put new rays into free slots. The first leg of each looks back, for the wall that it has left."""
+    for index in range(len(new)):
+        ray = new[index]
+        slot = free.slot[index]
+        rays[slot] = ray
+        flights[slot]["weak_below"] = _weak_below(fields, _energy(ray))
+        flights[slot]["steps"] = 0
+        flights[slot]["bounces"] = 0
+        flights[slot]["time"] = 0.0
+        store(free.origin[index], load(ray["origin"]))
+        store(free.direction[index], scaled(load(ray["direction"]), -1.0))
+        free.reach[index] = _BEHIND * fields.gyration.mean_chord_length
+
+
+@inlined_kernel
+def _depart(fields: Fields, ray: Ray, flight: Flight, behind: Hits, index: int) -> State:
+    """The start of a flight, past the step in potential at the wall."""
+    energy = _energy(ray)
+    point = load(ray["origin"])
+    momentum = scaled(load(ray["direction"]), math.sqrt(energy))
+    if point[2] < flight["weak_below"]:
+        return State(point, momentum, (0.0, 0.0, 0.0), 0.0)
+    state = state_at(fields, point, momentum)
+    normal = load(behind.normal[index])
+    if behind.triangle[index] >= 0 and dot(normal, momentum) != 0:
+        outward = unit(scaled(normal, dot(normal, momentum)))
+        momentum = refracted(momentum, outward, energy + state.volts)[1]
+    return with_energy(State(point, momentum, state.force, state.volts), energy)
+
+
+@inlined_kernel
+def _axis(fields: Fields, ray: Ray) -> Vector:
+    is_backward = fields.primaries_fly_backward and ray["generation"] == 0
+    return scaled(axis_for(fields.gyration, ray["flips"]), -1.0 if is_backward else 1.0)
 
 
 @inlined_kernel
@@ -121,7 +138,7 @@ def _spin(fields: Fields, ray: Ray, height: float) -> Vector:
     """Without recapture, the magnetic field lets go of an emitted electron at the cell's top."""
     gyration = fields.gyration
     is_free = not gyration.recapture and ray["generation"] > 0 and height > gyration.cell.half[2]
-    return scaled(axis_for(gyration, ray["flips"]), 0.0 if is_free else 1 / gyration.radius)
+    return scaled(_axis(fields, ray), 0.0 if is_free else 1 / gyration.radius)
 
 
 @inlined_kernel
@@ -157,7 +174,7 @@ def _return_from_above(fields: Fields, ray: Ray, state: State) -> tuple[bool, St
     if gyration.radius == math.inf or not (gyration.recapture or ray["generation"] == 0):
         return False, state
     speed = math.sqrt(dot(state.momentum, state.momentum))
-    axis = axis_for(gyration, ray["flips"])
+    axis = _axis(fields, ray)
     phase, away, back = flight_above(unit(state.momentum), axis, gyration.sheath_acceleration / speed)
     if phase == NEVER:
         return False, state
@@ -227,43 +244,47 @@ def _follow(
         return True, _in_cell(fields, ray, state)
     point = birthplace(ray, landing)
     strikes, momentum = refracted(state.momentum, scaled(landing.normal, -1.0), energy)
-    if strikes:
-        _end(ray, ends, index, point, unit(momentum), landing)
-    return not strikes, State(point, momentum, state.force, state.volts)
+    flight["bounces"] += 1
+    goes_on = not strikes and flight["bounces"] <= _MOST_BOUNCES
+    if not goes_on:
+        _end(ray, ends, index, point, unit(momentum) if strikes else load(ray["direction"]), landing)
+    return goes_on, State(point, momentum, state.force, state.volts)
 
 
 @kernel
 def advance(
     fields: Fields, rays: Array, flights: Array, legs: Legs, hits: Hits, ends: Hits, histories: Histories
 ) -> int:
-    """Follow each leg to what it `hits`, replace it by the next, and return how many flights go on.
+    """Follow each leg to what it `hits`, and replace it by the next. Return how many flights go on.
 
-    A flight that has only just departed has no leg, and no hit. One that ends leaves its hit in `ends`.
+    Those come first among the `legs`. One that has ended leaves its hit in its slot of `ends`.
     """
     cell = fields.gyration.cell
     count = 0
-    for slot in range(len(legs.ray)):
-        index = legs.ray[slot]
-        ray = rays[index]
-        flight = flights[index]
-        state = _recall(flight["start"])
+    for index in range(len(legs.slot)):
+        slot = legs.slot[index]
+        ray = rays[slot]
+        flight = flights[slot]
         if flight["steps"]:
-            goes_on, state = _follow(fields, ray, flight, land(cell, ray, hits, slot), ends, index)
+            goes_on, state = _follow(fields, ray, flight, land(cell, ray, hits, index), ends, slot)
             if not goes_on:
                 continue
+        else:
+            state = _depart(fields, ray, flight, hits, index)
         most_steps = _PATIENCE if fields.is_parallel and ray["generation"] == 0 else MOST_STEPS
         has_leg, state = _aim(fields, ray, flight, state, most_steps)
         if has_leg:
             _save(flight["start"], state)
             store(ray["origin"], state.point)
             direction = load(ray["direction"])
-            legs.ray[count] = index
+            legs.slot[index] = legs.slot[count]
+            legs.slot[count] = slot
             store(legs.origin[count], state.point)
             store(legs.direction[count], direction)
             legs.reach[count] = min(flight["length"] + RIM / 2, to_side(cell, state.point, direction, RIM))
             count += 1
         else:
-            _escape(ray, ends, index, state)
+            _escape(ray, ends, slot, state)
             if flight["steps"] >= MOST_STEPS:
                 histories.flights[ray["history"]] = histories.most_flights + 1
     return count

@@ -35,6 +35,7 @@ class Fields(NamedTuple):
     layer_volts: Array  # the highest voltage below each of those heights
     gyration: Gyration  # with an infinite radius where there is no magnetic field
     is_parallel: bool  # as `Field`'s
+    primaries_fly_backward: bool  # in time, and so in the opposite magnetic field
 
 
 class State(NamedTuple):

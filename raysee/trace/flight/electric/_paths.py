@@ -1,29 +1,31 @@
 """Flying a wave of rays through the cell's electric field, so that the methods see only how each ends."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from collections.abc import Iterator
 
 import numpy as np
 
 from raysee._core.types import Array
 from raysee.trace._bank import Bank
 from raysee.trace._field import Field
-from raysee.trace.flight.electric._legs import FLIGHT, Legs, advance, depart
+from raysee.trace.flight.electric._backward import (
+    Faces,
+    draw_strikes,
+    faces_of,
+    keep_those_from_afar,
+    start_at_the_wall,
+)
 from raysee.trace.flight.electric._motion import Fields
+from raysee.trace.flight.electric._pool import LegNotes, Pool
 from raysee.trace.flight.electric._primaries import raise_primaries, start_of
-from raysee.trace.flight.helix._gyration import Gyration
+from raysee.trace.flight.helix._arrivals import share_from_afar
+from raysee.trace.flight.helix._gyration import SLOWEST_EV, Gyration
 from raysee.trace.flight.helix._orbits import gyration
 from raysee.trace.potential._potential import Potential
 from raysee.trace.potential._spline import spline_of
 from raysee.trace.scene._caster import Hits
 from raysee.trace.scene._cell import CLEARANCE, FAR
 from raysee.trace.scene._scene import Scene
-
-LegNotes: TypeAlias = Callable[[Array, Array, Array], None]
-"""Is told the ray of each leg, where that leg starts, and where it ends."""
-
-_BEHIND = 0.01  # in openings: how far from a new electron the wall that it left is looked for
 
 
 def _fields(scene: Scene, field: Field, potential: Potential) -> Fields:
@@ -46,11 +48,13 @@ def _fields(scene: Scene, field: Field, potential: Potential) -> Fields:
         layer_volts=volts[: len(heights)],
         gyration=magnetic,
         is_parallel=field.is_parallel,
+        primaries_fly_backward=False,
     )
 
 
-def _to_floor(scene: Scene, legs: Legs) -> Array:
-    return np.asarray((legs.origin[:, 2] + scene.cell.half[2]) / np.maximum(-legs.direction[:, 2], 1e-9))
+def _is_quicker_backward(faces: Faces, kinetic_energy: float, energy: float) -> bool:
+    """Forward, the share that strikes is the collection over K / W. Backward, it is that over the area."""
+    return kinetic_energy > faces.area_ratio * energy
 
 
 class Paths:
@@ -59,37 +63,48 @@ class Paths:
     def __init__(
         self, scene: Scene, field: Field, potential: Potential, bank: Bank, note: LegNotes | None = None
     ) -> None:
-        self._scene = scene
         self._bank = bank
-        self._note = note
         fields = scene.derived((field, potential), lambda: _fields(scene, field, potential))
-        self._fields = fields._replace(uncast_above=FAR) if note else fields
-        depth = potential.depth * potential.scale / scene.scale
-        self._start = start_of(bank.source, fields, depth)
-        self._flights = np.empty(bank.width, FLIGHT)
+        self._gyration = fields.gyration
+        self._start = start_of(bank.source, fields, potential.depth * potential.scale / scene.scale)
+        self._strikes = None
+        bank.on_flat[:] = 0
+        if note:
+            fields = fields._replace(uncast_above=FAR)
+        elif bank.source.is_diffuse and not field.is_parallel:
+            faces = scene.derived("faces to strike", lambda: faces_of(scene))
+            if _is_quicker_backward(faces, self._start.kinetic_energy, bank.source.energy):
+                fields = fields._replace(primaries_fly_backward=True)
+                self._strikes = draw_strikes(scene, faces, bank.source)
+                bank.on_flat[:] = bank.launched * self._share_from_afar() / faces.area_ratio
+        self._pool = Pool(scene, fields, 2 * bank.width, note)
 
     def waves(self) -> Iterator[tuple[Array, Hits]]:
-        """The rays of each wave at the end of their flights, and what they met."""
+        """Rays at the ends of their flights, and what they met."""
         bank = self._bank
-        bank.on_flat[:] = 0
-        for rays, _ in bank.waves():
-            raise_primaries(
-                self._start, self._fields.gyration, rays, bank.histories, bank.source.random, bank.on_flat
-            )
-            yield rays, self.fly(rays)
+        pool = self._pool
+        while bank.has_rays or pool.flying:
+            if bank.has_rays and pool.flying <= bank.width:
+                rays, _ = next(bank.waves())
+                self._place_primaries(rays)
+                pool.add(rays)
+            rays, ends = pool.fly(bank.histories)
+            if self._strikes is not None:
+                keep_those_from_afar(self._strikes, rays, ends)
+            for first in range(0, len(rays), bank.width):
+                wave = slice(first, first + bank.width)
+                yield rays[wave], Hits(*(each[wave] for each in ends))
 
-    def fly(self, rays: Array) -> Hits:
-        """Take rays to the ends of their flights."""
-        count = len(rays)
-        reach = np.full(count, _BEHIND * self._scene.mean_chord_length, np.float32)
-        legs = Legs(np.arange(count), rays["origin"].copy(), -rays["direction"], reach)
-        hits = self._scene.cast(legs.origin, legs.direction, legs.reach)
-        ends = Hits(*map(np.empty_like, hits))
-        depart(self._fields, rays, hits, self._flights)
-        while count := advance(self._fields, rays, self._flights, legs, hits, ends, self._bank.histories):
-            legs = Legs(*(each[:count] for each in legs))
-            hits = self._scene.cast(legs.origin, legs.direction, legs.reach)
-            if self._note:
-                way = np.minimum(hits.distance, _to_floor(self._scene, legs))
-                self._note(rays[legs.ray], legs.origin, legs.origin + way[:, None] * legs.direction)
-        return ends
+    def _place_primaries(self, rays: Array) -> None:
+        bank = self._bank
+        if self._strikes is None:
+            raise_primaries(
+                self._start, self._gyration, rays, bank.histories, bank.source.random, bank.on_flat
+            )
+        else:
+            start_at_the_wall(self._strikes, rays)
+
+    def _share_from_afar(self) -> float:
+        """Of the cosine law, on a flat wall."""
+        speed = max(self._bank.source.energy, SLOWEST_EV) ** 0.5
+        return share_from_afar(self._gyration, speed) if self._start.is_selected else 1.0
