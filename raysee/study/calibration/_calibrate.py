@@ -61,6 +61,12 @@ def calibrate(
 
     Returns:
         The wall, with each coupon's residuals, what was settled, and what to measure next.
+
+    Example:
+        >>> holes = raysee.make_surface("holes", radius="40um", depth="160um", pitch="100um")
+        >>> fit = raysee.calibrate("examples/coupons/flat.csv", {holes: "examples/coupons/holes.csv"})
+        >>> print(fit.coupons[0].residual_after < 0.05)
+        True
     """
     if out is not None:
         output_path(out, [".nc"])
