@@ -18,7 +18,7 @@ _HYDROCARBON = {
     "molecular_wavelengths": 10.0,
 }
 _CARBON = {"name": "C", "base": "C"}
-_FILMS = {"air": _HYDROCARBON, "conditioned": _CARBON}
+_FILMS: dict[str, dict[str, Any]] = {"air": _HYDROCARBON, "conditioned": _CARBON}
 _FILM_NM = 0.75
 # Most oxides emit about as little as carbon, which stands in for them.
 _OXIDES = {"Al": {"name": "Al2O3", "base": "Al2O3", "trapping": 5.0}}  # amorphous, with many traps

@@ -59,7 +59,7 @@ def _field_at(case: Case, total_yield: float, collection: float) -> float:
     assert ion is not None  # `require_plasma` has seen to all three
     assert density is not None
     assert temperature is not None
-    return wall_field(temperature, total_yield, ion_mass(ion), density, collection).item()
+    return float(wall_field(temperature, total_yield, ion_mass(ion), density, collection).item())
 
 
 def _pilot(case: Case, scene: Scene, sheath_field: float) -> tuple[float, float]:

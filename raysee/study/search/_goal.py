@@ -47,7 +47,7 @@ class Constraint:
 
     def _limit_in(self, unit: str | None) -> float:
         if unit in _FIELDS:
-            return _FIELDS[unit](self.limit)
+            return float(_FIELDS[unit](self.limit))
         if unit in METRES:
             if split_length(self.name, self.limit)[1] is None:
                 raise RayseeError(f"The {self.name} is a length. Give its unit, as in {self.limit}{unit}.")
