@@ -25,10 +25,13 @@ def tesla(given: Any) -> float:
     )
 
 
-def volts_a_metre(given: Any) -> float | str:
-    """An electric field, from a number or from text such as "2kV/mm"; or `AUTO`."""
-    if isinstance(given, str) and given.strip().lower() == AUTO:
-        return AUTO
+def volts_a_metre_or_auto(given: Any) -> float | str:
+    """An electric field, or `AUTO`."""
+    return AUTO if isinstance(given, str) and given.strip().lower() == AUTO else volts_a_metre(given)
+
+
+def volts_a_metre(given: Any) -> float:
+    """An electric field, from a number or from text such as "2kV/mm"."""
     return _quantity(
         "sheath field", given, _VOLTS_A_METRE, "2e6V/m", "It pushes electrons away from the wall."
     )

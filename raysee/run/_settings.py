@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from raysee._core import values
 from raysee._core.errors import RayseeError, require_choice
-from raysee._core.quantities import AUTO, plasma_density, tesla, tilt, volts_a_metre
+from raysee._core.quantities import AUTO, plasma_density, tesla, tilt, volts_a_metre_or_auto
 from raysee.materials._ions import ion_name
 from raysee.trace._field import Field
 
@@ -112,7 +112,7 @@ class Settings:
         0.0,
         "An electric field that pushes electrons away from the wall, such as 2e6V/m far above it; or auto "
         "for the sheath's own, from --ion, --density and one --temperature.",
-        parse=volts_a_metre,
+        parse=volts_a_metre_or_auto,
         unit="V/m",
         group="Fields",
     )
