@@ -32,7 +32,8 @@ _LEAST_YIELD = 0.02
 _LEVEL_WEIGHT = 0.5  # laboratories agree on a curve's shape better than on its level
 _NOISE = 0.04  # a smaller distance tells nothing
 _INSULATOR_DISTANCE = 0.25  # added in quadrature, so that one is chosen only where no metal comes near
-_MOST_OF_A_KIND = 3
+_MOST_OF_A_KIND = 6
+_MOST_NAMED = 3
 _LEAST_WEIGHT = 0.1  # of a reference, beside that of the nearest
 _LEAST_KIND_WEIGHT = 0.35
 _HANDICAPS = {"furman-pivi-stainless-steel": 10.0}  # it backscatters 0.8, twice what any metal is seen to
@@ -70,6 +71,8 @@ class Blend(NamedTuple):
         if len(self.references) == 1:
             return f"{self.name} ({surface})"
         parts = [f"{max(share, 0.01):.0%} {each.name}" for each, share in zip(*self, strict=True)]
+        if len(parts) > _MOST_NAMED + 1:
+            parts[_MOST_NAMED:] = [f"{max(self.shares[_MOST_NAMED:].sum(), 0.01):.0%} others"]
         return f"{', '.join(parts[:-1])} and {parts[-1]} ({surface})"
 
     def table(self) -> EmissionTable:
@@ -183,7 +186,8 @@ def _shares(squared_distances: Array, least_weight: float) -> Array:
 
 def _distance(curve: Curve, reference: ReferenceMaterial) -> float:
     """Evenly in ln E. An oblique curve is compared as Vaughan's law would have it at normal incidence."""
-    probes = np.geomspace(*np.clip(curve.energy[[0, -1]], *_COMPARED_EV), _PROBES)
+    low, high = np.clip(curve.energy[[0, -1]], *_COMPARED_EV)
+    probes = np.geomspace(low, high, _PROBES)
     gain = oblique_gain(curve.angle)
     ratio = _logarithm(probes, curve.energy, curve.total)
     ratio -= _logarithm(probes, reference.energy * gain, reference.total * gain)

@@ -61,7 +61,7 @@ def _traced(table: EmissionTable, slope: float) -> EmissionTable:
     directions = np.zeros((*yields.shape[:2], len(CHANNELS), ZONES, SECTORS))
     for row, column in np.ndindex(yields.shape[:2]):
         energy = float(table.energy[row])
-        angle = math.radians(min(table.angle[column], _GRAZING))
+        angle = math.radians(min(float(table.angle[column]), _GRAZING))
         beam = (math.sin(angle), 0.0, -math.cos(angle))
         tally = FacetTally(edges, np.zeros(len(edges) - 1), directions[row, column])
         trace_facets(wall, slope, energy, beam, _PRIMARIES, tally, stream("roughness", row, column))
