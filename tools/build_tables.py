@@ -22,7 +22,7 @@ from raysee.walls._wall import Wall, level_error
 sys.path.append(str(Path(__file__).parents[1] / "validation"))
 from measurements import BRONSTEIN, total_yields
 
-WITH_STATES = ("Cu", "Al", "Ag", "steel", "W")
+WITH_STATES = ("Cu", "Al", "Ag", "steel")
 PRECISIONS = {"W:dielectric": 0.006, "Cu:dielectric": 0.006, "W:chang2018": 0.0095}
 HELD = 0.9  # of a wall's measured yields
 # The constants that docs/credits.md marks as not checked against their source.
@@ -38,7 +38,7 @@ UNCHECKED = {
 
 def all_names():
     states = [f"{symbol}:state={state}" for symbol in WITH_STATES for state in ("air", "conditioned")]
-    return ["W:chang2018", *(f"{symbol}:dielectric" for symbol in shipped_names()), *states]
+    return ["W:chang2018", *(f"{symbol}:dielectric" for symbol in shipped_names()), *states, "W:state=air"]
 
 
 def path_of(name):

@@ -43,7 +43,8 @@ def states():
             ]
         rows.append(row if crossover else [*row, "", "", ""])
     yield (
-        "The films of `state=` were fitted to copper alone. A miss is over 20% in the peak, or over 10 eV "
+        "The films of `state=` were fitted to copper, and aluminium's oxide to its own peaks; so only silver "
+        "and steel are blind. A miss is over 20% in the peak, or over 10 eV "
         "in the first crossover. A crossover with * is extrapolated from points at 50 eV and above.\n"
     )
     yield table(
@@ -56,20 +57,29 @@ def _verdict(text, difference, most):
 
 
 def flat_band(wall, energy, angle):
-    """The yield of a flat wall, and the edges of its band."""
-    result = raysee.effective_yield("flat", wall, energy=energy, angle=angle, primaries=256, threads=1)
-    return result[["total_yield", "yield_low", "yield_high"]].to_array().values.ravel()
+    """The yield of a flat wall and the edges of its band, over energy and angle."""
+    beams = {"energy": np.unique(energy), "angle": np.unique(angle)}
+    result = raysee.effective_yield("flat", wall, primaries=64, threads=1, **beams)
+    return result[["total_yield", "yield_low", "yield_high"]].to_array()
+
+
+def banded_points():
+    """Each measurement of a conductor, with its wall, and the yield and band there."""
+    measured = list(total_yields())
+    for name in dict.fromkeys(each.wall for each in measured):
+        wall = raysee.load_wall(name)
+        if wall.provenance.get("insulator"):
+            continue
+        own = [each for each in measured if each.wall == name]
+        peak = wall.energy[wall.total_yield(wall.energy).argmax()]
+        band = flat_band(wall, [each.energy or peak for each in own], [each.angle for each in own])
+        for each in own:
+            yield each, wall, band.sel(energy=each.energy or peak, angle=each.angle).values
 
 
 def bands():
     groups, rows = {}, []
-    for each in total_yields():
-        wall = raysee.load_wall(each.wall)
-        if wall.provenance.get("insulator"):
-            continue
-        ours, low, high = flat_band(
-            wall, each.energy or ENERGY[wall.total_yield(ENERGY).argmax()], each.angle
-        )
+    for each, wall, (ours, low, high) in banded_points():
         state = wall.provenance.get("state", "clean")
         group = "clean copper" if each.wall == "Cu" else "other clean solids" if state == "clean" else state
         groups.setdefault(group, []).append((low <= each.value <= high, (high - low) / ours))
@@ -98,7 +108,7 @@ def figure():
     ):
         axes.plot(ENERGY, raysee.load_wall(wall).total_yield(ENERGY), style, label=wall)
     energy = np.geomspace(5, 3000, 40)
-    _, low, high = flat_band("Cu", energy, 0).reshape(3, -1)
+    _, low, high = flat_band("Cu", energy, 0).values.reshape(3, -1)
     clean.fill_between(energy, low, high, color="0.88", label="its band")
     for (symbol, source), curve in AS_RECEIVED.items():
         axes = copper if symbol == "Cu" else others

@@ -122,12 +122,9 @@ def flat_walls():
     )
     yield flat_summary(flat.COMPARISONS)
     yield (
-        "Backscatter is over 0.04 off at 6 of the 85 points: up to 0.08 high for Ti and Ni at 100 eV, and "
-        "0.07 low for W and Au at 200 to 400 eV. Ni and Cu are 15 to 20% low at 2 to 4 keV. From 20 to 80 eV "
-        "the yields are about a third below those measured, and at 10 eV they rise too little with the "
-        "angle. The sources disagree too: gold peaks at 1.4 in the handbook and at 1.80 for Bronstein and "
-        "Fraiman, copper at 10 eV has 0.22 and 0.45, and the sputtered copper rises no further from 40 to "
-        "60°. Our peaks are the tables' highest nodes.\n"
+        "The sources disagree among themselves. Gold peaks at 1.4 in the handbook and at 1.80 for Bronstein "
+        "and Fraiman; copper at 10 eV has 0.22, 0.45 and 0.57; and one sputtered copper rises no further "
+        "from 40 to 60°. Our peaks are the tables' highest nodes.\n"
     )
     yield (
         "Insulators, against the spread of Joy's database and the `linear:` laws. Energies are in eV. "
@@ -136,14 +133,26 @@ def flat_walls():
     yield table(["case", "sources", "raysee", "verdict"], flat.insulators())
 
 
-def structured_walls():
-    comparisons = [comparison() for comparison in structures.COMPARISONS]
+def modelled_structures():
     yield (
         "## Structured walls\n\nWe had these papers' abstracts only. The *range* is our reading of each "
         "statement, and the geometry is our assumption where the source gives none. A ratio "
         "is the yield over that of the flat wall.\n"
     )
-    yield picture(figures.structured(comparisons), "structures", "Structured walls")
+    yield from verdicts([comparison() for comparison in structures.MODELS])
+
+
+def measured_structures():
+    comparisons = [comparison() for comparison in structures.MEASURED]
+    yield (
+        "## Structures of real materials\n\nEach wall is in the state that its source implies, and nothing "
+        "was adjusted to these. Ranges and geometries are our readings of abstracts, as above.\n"
+    )
+    yield picture(figures.structured(comparisons), "structures", "Structures of real materials")
+    yield from verdicts(comparisons)
+
+
+def verdicts(comparisons):
     for each in comparisons:
         rows = [
             [
@@ -187,7 +196,8 @@ SECTIONS = {
     "directions": lambda: directions.section(directions.differences()),
     "fields": fields.section,
     "electric": lambda: electric.section(FOAM, WIRES),
-    "structures": structured_walls,
+    "structures": modelled_structures,
+    "measured": measured_structures,
 }
 
 

@@ -1,6 +1,6 @@
 """Structured walls, against published models and measurements and one exact answer.
 
-Each function in `COMPARISONS` traces its walls and returns a `Comparison`. The published statements are
+Each function in `MODELS` and `MEASURED` traces its walls and returns a `Comparison`. The statements are
 those of the papers' abstracts. Where one gives no geometry or wall, ours is an assumption, stated in the
 row and not adjusted to the result.
 """
@@ -17,6 +17,7 @@ MODEL = f"wall {MODEL_WALL} at {MODEL_ENERGY} eV"
 ANGLES = [0, 15, 30, 45, 60, 75, 85]
 AZIMUTH = 23  # off the rows of a lattice and the axes of the cell, along which a beam would find channels
 PRECISION = 0.01
+MEASURED_PRECISION = 0.02  # the sources' own ranges are far wider
 PEAK_ENERGIES = [100, 200, 300, 400, 550, 700, 1000, 1400]
 BASE_FRACTION = 0.04
 PITCH = math.sqrt(math.pi / BASE_FRACTION)  # in wire radii
@@ -233,12 +234,17 @@ def dilute_foam():
 
 def tungsten_fuzz():
     fuzz = raysee.make_surface("fuzz", radius="20nm", solid_fraction=0.1, thickness="2um", width="2um")
-    result = _traced(fuzz, "W:state=air", [100, 200, 300, 500, 700, 1000], [0, 45])
+    result = _traced(
+        fuzz, "W:state=air", [100, 200, 300, 500, 700, 1000], [0, 45], MEASURED_PRECISION, method="walk"
+    )
     curves = _against_energy(result)
     normal, oblique = (result.sel(angle=angle).mean("energy") for angle in (0, 45))
     change = float(oblique.total_yield / normal.total_yield)
     error = change * math.hypot(*(float(run.stderr / run.total_yield) for run in (normal, oblique)))
-    assumed = "`W:state=air`; fibres of 20 nm radius, 10% solid, 2 µm deep; mean over 100–1000 eV"
+    assumed = (
+        "`W:state=air`, by the uncorrected walk; fibres of 20 nm radius, 10% solid, 2 µm deep; "
+        "mean over 100–1000 eV"
+    )
     return Comparison(
         "Tungsten fuzz",
         "Patino, Raitses and Wirz, Appl. Phys. Lett. 109, 201602 (2016), measured",
@@ -264,7 +270,7 @@ def copper_foam():
     foam, rows, curves = measured_foam(100, 0.046, thickness=2, count=3), [], []
     assumed = "Voronoi foam, 4.6% solid, cells of 254 µm, 2 mm thick on copper; mean over 20–570 eV"
     for state, wall in (("air-exposed", "Cu:state=air"), ("clean", "Cu")):
-        result = _traced(foam, wall, [20, 50, 100, 200, 300, 400, 570], [0, 45, 75])
+        result = _traced(foam, wall, [20, 50, 100, 200, 300, 400, 570], [0, 45, 75], MEASURED_PRECISION)
         low, high = (
             (result[end] / result.flat_yield).mean("energy").values for end in ("yield_low", "yield_high")
         )
@@ -280,7 +286,8 @@ def copper_foam():
         "energy / eV",
         "A deep foam of thin round struts lets out only about 0.3 of the first secondaries, so a reduction "
         "as small as 20% needs a wall that yields much more on slanting struts than when flat, or that "
-        "reflects slow electrons well. Air-exposed copper does the latter. Rough struts, and secondaries "
+        "reflects slow electrons well. We take the foam to be as received; clean copper is for comparison. "
+        "Rough struts, and secondaries "
         "drawn out of the pores by a sample bias, would raise a measured yield too; the abstract does not "
         "let us tell these apart. The band is over the flat wall's own yield, so it includes the doubt in "
         "that.",
@@ -293,7 +300,9 @@ def carbon_foam():
         foam = measured_foam(pores_per_inch, 0.03, thickness=6, count=count)
         label = f"{pores_per_inch} pores an inch"
         assumed = f"Voronoi foam, 3% solid, cells of {25.4 / pores_per_inch:g} mm, 6 mm thick on carbon; 0°"
-        curve = _over_flat(label, _traced(foam, "C", [100, 200, 300, 500, 700, 1000], 0), "energy")
+        curve = _over_flat(
+            label, _traced(foam, "C", [100, 200, 300, 500, 700, 1000], 0, MEASURED_PRECISION), "energy"
+        )
         curves.append(curve)
         primaries = 20_000
         beam = raysee.effective_yield(foam, "constant:0", energy=100, floor="open", primaries=primaries)
@@ -381,14 +390,5 @@ def deep_grooves():
     )
 
 
-COMPARISONS = (
-    dilute_foam,
-    velvet,
-    feathers,
-    fibre_foam,
-    tungsten_fuzz,
-    copper_foam,
-    carbon_foam,
-    pores,
-    deep_grooves,
-)
+MODELS = (dilute_foam, velvet, feathers, fibre_foam)
+MEASURED = (tungsten_fuzz, copper_foam, carbon_foam, pores, deep_grooves)

@@ -135,7 +135,7 @@ def _at_all_angles(
     gained = np.maximum(mirrored - mirrored[:, known[-1:]], 0.0) * (angle > nearest)
     total = ratio * model - np.maximum(ratio - 1, 0.0) * gained
     total = np.clip(total, 0.0, np.maximum(most_daughters(energy), measured.max(axis=1))[:, None])
-    total[:, known] = measured
+    total[:, known] = np.maximum(measured, 0.0)  # a cubic can round to just below zero
     return np.asarray(total)
 
 
