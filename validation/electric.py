@@ -3,7 +3,7 @@
 from unittest.mock import patch
 
 import numpy as np
-from page import table
+from page import points, table
 from structures import measured_foam
 
 import raysee
@@ -128,7 +128,9 @@ def section(foam, wires):
         "deep and have δ = 0.6; the shallow ones, 0.8 and 0.8. The reference's yields are good to ±0.001.\n"
     )
     header = ["fins, beam", "pull", "exact yield", "raysee", "difference", "exact collection", "difference"]
-    yield table(header, fin_rows())
+    rows = list(fin_rows())
+    largest = max(abs(float(row[header.index("difference")].rstrip("%"))) for row in rows)
+    yield f"The largest difference in yield is {largest:.1f}% ({points('fins', header, rows)}).\n"
     yield (
         "A hemisphere on a plane, in a cell 16 radii wide: the error of the field's vector, relative to the "
         "exact one at the same point. That vanishes in the corner at the hemisphere's foot.\n"

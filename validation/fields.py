@@ -51,7 +51,7 @@ def _error(angle):
 
 def section():
     yield (
-        "## Fields\n\nA flat wall with δ = 0.6, of whose daughters the share f escapes, yields δ f / (1 − δ "
+        "## Fields\n\nA flat wall with δ = 0.6, of whose electrons the share f escapes, yields δ f / (1 − δ "
         "(1 − f)). Without a sheath f is the cosine of the field's tilt. With one it is from 300,000 exact "
         "orbits in a separate program. σ is the miss in standard errors.\n"
     )

@@ -41,7 +41,7 @@ def picture(figure, name, caption):
 
 
 def exact_answers():
-    yield "## Exact answers\n\nEvery hit emits δ daughters on average. σ is the miss in standard errors.\n"
+    yield "## Exact answers\n\nEvery hit emits δ electrons on average. σ is the miss in standard errors.\n"
     for comparison in exact.COMPARISONS:
         rows = [
             [row.what, f"{row.exact:.5f}"]

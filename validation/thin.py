@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import trimesh
-from page import table
+from page import points, table
 from scipy.ndimage import gaussian_filter
 
 import raysee
@@ -46,8 +46,8 @@ def nebula_shape(name, width):
 
 def slab():
     yield (
-        "A meshed slab of tungsten against `raysee flat`, each to 0.3% at 30°. The last columns are the "
-        "largest miss in standard errors, over the bins that hold 0.1% of the yield or more.\n"
+        "A meshed slab of tungsten against `raysee flat`, each to 0.3% at 30°. Spectra and exit angles "
+        "are compared in standard errors, over the bins that hold 0.1% of the yield or more.\n"
     )
     rows = []
     for thickness, energy in product((None, 2), (100, 1000)):
@@ -66,7 +66,9 @@ def slab():
             miss = abs(mesh[name] - flat[name]) / np.hypot(mesh[f"{name}_stderr"], flat[f"{name}_stderr"])
             cells.append(f"{miss.where(flat[name] * flat[width] > 1e-3 * flat.total_yield).max():.1f}")
         rows.append([f"{thickness} nm" if thickness else "endless", energy, *cells])
-    yield table(["slab", "eV", "mesh", "flat", "transmitted: mesh", "flat", "spectrum", "exit angles"], rows)
+    header = ["slab", "eV", "mesh", "flat", "transmitted: mesh", "flat", "spectrum", "exit angles"]
+    largest = max(float(cell) for *_, spectrum, angles in rows for cell in (spectrum, angles))
+    yield f"The largest miss of a bin is {largest:.1f} ({points('slab', header, rows)}).\n"
 
 
 def nebula():
@@ -77,6 +79,7 @@ def nebula():
         "at 4 w; the groove opens by 40° and is 10 w wide.\n"
     )
     rows = []
+    largest = 0.0
     for name, theirs in NEBULA.items():
         results = [
             raysee.effective_yield(
@@ -88,13 +91,15 @@ def nebula():
         for width, one, other in zip(
             WIDTHS[:-1], ours / ours[-1], np.divide(theirs, theirs[-1]), strict=False
         ):
+            largest = max(largest, abs(one - other).max())
             rows.append(
                 [
                     f"{name}, {width} nm",
                     *(f"{a - 1:+.0%} ({b - 1:+.0%})" for a, b in zip(one, other, strict=True)),
                 ]
             )
-    yield table(["shape, w", *(f"{e} eV, {a}°" for e, a in product(*NEBULA_BEAMS.values()))], rows)
+    header = ["shape, w", *(f"{e} eV, {a}°" for e, a in product(*NEBULA_BEAMS.values()))]
+    yield f"The two differ by at most {100 * largest:.0f} points ({points('nebula', header, rows)}).\n"
 
 
 def _shapes(w):
