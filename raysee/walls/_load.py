@@ -85,7 +85,7 @@ def load_wall(
     law = WALL_LAWS.get(spec.base.lower().replace("_", "-"))
     asked = [name for name in MODIFIERS if name in spec.options and (law, name) not in _LAWS_OWN_OPTIONS]
     plain = spec.without(asked)
-    table = law(plain) if law else _material_or_file(plain, threads, progress)
+    table = law(plain) if law else _material_or_file(plain, spec.text, threads, progress)
     for name in asked:
         table = replace(MODIFIERS[name](uncalibrated(table), WallOptions(spec)), name=spec.name)
     return table
@@ -99,7 +99,8 @@ def wall_names() -> list[str]:
     ]
 
 
-def _material_or_file(spec: WallSpec, threads: int | None, progress: Progress) -> EmissionTable:
+def _material_or_file(spec: WallSpec, text: str, threads: int | None, progress: Progress) -> EmissionTable:
+    """`text` is all that the user wrote, with the modifiers."""
     symbol = shipped_name(spec.base)
     if symbol and (table := shipped_as(symbol, spec)):
         return table
@@ -108,7 +109,7 @@ def _material_or_file(spec: WallSpec, threads: int | None, progress: Progress) -
 
         return material_table(spec.text, threads=threads, progress=progress)
     if not (spec.is_path or is_file(spec.path)):
-        raise RayseeError(_unknown(spec.text))
+        raise RayseeError(_unknown(text))
     path = existing_file(spec.path)
     if path.suffix.lower() != ".nc":
         return measured_wall(spec, path)
