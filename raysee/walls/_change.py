@@ -32,6 +32,7 @@ class Change(NamedTuple):
     fast: float = 0.0
     angle: float = 0.0
     angle_trend: float = 0.0
+    angle_bend: float = 0.0
     slow_angle: float = 0.0
     grazing: float = 0.0
     backscatter: float = 0.0
@@ -92,7 +93,8 @@ def _log_factor(change: Change, evidence: Evidence, energy: Array, angle: Array)
     level = change.level + change.level_trend * decades + change.level_bend * decades**2
     beyond = np.log(np.maximum(column / evidence.highest_energy, 1.0))
     distance = np.abs(_cosine(angle)[:, None] - _cosine(np.array(evidence.angles or [0.0]))).min(axis=1)
-    slope = change.angle + change.angle_trend * decades + change.slow_angle / (1 + (column / _SLOW_EV) ** 2)
+    slope = change.angle + change.angle_trend * decades + change.angle_bend * decades**2
+    slope += change.slow_angle / (1 + (column / _SLOW_EV) ** 2)
     grazing = change.grazing * (1 - _cosine(angle)) ** 3
     return np.asarray(level + change.fast * beyond + (slope + grazing) * distance)
 

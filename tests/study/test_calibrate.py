@@ -18,6 +18,7 @@ from raysee.walls._change import Change
 
 TRUE = "vaughan:max=2.1,energy=300"
 ENERGY = np.array([80, 130, 200, 300, 500, 800, 1200.0])
+LIKE_A_LAW = ":like=furman-pivi-copper"
 QUICK = {"primaries": 4096, "threads": 1}
 
 
@@ -48,7 +49,18 @@ def files(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def calibration(files):
-    return raysee.calibrate(files["flat"], {GROOVES: files["grooves"], HOLES: files["holes"]}, **QUICK)
+    start = files["flat"] + LIKE_A_LAW
+    return raysee.calibrate(start, {GROOVES: files["grooves"], HOLES: files["holes"]}, **QUICK)
+
+
+def test_a_start_that_is_far_off_is_calibrated_without_a_false_alarm(files):
+    """Simulated walls complete this curve, and their law of angle is unlike the true wall's."""
+    far = raysee.calibrate(files["flat"], {GROOVES: files["grooves"], HOLES: files["holes"]}, **QUICK)
+    assert far.coupons[0].residual_before > 0.4
+    assert not any(coupon.unexplained for coupon in far.coupons)
+    errors = np.abs(traced(CONES, far, primaries=16384) / traced(CONES, primaries=16384) - 1)
+    assert errors.mean() < 0.05
+    assert errors.max() < 0.15
 
 
 def test_two_coupons_predict_a_third_structure_within_a_narrower_band(files, calibration, tmp_path):
@@ -56,7 +68,7 @@ def test_two_coupons_predict_a_third_structure_within_a_narrower_band(files, cal
     truth = traced(CONES, primaries=16384)
     before, after = (
         effective_yield(CONES, wall, energy=ENERGY, **QUICK).squeeze()
-        for wall in (files["flat"], tmp_path / "wall.nc")
+        for wall in (files["flat"] + LIKE_A_LAW, tmp_path / "wall.nc")
     )
     assert np.abs(before.total_yield / truth - 1).mean() > 0.1
     assert after.total_yield.values == pytest.approx(truth, rel=0.06)

@@ -79,6 +79,7 @@ def _edges(start: ChangedWall, coupons: Sequence[Coupon]) -> Change:
         fast=EDGE.fast * (evidence.highest_energy < start.start.energy[-1]),
         angle=angle,
         angle_trend=angle * _WIDENING,
+        angle_bend=angle * _WIDENING,
         slow_angle=angle * _WIDENING,
         grazing=angle,
         backscatter=backscatter * _WIDENING,
