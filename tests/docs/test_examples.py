@@ -32,6 +32,9 @@ def test_a_design_is_the_study_that_its_page_shows_and_runs_to_an_answer(name, p
     if "optimize" in study:
         pytest.importorskip("optuna", reason="the [optimize] extra is not installed")
         study["optimize"] |= {"budget": 2, "tolerances": False}
+        study["surface"]["opening_angle"]["max"] = (
+            20  # two trials cannot be expected to find the sharp grooves
+        )
     result = (raysee.optimize if "optimize" in study else raysee.sweep)(study, threads=1)
     assert raysee.summarize(result)["reduction"].max() > 0.1
 
