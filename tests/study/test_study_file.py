@@ -107,7 +107,7 @@ def test_the_examples_are_sound(meshes):
         path for path in (meshes.parent / "examples").glob("*.toml") if "[optimize]" not in path.read_text()
     ]
     counts = {path.stem: len(load(path).cases) for path in sweeps}
-    assert counts == {"nanowires": 9, "foam-seeds": 12, "meshes": 4}
+    assert counts == {"nanowires": 9, "foam-seeds": 12, "meshes": 4, "hall-walls": 6, "multipactor-holes": 9}
 
 
 texts = st.text("a1 .=#['\"\\\n\t\0\x7fµ🙂")
