@@ -113,12 +113,12 @@ def test_flat_coupons_at_two_angles_set_the_level_and_the_law_of_angle(tmp_path)
 def test_thin_features_are_not_taken_for_another_wall(tmp_path):
     fins = raysee.make_surface("grooves", width=20, pitch=26, depth=40, unit="nm")
     energy = [400, 1500]
-    measured = traced(fins, "W", energy, method="transport")
+    many = {"primaries": 16384}  # three runs of transport are compared, and each is noisy
+    measured = traced(fins, "W", energy, method="transport", **many)
     assert measured[-1] > 1.1 * traced(fins, "W", energy, method="walk")[-1]
-    raysee.calibrate(
-        "W", {fins: curve(tmp_path / "fins.csv", energy, measured)}, out=tmp_path / "w.nc", **QUICK
-    )
-    assert traced(fins, tmp_path / "w.nc", energy) == pytest.approx(measured, rel=0.06)
+    coupon = {fins: curve(tmp_path / "fins.csv", energy, measured)}
+    raysee.calibrate("W", coupon, out=tmp_path / "w.nc", **QUICK | many)
+    assert traced(fins, tmp_path / "w.nc", energy, **many) == pytest.approx(measured, rel=0.06)
     assert traced(HOLES, tmp_path / "w.nc", energy) == pytest.approx(traced(HOLES, "W", energy), rel=0.05)
 
 

@@ -135,7 +135,7 @@ def test_a_coating_keeps_a_mirror(tmp_path):
 def test_every_law_and_curve_takes_a_mirror(wall, tmp_path):
     if wall == "curve":
         (tmp_path / "curve.csv").write_text("energy,yield\n10,0.5\n100,1.2\n500,1.5\n")
-        wall = f"{tmp_path / 'curve.csv'}:like=air-exposed,"
+        wall = f"{tmp_path / 'curve.csv'}:like=vaughan-Cu,"
     plain, mirror = load_wall(wall + "mirror=0"), load_wall(wall + " Mirror = 0.4")
     assert plain.directions is None
     assert (mirror.yields == plain.yields).all()

@@ -149,7 +149,7 @@ def test_two_nanometres_in_a_millimetre():
 
 def test_a_pore_is_told_from_a_buried_body():
     slab, pore = box((0, 0, 0), (12, 12, 9)), box((1, 1, 1), (11, 11, 8.5))
-    options = {"energy": 400, "angle": 0}
+    options = {"energy": 400, "angle": 0, "primaries": 60_000}
     hollow = transport(bodies(slab, inside_out(pore)), **options)
     with pytest.warns(RayseeWarning, match="1 were taken as pores"):
         assert_alike(transport(scrambled(bodies(slab, pore)), **options), hollow)

@@ -9,6 +9,7 @@ import numpy as np
 from raysee._core.types import Array
 from raysee.run._plan import make_plan
 from raysee.run._run import run
+from raysee.run._settings import Settings
 from raysee.run.checks._setup import checked_plan
 from raysee.study.calibration._changed_wall import ChangedWall
 from raysee.study.calibration._coupon import Coupon
@@ -29,7 +30,8 @@ class Model:
         self.coupon = coupon
         self.anchor = anchor
         planner = partial(checked_plan if warns else make_plan, scene=coupon.scene)
-        runs = [run(replace(case, wall=anchor.wall), threads, planner=planner) for case in coupon.cases]
+        cases = [replace(case, wall=anchor.wall, settings=_bounded(case.settings)) for case in coupon.cases]
+        runs = [run(case, threads, planner=planner) for case in cases]
         self.traced = np.concatenate([each["total_yield"].values.ravel() for each in runs])
         self._replays = []
         for case in coupon.cases:
@@ -54,6 +56,16 @@ class Model:
     def _score(self, changes: Sequence[Array]) -> Array:
         further = [Change(*(change - self.anchor.change)) for change in changes]
         return np.hstack([each.yields(self.anchor.evidence, further) for each in self._replays])
+
+
+def _bounded(settings: Settings) -> Settings:
+    """With the primaries that reach the precision on an ordinary wall.
+
+    A trial wall may multiply electrons in the pores, and a run to a precision would then hardly end.
+    """
+    if settings.precision is None:
+        return settings
+    return replace(settings, primaries=max(round(settings.precision**-2), _REPLAYED), precision=None)
 
 
 def steps(is_open: Array) -> Array:
