@@ -7,7 +7,7 @@ demo: .venv/has-test
 	$(BIN)/raysee yield meshes/nanowires.stl
 
 test: .venv/has-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --ignore tests/docs/test_examples.py
 
 pins: .venv/has-test
 	$(BIN)/python tests/pinned/test_pinned.py
@@ -21,6 +21,7 @@ lint: .venv/has-dev
 docs: .venv/has-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/html
 	$(BIN)/python tools/check_manual.py
+	$(BIN)/pytest --quiet tests/docs/test_examples.py
 
 outputs: .venv/has-docs
 	$(BIN)/python tools/check_manual.py --write
