@@ -6,8 +6,9 @@ BIN := .venv/bin
 demo: .venv/has-test
 	$(BIN)/raysee yield meshes/nanowires.stl
 
+# The workers fill the cores already, so threads in the linear algebra would only spin.
 test: .venv/has-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --ignore tests/docs/test_examples.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --ignore tests/docs/test_examples.py
 
 pins: .venv/has-test
 	$(BIN)/python tests/pinned/test_pinned.py
