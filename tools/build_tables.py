@@ -1,6 +1,6 @@
 """Rebuild the shipped tables in raysee/walls/tables, and store how far each lies from measurement.
 
-python tools/build_tables.py                         all of them, in about half an hour
+python tools/build_tables.py                         all of them, in about an hour and a half
 python tools/build_tables.py W:chang2018 Cu:state=air   those named
 python tools/build_tables.py --compare-only          after a change to validation/measurements.py
 """
@@ -23,7 +23,8 @@ sys.path.append(str(Path(__file__).parents[1] / "validation"))
 from measurements import BRONSTEIN, total_yields
 
 WITH_STATES = ("Cu", "Al", "Ag", "steel")
-PRECISIONS = {"W:dielectric": 0.006, "Cu:dielectric": 0.006, "W:chang2018": 0.0095}
+MOST_NOISE = 0.003  # the relative standard error of any node's total yield
+PRECISIONS = {"W:dielectric": 0.006, "Cu:dielectric": 0.006}  # before smoothing: these two are used most
 HELD = 0.9  # of a wall's measured yields
 # The constants that docs/credits.md marks as not checked against their source.
 UNCHECKED_OF_ALL = "the density, the work function and Oswald's constant"
@@ -102,7 +103,7 @@ def main(names):
         return
     for name in names or all_names():
         start = time.process_time()
-        table = build_table(name, threads=1, precision=PRECISIONS.get(name))
+        table = build_table(name, threads=1, precision=PRECISIONS.get(name), most_noise=MOST_NOISE)
         save_compared(table)
         noise = table.provenance["largest_relative_stderr"]
         print(

@@ -32,6 +32,7 @@ from raysee.materials._material import Material
 from raysee.scattering._electron import require_in_range
 
 PRECISION = 0.013  # of a node by itself; smoothing makes it about a third of this
+_MOST_GROWTH = 2.0  # of a node's primaries in one round, in which its neighbours' grow too
 _AT_NORMAL = 0.5  # of that, since normal incidence has neighbours on one side only
 _SMALL_YIELD = 0.1  # below it, the error aimed at is that of this yield
 # Of slow primaries the barrier mirrors many. The yield of the rest has a bound of its own, a little looser.
@@ -72,6 +73,7 @@ def build_table(
     angle: Values = 0,
     primaries: int | str | None = None,
     precision: float | None = None,
+    most_noise: float = math.inf,
     thickness: float | str | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -81,7 +83,8 @@ def build_table(
 
     It ends at the highest `energy`, if any is given. Each node takes `primaries`, or else as many as give
     its total yield a relative standard error of `precision`, by default `PRECISION`; the dielectric
-    model's totals are then smoothed across the nodes.
+    model's totals are then smoothed across the nodes. Any node whose error is still above `most_noise`
+    takes more.
     """
     material = material if isinstance(material, Material) else load_material(material)
     model = prepare(material)
@@ -95,13 +98,9 @@ def build_table(
     if primaries is None:
         advance = partial(progress, f"Refining {material.name}")
         points, tallies = _refine(simulation, points, tallies, precision or PRECISION, advance)
-    noise = list(map(_noise, points, tallies))
-    if primaries is None and model.barrier:
-        totals = [
-            tally.emitted().sum() / point.primaries for point, tally in zip(points, tallies, strict=True)
-        ]
-        tallies, stderr = smoothed(model.barrier, points, tallies)
-        noise = list(stderr / np.maximum(totals, _SMALL_YIELD))
+        points, tallies, noise = _quietened(simulation, points, tallies, most_noise)
+    else:
+        noise = list(map(_noise, points, tallies))
     yields, quantiles = (np.array(part) for part in zip(*map(_node, points, tallies), strict=True))
     rounded = np.round(quantiles / _QUANTILE_STEP) * _QUANTILE_STEP
     return EmissionTable(
@@ -149,6 +148,30 @@ def _refine(
         tallies = list(map(added, tallies, _run.run_points(simulation, points, advance)))
         advance = partial(no_progress, "")  # the first round does nearly all the work
     return points, tallies
+
+
+def _quietened(
+    simulation: Simulation, points: list[Point], tallies: list[SlabTally], most_noise: float
+) -> tuple[list[Point], list[SlabTally], list[float]]:
+    """Smooth the tallies, and add primaries until no node is left with more than `most_noise`."""
+    while True:
+        smooth, noise = _smoothed(simulation.model, points, tallies)
+        if max(noise) <= most_noise:
+            return points, smooth, noise
+        excess = np.minimum(np.divide(noise, most_noise), math.sqrt(_MOST_GROWTH))
+        points = list(map(_extended, points, excess))
+        tallies = list(map(added, tallies, _run.run_points(simulation, points, partial(no_progress, ""))))
+
+
+def _smoothed(
+    model: Model, points: list[Point], tallies: list[SlabTally]
+) -> tuple[list[SlabTally], list[float]]:
+    """With the relative standard error of each total yield. The paper's model has a step, so it is left."""
+    if not model.barrier:
+        return tallies, list(map(_noise, points, tallies))
+    totals = [tally.emitted().sum() / point.primaries for point, tally in zip(points, tallies, strict=True)]
+    smooth, stderr = smoothed(model.barrier, points, tallies)
+    return smooth, list(stderr / np.maximum(totals, _SMALL_YIELD))
 
 
 def _excess_noise(precision: float, point: Point, tally: SlabTally) -> float:
