@@ -10,8 +10,8 @@ from raysee._core.types import Array
 from raysee._core.vectors import Vector
 
 HIGHEST_EV = 5000.0
-MOST_ELECTRONS = int(HIGHEST_EV) + 16
-"""No primary frees more: each takes a work function, which is 1 eV or more."""
+MOST_ELECTRONS = int(HIGHEST_EV) + 512
+"""Each that a primary frees takes a work function, which is 1 eV or more. The rest is room for splitting."""
 
 
 class Electron(NamedTuple):
@@ -40,15 +40,21 @@ def empty_stack(position_size: int) -> Array:
 
 
 @inlined_kernel
+def weighted(electron: Electron, weight: float) -> Electron:
+    """The same electron with another weight."""
+    return Electron(electron.energy, electron.direction, weight, electron.position)
+
+
+@inlined_kernel
 def push(stack: Array, size: int, electron: Electron) -> int:
-    """Keep an electron for later if it lies above the vacuum level, and return the stack's new size."""
+    """Keep an electron that has weight and lies above the vacuum level. Return the stack's new size."""
     row = stack[np.uint64(size)]
     row[ENERGY] = electron.energy
     row[WEIGHT] = electron.weight
     row[DIRECTION], row[DIRECTION + 1], row[DIRECTION + 2] = electron.direction
     for index in range(len(electron.position)):
         row[POSITION + index] = electron.position[index]
-    return size + (electron.energy > 0)
+    return size + ((electron.energy > 0) & (electron.weight > 0))
 
 
 @inlined_kernel

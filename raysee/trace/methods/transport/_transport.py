@@ -10,22 +10,25 @@ from raysee._core.lengths import METRES
 from raysee._core.types import Array
 from raysee.materials._load import load_material
 from raysee.materials._material import Material
+from raysee.scattering._collision import DielectricTables
 from raysee.scattering._dielectric import SAFE_SPREADS, dielectric_tables
 from raysee.scattering._electron import empty_stack, require_in_range
 from raysee.trace._loop import Method, Wave
 from raysee.trace._parts import PartWalls
 from raysee.trace._sources import Batch
 from raysee.trace.methods._electrons import electron_tally
-from raysee.trace.methods.transport._history import Position, TransportState, advance
+from raysee.trace.methods.transport._history import advance
 from raysee.trace.methods.transport._interior import MOST_MATERIALS, Interior, interior_of
 from raysee.trace.methods.transport._log import SolidLog, solid_log
 from raysee.trace.methods.transport._nearby import nearby
+from raysee.trace.methods.transport._state import Position, TransportState
 from raysee.trace.scene._scene import Scene
 from raysee.trace.tallies._tally import Scores
 from raysee.walls._wall import Wall
 
-_BOX_IN_SPREADS = 2.2
+_BOX_IN_SPREADS = 1.8
 _SMALLEST_BOX_NM = 0.7
+_PARTS = 3
 _DAUGHTERS_A_RAY = 12  # a wave that has more takes another turn
 
 
@@ -55,6 +58,11 @@ def spread_nm(solid: Material) -> Array:
     return dielectric_tables(solid).roulette.safe / SAFE_SPREADS
 
 
+def _collision_tables(solid: Material) -> DielectricTables:
+    tables = dielectric_tables(solid)
+    return tables._replace(roulette=tables.roulette.against_barrier(tables.barrier.height))
+
+
 def scene_interior(scene: Scene, parts: PartWalls) -> Interior:
     """Built once for a scene and its walls. A refusal is remembered too."""
     if scene.surface.unit is None:
@@ -81,7 +89,7 @@ class Transport(Method):
         self.scene = self._interior.scene
         self._highest = energy.max()
         self._nanometre = METRES["nm"] / METRES[str(scene.surface.unit)] / self.scene.scale
-        self._materials = tuple(map(dielectric_tables, solids))
+        self._materials = tuple(map(_collision_tables, solids))
         self._half_widths = (
             _BOX_IN_SPREADS * self._nanometre * np.array([spread_nm(solid) for solid in solids])
         )
@@ -98,6 +106,7 @@ class Transport(Method):
             stack=empty_stack(len(Position._fields)),
             tally=electron_tally(batch.beam, replicates, self._highest),
             log=log or solid_log(),
+            parts=1 if log else _PARTS,  # a picture of tracks would show them
         )
         return TransportScorer(state)
 
