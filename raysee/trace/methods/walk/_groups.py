@@ -27,6 +27,10 @@ _REFINEMENTS = 4
 JUST_BELOW = 1 - 1e-9
 _AGES = 32
 _LEAST_SURVIVAL = 0.25
+_DYING_OUT = 0.9  # the yield of the daughters of a first hit
+_THINNING = 3
+_MORE_FIRST_BRANCHES = 1.0
+_FEWER_SECOND_BRANCHES = 0.7
 _SLOWEST_SERVED_EV = 5.0
 _SLOWER_WEIGHT = 0.01
 
@@ -49,6 +53,7 @@ class Groups(NamedTuple):
     transfer: Array  # by the table's own angle, daughter's node and parent's group: the share that goes there
     law_probability: Array  # by the table's own interval of angle and law: how often a walk leaves by it
     branching: Array  # by that interval and the number of earlier hits: the mean number of branches
+    thinning: Array  # of the ways that head down from a hit, one in so many is cast
     direct: Array  # by fine angle, bin and primary: the inelastic spectrum of a single hit
     direct_energy: Array  # by fine angle, channel and primary: the energy that a single hit emits
     direct_laws: Array  # by fine angle, channel, law and primary: the share of that channel in a single hit
@@ -67,12 +72,9 @@ def energy_groups(tables: Sequence[EmissionTable], energy: Array) -> Groups:
         total, _, transfer = node_transfer(walls, wall, groups, nodes)
         reach = np.maximum(reach, _reach(transfer))
         matrices = (_yields(walls, wall, groups), total, *law_shares(walls, wall, groups), transfer)
-        law_probability, first, later = _law_probability(walls, wall, table.energy)
-        branching = np.tile(_branching(walls, wall, every_node), (len(law_probability), 1))
-        branching[:, 0] *= first
-        branching[:, 1:] = np.maximum(branching[:, 1:], later[:, None])
+        steering = _steering(walls, wall, table.energy, every_node)
         single = (each.astype(np.float32) for each in matrices)
-        by_wall.append((*single, law_probability, branching, *_direct(walls, wall, energy)))
+        by_wall.append((*single, *steering, *_direct(walls, wall, energy)))
     arrays = (np.array(each, order="C") for each in zip(*by_wall, strict=True))
     fast = (groups >= SPLIT_EV).astype(np.float32)
     own_column = np.array([columns.of_energy(own) for own in energy])
@@ -137,6 +139,24 @@ def law_shares(walls: PackedTables, wall: int, groups: Array) -> tuple[Array, Ar
         channels / np.maximum(channels.sum(axis=1, keepdims=True), 1e-300),
         amounts / np.maximum(channels[:, :, None], 1e-300),
     )
+
+
+def _steering(walls: PackedTables, wall: int, energy: Array, nodes: Array) -> tuple[Array, Array, int]:
+    """`Groups.law_probability`, `Groups.branching` and `Groups.thinning` for one wall.
+
+    Where directions are weighted and cascades die out soon, most of the noise is in which ways rise from
+    the first hit. So more leave it, and fewer go down or on.
+    """
+    law_probability, first, later = _law_probability(walls, wall, energy)
+    by_age = _branching(walls, wall, nodes)
+    branching = np.tile(by_age, (len(law_probability), 1))
+    branching[:, 0] *= first
+    favours_first_hit = walls.directed[wall] and by_age[1] < _DYING_OUT
+    if favours_first_hit:
+        branching[:, 0] += _MORE_FIRST_BRANCHES * (law_probability[:, MIRROR] < 1)
+        branching[:, 1] *= _FEWER_SECOND_BRANCHES
+    branching[:, 1:] = np.maximum(branching[:, 1:], later[:, None])
+    return law_probability, branching, _THINNING if favours_first_hit else 1
 
 
 def _law_probability(walls: PackedTables, wall: int, energy: Array) -> tuple[Array, Array, Array]:

@@ -23,6 +23,7 @@ STEP = np.dtype(
         ("onward", np.float32),
         ("mirrored", bool),
         ("exposed", bool),  # the facet is level and at the top, so every daughter escapes
+        ("thinned_by", np.int8),  # it was the one of so many ways down that was cast
     ],
     align=True,
 )
@@ -77,6 +78,7 @@ def add_step(paths: Paths, previous: int, wall: int, cosine: float, weight: floa
     paths.vacant[0] -= 1
     step = paths.steps[index]
     step["mirrored"] = False
+    step["thinned_by"] = 1
     step["previous"] = previous
     step["followers"] = 1
     step["wall"] = wall

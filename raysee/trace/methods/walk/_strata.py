@@ -13,8 +13,8 @@ from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.random import uniform
 from raysee._core.types import Array
 
-SURVIVAL, RISE, TURN = range(3)
-_INCREMENTS = (3**0.5 - 1, (5**0.5 - 1) / 2, 2**0.5 - 1)
+SURVIVAL, RISE, TURN, THINNING = range(4)
+_INCREMENTS = (3**0.5 - 1, (5**0.5 - 1) / 2, 2**0.5 - 1, 7**0.5 - 2)
 _DEPTHS = 8
 _SLOPES = 3
 _AGES = 2
@@ -29,7 +29,7 @@ class Strata(NamedTuple):
 def new_strata(replicates: int) -> Strata:
     """The sequences of one batch, none of them started."""
     shape = (replicates, _DEPTHS * _SLOPES * _AGES)
-    return Strata(np.empty((*shape, 3)), np.zeros(shape, np.int64))
+    return Strata(np.empty((*shape, len(_INCREMENTS))), np.zeros(shape, np.int64))
 
 
 @inlined_kernel
@@ -44,7 +44,7 @@ def start_sequences(strata: Strata, wave: int, replicate: int, which: int, rando
     """Start a stratum's sequences, unless this wave has already."""
     if strata.started[replicate, which] != wave:
         strata.started[replicate, which] = wave
-        for use in range(3):
+        for use in range(len(_INCREMENTS)):
             strata.points[replicate, which, use] = uniform(random)
 
 

@@ -17,7 +17,7 @@ from raysee.emission._directions import departure, is_random, law_direction, pic
 from raysee.emission._lookup import PackedTables, own_angle_interval
 from raysee.trace._loop import Method, Wave, event_loop
 from raysee.trace._parts import PartWalls, wall_at
-from raysee.trace._ray import RAY, Ray, create_secondary
+from raysee.trace._ray import NO_STEP, RAY, Ray, create_secondary
 from raysee.trace._sources import Batch
 from raysee.trace.flight._straight import Landing, birthplace
 from raysee.trace.methods.walk._groups import Groups, energy_groups
@@ -37,6 +37,7 @@ from raysee.trace.methods.walk._spectra import finished_sums
 from raysee.trace.methods.walk._strata import (
     RISE,
     SURVIVAL,
+    THINNING,
     TURN,
     Strata,
     draw,
@@ -65,6 +66,7 @@ class WalkState(NamedTuple):
     walls: PackedTables
     law_probability: Array
     branching: Array
+    thinning: Array
     wall_of: Array
     paths: Paths
     strata: Strata
@@ -91,7 +93,9 @@ class Walk(Method):
         self.scene = scene
         self._wall_of = parts.wall_of
         self._groups, self._variants, self.variants_by_source = _prepared(parts.walls, tuple(energy))
-        self.most_daughters = max(1, int(np.ceil(self._groups.branching.max())))
+        branching = self._groups.branching
+        after_thinning = branching[..., 1:].max() * self._groups.thinning.max()
+        self.most_daughters = int(np.ceil(max(1, branching.max(), after_thinning)))
 
     def finish(self, tally: Tally) -> None:
         match_spectra_to_yields(tally.columns)
@@ -102,6 +106,7 @@ class Walk(Method):
             walls=groups.walls,
             law_probability=groups.law_probability,
             branching=groups.branching,
+            thinning=groups.thinning,
             wall_of=self._wall_of,
             paths=no_paths(),
             strata=new_strata(replicates),
@@ -175,6 +180,16 @@ def _leave(step: Step, law: int, incoming: Vector, normal: Vector, points: Array
 
 
 @inlined_kernel
+def _survives_thinning(step: Step, thinning: int, points: Array) -> bool:
+    """A way down cannot escape without another hit, so few are cast. Those split again where they land."""
+    if step["mirrored"]:
+        return True
+    step["thinned_by"] = thinning
+    step["weight"] *= thinning
+    return draw(points, THINNING) * thinning < 1
+
+
+@inlined_kernel
 def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing, born: int) -> int:
     """The number of branches is random, and the weight makes up for its mean.
 
@@ -190,6 +205,8 @@ def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing,
     exposed = directed and landing.normal[2] > _LEVEL and _depth(wave, ray, landing) < CLEARANCE
     age = min(ray["generation"], state.branching.shape[2] - 1)
     mean = 1.0 if exposed else state.branching[wall, interval, age]
+    if previous != NO_STEP:
+        mean = mean * paths.steps[previous]["thinned_by"]
     offset = draw(points, SURVIVAL)
     n_branches = int(mean + offset)
     weight = weight_at(paths, previous)
@@ -201,9 +218,13 @@ def _roulette_or_split(state: WalkState, wave: Wave, ray: Ray, landing: Landing,
             direction = _leave(paths.steps[step], law, load(ray["direction"]), landing.normal, points)
         else:
             direction = cosine_direction(landing.normal, draw(points, RISE), draw(points, TURN))
-        create_secondary(wave.born[born + branch], ray, birthplace(ray, landing), direction)
-        wave.born[born + branch]["step"] = step
-    return born + n_branches
+        if direction[2] < 0 and not _survives_thinning(paths.steps[step], state.thinning[wall], points):
+            end_walk(paths, step)
+            continue
+        create_secondary(wave.born[born], ray, birthplace(ray, landing), direction)
+        wave.born[born]["step"] = step
+        born = born + 1
+    return born
 
 
 @inlined_kernel
