@@ -35,7 +35,7 @@ WeightedEnergy: TypeAlias = tuple[float, float]
 @inlined_kernel
 def note_single_hit(groups: Groups, hit: Step, replicate: int, tally: WalkTally) -> None:
     """Note a walk that left after one hit, whose spectrum is added exactly later."""
-    angle, part = angle_interval(groups.walls, hit["wall"], hit["cosine"])
+    angle, part = angle_interval(groups.walls, hit["wall"], np.float64(hit["cosine"]))
     counts = tally.single_hits[replicate, hit["wall"]]
     directed = groups.walls.directed[hit["wall"]]
     for law in range(counts.shape[1]):
@@ -100,7 +100,7 @@ def _scatter_pair(
 
     A single electron would now and then stay fast through many hits, and gain an enormous weight.
     """
-    table_index = locate(walls, hit["wall"], fast[0], hit["cosine"])
+    table_index = locate(walls, hit["wall"], fast[0], np.float64(hit["cosine"]))
     node = nearby_node(walls, table_index, random)
     slowed, inelastic, elastic = _daughters(walls, table_index, node, fast[1], likelihoods)
     channel = FAST if uniform(random) * (inelastic + elastic) < inelastic else ELASTIC
