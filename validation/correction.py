@@ -1,12 +1,12 @@
 """`auto` on thin features, against plain transport.
 
-python validation/correction.py [accuracy coverage own_curve] [--all-angles]
+python validation/correction.py [accuracy coverage own_curve]
 """
 
 import sys
 import tempfile
 import warnings
-from itertools import cycle, product
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -40,12 +40,11 @@ def accuracy():
     yield (
         "`auto` at 25 energies from 30 eV to 3 keV, to 1%, against transport at four of them, to 0.8%. Noise "
         "alone gives about 1.2% RMS. The step is the most by which the correction at one energy differs from "
-        "the mean of its neighbours'. `--all-angles` traces each row at all three angles.\n"
+        "the mean of its neighbours'. Each row holds the angles 0, 45 and 80°.\n"
     )
     rows, misses, others = [], [], []
-    for (name, material), angle in zip(product(SHAPES, ("W", "C")), cycle(ANGLES)):
-        angles = list(ANGLES) if "--all-angles" in sys.argv else [angle]
-        case = {"shape": SHAPES[name], "material": material, "angle": angles}
+    for name, material in product(SHAPES, ("W", "C")):
+        case = {"shape": SHAPES[name], "material": material, "angle": ANGLES}
         auto = traced(**case, energy=ENERGY, precision=0.01)
         walk = traced(**case, energy=ENERGY, precision=0.01, method="walk")
         truth = traced(**case, energy=CHECKED, precision=0.008, method="transport")
@@ -55,10 +54,10 @@ def accuracy():
         misses += list(miss)
         others.append([(auto[each] / truth[each] - 1).values[1:] for each in OTHERS])
         cells = [f"{ratio.min():.2f} to {ratio.max():.2f}", f"{rms(miss):.1%}", f"{max(miss, key=abs):+.1%}"]
-        rows.append([name, material, ", ".join(map(str, angles)), *cells, f"{step:.1%}"])
+        rows.append([name, material, *cells, f"{step:.1%}"])
         print(rows[-1], file=sys.stderr)
-    rows.append(["all", "", "", "", f"{rms(misses):.1%}", f"{max(misses, key=abs):+.1%}", ""])
-    yield table(["shape", "wall", "angle", "correction", "RMS miss", "worst", "step"], rows)
+    rows.append(["all", "", "", f"{rms(misses):.1%}", f"{max(misses, key=abs):+.1%}", ""])
+    yield table(["shape", "wall", "correction", "RMS miss", "worst", "step"], rows)
     parts = [
         f"{rms(each):.1%} for `{name}`" for name, each in zip(OTHERS, zip(*others, strict=True), strict=True)
     ]
@@ -104,5 +103,5 @@ def section():
 
 
 if __name__ == "__main__":
-    for part in [word for word in sys.argv[1:] if not word.startswith("-")] or ["section"]:
+    for part in sys.argv[1:] or ["section"]:
         print(*globals()[part](), sep="\n", flush=True)

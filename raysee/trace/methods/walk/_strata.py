@@ -44,8 +44,11 @@ def start_sequences(strata: Strata, wave: int, replicate: int, which: int, rando
     """Start a stratum's sequences, unless this wave has already."""
     if strata.started[replicate, which] != wave:
         strata.started[replicate, which] = wave
-        for use in range(len(_INCREMENTS)):
-            strata.points[replicate, which, use] = uniform(random)
+        points = strata.points[replicate, which]
+        for use in (SURVIVAL, RISE, TURN):
+            points[use] = uniform(random)
+        late_digits = points[TURN] * 2**26  # which tell nothing of the early ones
+        points[THINNING] = late_digits - int(late_digits)
 
 
 @inlined_kernel
