@@ -3,10 +3,10 @@
 import raysee
 
 TE = 30  # eV, near the channel's exit
-plasma = {"temperature": [5, TE, 60], "ion": "Xe", "density": 3e17, "precision": 0.01, "method": "walk"}
+plasma = {"temperature": [5, TE, 60], "ion": "Xe", "density": 3e17, "precision": 0.02}
 # Openings under a micrometre keep out most of the sheath's field, which is about 1 V/µm.
 grooves = raysee.make_surface("grooves", opening_angle=30, width="500nm", count=1)
-velvet = raysee.make_surface("nanowires", placement="hexagonal", radius="150nm", pitch="900nm", height="12um")
+velvet = raysee.make_surface("nanowires", placement="hexagonal", radius="50nm", pitch="300nm", height="4um")
 results = {
     "flat BN": raysee.effective_yield("flat", "linear:BN", **plasma),
     "grooved BN": raysee.effective_yield(grooves, "linear:BN", **plasma),

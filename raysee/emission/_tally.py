@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from raysee._core.jit import inlined_kernel
 from raysee._core.netcdf import stamp
 from raysee._core.types import Array
 from raysee.emission._exits import CHANNELS, SECTORS, ZONES
@@ -58,6 +59,15 @@ def spectrum_edges(highest: float) -> Array:
     return np.concatenate(
         [[0.0], SPLIT_EV * 10 ** (np.arange(1 - BINS_BELOW_SPLIT, above + 1) / BINS_PER_DECADE)]
     )
+
+
+@inlined_kernel
+def bin_of(edges: Array, energy: float) -> int:
+    """The bin of a spectrum that holds an energy. Most electrons are slow, so the search starts at zero."""
+    index = 0
+    while index < len(edges) - 2 and edges[index + 1] <= energy:
+        index += 1
+    return index
 
 
 def ratio(sums: Array, counts: Array) -> tuple[Array, Array]:

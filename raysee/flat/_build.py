@@ -1,7 +1,5 @@
 """EmissionTables from the flat models, and the cache of those built for users' materials."""
 
-import contextlib
-import hashlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,16 +9,15 @@ from typing import Any
 import numpy as np
 
 from raysee._core import values
-from raysee._core.errors import RayseeError, warn
-from raysee._core.files import user_cache, writable
 from raysee._core.jit import source_digest
 from raysee._core.threads import thread_count
 from raysee._core.types import Array, PathLike, Progress, no_progress
 from raysee._core.values import DIFFUSE, Values
 from raysee._core.version import __version__
+from raysee.emission._cache import cached_table
 from raysee.emission._exits import MIRRORED, fitted_shares
 from raysee.emission._spectra import node_from_histogram
-from raysee.emission._table import EmissionTable, load_table
+from raysee.emission._table import EmissionTable
 from raysee.emission._tally import ratio, spectrum_edges
 from raysee.flat import _run
 from raysee.flat._models import Model, prepare
@@ -52,18 +49,9 @@ def material_table(
 ) -> EmissionTable:
     """The table of a material's .toml, or of a coated one: from the cache, or else built and put there."""
     material = load_material(spelling)
-    cached = user_cache() / "tables" / f"{_fingerprint(material)}.nc"
-    with contextlib.suppress(RayseeError):  # absent or damaged
-        return replace(load_table(cached), name=material.name, solid=material)
-    table = build_table(material, threads=threads, progress=progress)
-    with contextlib.suppress(RayseeError):
-        if writable(cached.parent):
-            table.save(cached)
-            return table
-    warn(
-        f"The table of {material.name} cannot be kept in {cached.parent}. Set RAYSEE_CACHE to another folder."
-    )
-    return table
+    recipe = f"{__version__}{material.model_dump_json(exclude={'name'})}{source_digest(__name__)}"
+    table = cached_table(recipe, lambda: build_table(material, threads=threads, progress=progress))
+    return replace(table, name=material.name, solid=material)
 
 
 def build_table(
@@ -223,9 +211,3 @@ def _provenance(
         "seed": str(simulation.seed),
         "built_with": f"raysee {__version__}",
     }
-
-
-def _fingerprint(material: Material) -> str:
-    """Changes with the material's content and with the code that simulates it."""
-    content = f"{__version__}{material.model_dump_json(exclude={'name'})}{source_digest(__name__)}"
-    return hashlib.sha256(content.encode()).hexdigest()[:24]

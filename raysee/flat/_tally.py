@@ -10,7 +10,7 @@ from raysee._core.random import uniform
 from raysee._core.types import Array
 from raysee.emission._exits import CHANNELS, MIRRORED, SECTORS, ZONES, sector_of, zone_of
 from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV
-from raysee.emission._tally import EXIT_EDGES, REPLICATES
+from raysee.emission._tally import EXIT_EDGES, REPLICATES, bin_of
 from raysee.scattering._electron import Electron
 
 DIFFUSE_COSINE = -1.0
@@ -85,7 +85,4 @@ def count_exit(tally: SlabTally, replicate: int, beam: Incidence, electron: Elec
     if channel == ELASTIC:
         scores[_ELASTIC] += weight
         return
-    index = 0
-    while index < len(tally.edges) - 2 and tally.edges[index + 1] <= energy:
-        index += 1
-    tally.spectrum[replicate, index] += weight
+    tally.spectrum[replicate, bin_of(tally.edges, energy)] += weight

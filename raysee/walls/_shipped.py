@@ -1,6 +1,7 @@
 """The tables that come with raysee, one file a material and model, or a metal and state."""
 
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from raysee._core.errors import RayseeError, suggestion
@@ -10,6 +11,12 @@ from raysee.walls.laws import _chang2018_fit
 
 TABLES = Path(__file__).with_name("tables")
 _MOST_ACCURATE_FIRST = ("dielectric", "chang2018")
+
+
+@cache
+def shipped_table(stem: str) -> EmissionTable:
+    """One file's table, which is read only once. Hand users a copy."""
+    return load_table(TABLES / f"{stem}.nc")
 
 
 def shipped_models() -> dict[str, list[str]]:
@@ -32,7 +39,7 @@ def shipped_wall(symbol: str, model: str) -> EmissionTable:
         raise RayseeError(f"Unknown model {model!r} of {symbol}. {suggestion(f'{symbol}:{model}', known)}")
     if f"{symbol}:{model}" == _chang2018_fit.NAME:
         return _chang2018_fit.chang2018_fit_wall()
-    return replace(load_table(TABLES / f"{symbol}-{model}.nc"), solid=f"{symbol}:{model}")
+    return replace(shipped_table(f"{symbol}-{model}"), solid=f"{symbol}:{model}")
 
 
 def shipped_as(symbol: str, spec: WallSpec) -> EmissionTable | None:
@@ -46,4 +53,4 @@ def shipped_as(symbol: str, spec: WallSpec) -> EmissionTable | None:
 
     solid = load_material(spec.text)
     path = TABLES / f"{symbol}-{solid.state}.nc"
-    return replace(load_table(path), solid=solid) if path.exists() else None
+    return replace(shipped_table(path.stem), solid=solid) if path.exists() else None

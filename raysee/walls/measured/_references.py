@@ -12,12 +12,12 @@ from raysee._core.types import Array
 from raysee.emission._directions import cosine_shares
 from raysee.emission._exits import normalised_shares
 from raysee.emission._spectra import resampled, spectra_of
-from raysee.emission._table import EmissionTable, load_table
+from raysee.emission._table import EmissionTable
 from raysee.materials._names import shipped_name
 from raysee.materials._spec import parse_spec
 from raysee.walls._curve import Curve
 from raysee.walls._daughters import LAW_ENERGIES, oblique_gain
-from raysee.walls._shipped import TABLES
+from raysee.walls._shipped import TABLES, shipped_table
 from raysee.walls.laws._furman_pivi import METALS, furman_pivi_wall, normal_yield
 from raysee.walls.laws._vaughan import ECSS, vaughan_wall
 
@@ -129,7 +129,7 @@ def _table(name: str) -> EmissionTable:
     for law, wall in _LAWS.items():
         if name.startswith(law):
             return replace(wall(parse_spec(name.replace(f"{law}-", f"{law}:"))), name=name)
-    return load_table(TABLES / (f"{name}.nc" if "-" in name else f"{name}-dielectric.nc"))
+    return shipped_table(name if "-" in name else f"{name}-dielectric")
 
 
 def _named(word: str) -> list[ReferenceMaterial]:

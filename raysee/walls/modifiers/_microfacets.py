@@ -17,6 +17,7 @@ from raysee._core.vectors import Vector, dot, unit
 from raysee.emission._draw import draw_daughter
 from raysee.emission._exits import MIRRORED, SECTORS, ZONES, sector_of, zone_of
 from raysee.emission._lookup import ELASTIC, FAST, SLOW, SPLIT_EV, PackedTables, locate, mean_daughters
+from raysee.emission._tally import bin_of
 
 _MIRROR_COSINE = math.cos(math.radians(3))  # an elastic electron this near the mirror's way counts as such
 _LEAST_WEIGHT = 1e-4
@@ -75,10 +76,7 @@ def _count(
     if energy == primary:
         channel = MIRRORED if dot(way, (beam[0], beam[1], -beam[2])) > _MIRROR_COSINE else ELASTIC
     else:
-        index = 0
-        while index < len(tally.spectrum) - 1 and tally.edges[index + 1] <= energy:
-            index += 1
-        tally.spectrum[index] += weight
+        tally.spectrum[bin_of(tally.edges, energy)] += weight
     tally.directions[channel, zone_of(way[2], ZONES), sector_of(way[0], way[1], SECTORS)] += weight
 
 

@@ -1,20 +1,18 @@
 """`roughness=`: relief that is finer than the mesh, folded into the wall's table."""
 
-import contextlib
-import hashlib
 import math
 from dataclasses import replace
 
 import numpy as np
 
 from raysee._core.errors import RayseeError
-from raysee._core.files import user_cache, writable
 from raysee._core.jit import source_digest
 from raysee._core.random import stream
+from raysee.emission._cache import cached_table
 from raysee.emission._exits import CHANNELS, SECTORS, ZONES, fitted_shares
 from raysee.emission._lookup import ELASTIC, pack
 from raysee.emission._spectra import node_from_histogram
-from raysee.emission._table import EmissionTable, load_table
+from raysee.emission._table import EmissionTable
 from raysee.emission._tally import spectrum_edges
 from raysee.walls._options import WallOptions
 
@@ -33,15 +31,9 @@ def with_roughness(table: EmissionTable, options: WallOptions) -> EmissionTable:
         )
     if slope == 0:
         return table
-    key = hashlib.sha256(f"{table.fingerprint} {slope} {source_digest(__name__)}".encode()).hexdigest()
-    path = user_cache() / "tables" / f"rough-{key[:24]}.nc"
-    try:
-        rough = load_table(path)
-    except RayseeError:  # absent or damaged
-        rough = _traced(table, slope)
-        with contextlib.suppress(RayseeError):
-            if writable(path.parent):
-                rough.save(path)
+    rough = cached_table(
+        f"{table.fingerprint} {slope} {source_digest(__name__)}", lambda: _traced(table, slope)
+    )
     return replace(
         table,
         yields=rough.yields,
