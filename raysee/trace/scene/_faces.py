@@ -64,7 +64,7 @@ def _touches(corners: Array, low: Vector, high: Vector) -> bool:
 
 @inlined_kernel
 def faces_in_box(tree: FaceTree, low: Vector, high: Vector, queue: Array, found: Array) -> int:
-    """Fill `found` with the faces whose bounds overlap a box, and count them; -1 if there are too many.
+    """Fill `found` with the faces whose bounds overlap a box, and count them; -1 if they may not fit.
 
     The search goes two levels at a time and breadth first, so that it can wait for much memory at once.
     """
@@ -78,14 +78,14 @@ def faces_in_box(tree: FaceTree, low: Vector, high: Vector, queue: Array, found:
         queue[1] = 3
         last = 2
     while first < last and queue[first] < leaves:
-        if last > MOST_FOUND - 4:
+        if last > len(found) - 4:
             return -1
         for child in range(4):
             node = np.uint64(4 * queue[first] + child)
             queue[np.uint64(last)] = node
             last += _overlaps(tree.boxes[node, 0], tree.boxes[node, 1], low, high)
         first += 1
-    if (last - first) * tree.leaf_size >= MOST_FOUND:
+    if (last - first) * tree.leaf_size >= len(found):
         return -1
     count = 0
     for index in range(first, last):

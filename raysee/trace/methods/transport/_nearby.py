@@ -23,6 +23,8 @@ TOO_CROWDED = -2
 _WINDOW = 50 * TOUCH  # the farthest along a path that such a twin is looked for
 _OFF_FACE = 1e-12
 _FEW, _MANY = 6, 12  # planes in a box
+_CROWD = 64  # faces: a box that may hold more is halved at once
+_DIAGONAL = (1.0, 1.0, 1.0)
 _OFFSET = 3  # the column of `Nearby.planes` that follows the normal
 _DISTANCE, _PLANE, _FACE = range(3)  # the columns of `Nearby.met`
 _SAME_PLANE = 1e-13
@@ -122,18 +124,32 @@ def _add_face(near: Nearby, index: int, normal: Vector, offset: float, count: in
     return count + 1
 
 
+@inlined_kernel
+def _box_around(cell: Cell, point: Vector, half: float) -> tuple[Vector, Vector]:
+    """Its lowest and highest corner. It ends at the cell's rim."""
+    low = moved(point, _DIAGONAL, -half)
+    high = moved(point, _DIAGONAL, half)
+    if cell.sides == OPEN:
+        return low, high
+    x = cell.half[0] + RIM
+    y = cell.half[1] + RIM
+    return (max(low[0], -x), max(low[1], -y), low[2]), (min(high[0], x), min(high[1], y), high[2])
+
+
 @step_kernel
 def _gather(near: Nearby, point: Vector, wanted: float) -> bool:
     """Centre the box on a point. It shrinks where faces crowd. False if there are too many to hold."""
     half = max(min(wanted, near.box[_STATE, 1]), near.smallest)
-    low = moved(point, (1.0, 1.0, 1.0), -half)
-    high = moved(point, (1.0, 1.0, 1.0), half)
-    if near.cell.sides != OPEN:
-        x, y = near.cell.half[0] + RIM, near.cell.half[1] + RIM
-        low = (max(low[0], -x), max(low[1], -y), low[2])
-        high = (min(high[0], x), min(high[1], y), high[2])
-    wide = moved(low, (1.0, 1.0, 1.0), -_WINDOW), moved(high, (1.0, 1.0, 1.0), _WINDOW)
-    found = faces_in_box(near.tree, wide[0], wide[1], near.queue, near.faces)
+    while True:
+        low, high = _box_around(near.cell, point, half)
+        may_shrink = half > near.smallest
+        faces = near.faces[: _CROWD if may_shrink else MOST_FOUND]
+        wide = moved(low, _DIAGONAL, -_WINDOW), moved(high, _DIAGONAL, _WINDOW)
+        found = faces_in_box(near.tree, wide[0], wide[1], near.queue, faces)
+        if found >= 0 or not may_shrink:
+            break
+        half = max(half / 2, near.smallest)
+        near.box[_STATE, 1] = half
     count = 0
     for index in range(found):
         corners = near.tree.corners[near.faces[index]]
