@@ -18,6 +18,7 @@ import numpy as np
 
 CURVE = {"energy": np.linspace(20, 1000, 50), "angle": 20, "azimuth": 23, "primaries": 200_000}
 PILLARS = {"radius": "10nm", "height": "200nm", "pitch": "60nm"}
+THIN_PILLARS = {"radius": "1.5nm", "height": "30nm", "pitch": "9nm"}
 FUZZ = {"radius": "10nm", "thickness": "400nm", "width": "400nm", "solid_fraction": 0.1}
 CASES = {
     "walk": [
@@ -31,9 +32,10 @@ CASES = {
         ("nanowires", PILLARS, {"energy": 1000, "primaries": 20_000}),
         ("fuzz", FUZZ, {"energy": 300, "primaries": 30_000}),
         ("fuzz", FUZZ, {"energy": 1000, "primaries": 15_000}),
+        ("nanowires", THIN_PILLARS, {"energy": 3000, "primaries": 2000}),
     ],
 }
-SEEDS = {"walk": 3, "transport": 6}
+SEEDS = {"walk": 16, "transport": 12}
 
 
 def serve(method):

@@ -11,7 +11,12 @@ import shapes
 import raysee
 from raysee.emission._tally import error_name
 from raysee.flat import _build
+from raysee.materials._load import load_material
 from raysee.materials._names import shipped_names
+from raysee.scattering._sampling import ROW_ENERGIES
+from raysee.trace.methods.transport._transport import spread_nm
+from raysee.walls._shipped import TABLES, shipped_table
+from raysee.walls._wall import Wall
 
 SHIPPED = [f"{symbol}:dielectric" for symbol in shipped_names()]
 
@@ -83,12 +88,30 @@ def test_a_damaged_or_unwritable_cache_costs_only_time(own_material, tmp_path, m
         np.testing.assert_array_equal(raysee.load_wall(own_material).yields, built.yields)
 
 
+def test_a_table_takes_primaries_until_its_nodes_are_within_their_bound(monkeypatch):
+    monkeypatch.setattr(_build, "BATCH", 256)
+    rough, quiet = (
+        _build.build_table("W", energy=3.5, precision=0.5, most_noise=bound).provenance
+        for bound in (np.inf, 0.02)
+    )
+    assert quiet["largest_relative_stderr"] <= 0.02 < rough["largest_relative_stderr"]
+
+
+@pytest.mark.parametrize("path", sorted(TABLES.glob("*.nc")), ids=lambda path: path.stem)
+def test_no_node_of_a_shipped_table_has_more_noise_than_promised(path):
+    assert shipped_table(path.stem).provenance["largest_relative_stderr"] <= 0.003
+
+
+def test_a_shipped_table_holds_the_spread_of_its_solid():
+    energy, stored = np.transpose(Wall.of(raysee.load_wall("W")).spread_nm)
+    assert stored == pytest.approx(np.interp(energy, ROW_ENERGIES, spread_nm(load_material("W"))), rel=1e-3)
+
+
 @pytest.mark.parametrize("name", [*SHIPPED, "W:chang2018"])
-def test_a_shipped_table_is_quiet_and_says_how_it_was_made(name):
+def test_a_shipped_table_says_how_it_was_made(name):
     wall = raysee.load_wall(name)
     assert (wall.name, wall.below) == (name, "hold")
     assert wall.energy[0] <= 0.5 < 1000 <= wall.energy[-1]
-    assert wall.provenance["largest_relative_stderr"] < 0.01
     assert {"source", "validation", "constants", "primaries", "seed"} <= set(wall.provenance)
 
 
@@ -126,6 +149,11 @@ def test_regression_yields_are_within_8_percent_of_bronstein_and_fraimans_on_ave
 )
 def test_backscatter_is_near_that_of_joys_database(symbol, energy, measured):
     assert raysee.load_wall(symbol).backscatter_yield(energy) == pytest.approx(measured, abs=0.06)
+
+
+def test_a_change_to_one_copy_of_a_shipped_table_reaches_no_other():
+    raysee.load_wall("W").provenance["source"] = "mine"
+    assert raysee.load_wall("W").provenance["source"] != "mine"
 
 
 def test_tungsten_peaks_where_it_is_measured_to():

@@ -4,11 +4,15 @@ Holes, trenches and tubes: zonal radiosity with exact exchange areas, Richardson
 The tube agrees with Clausing's transmission probabilities.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapes
 
-from raysee import EmissionTable, effective_yield
+from raysee import EmissionTable, effective_yield, load_wall
+from raysee.emission._directions import cosine_shares
+from raysee.trace.methods.walk._groups import energy_groups
 
 pytestmark = [pytest.mark.filterwarnings("ignore::raysee.RayseeWarning")]
 both_methods = pytest.mark.parametrize("method", ["cascade", "walk"])
@@ -38,6 +42,18 @@ def assert_exact(value, error, exact):
 )
 def test_holes_and_trenches(shape, depth, open_fraction, delta, angle, exact, method):
     result = trace(shape(depth), delta, method, angle=angle)
+    assert_exact(result.total_yield, result.stderr, (1 - open_fraction) * delta + open_fraction * exact)
+
+
+@pytest.mark.parametrize(
+    ("shape", "open_fraction", "delta", "angle", "exact"),
+    [(shapes.hole, np.pi / 4, 0.5, "diffuse", 0.2576137), (shapes.trench, 0.5, 0.7, 0, 0.4562040)],
+)
+def test_walks_that_are_split_and_thinned_keep_the_exact_yield(shape, open_fraction, delta, angle, exact):
+    """A wall with directions of its own steers its walks, even if they are all the cosine law."""
+    wall = replace(load_wall(f"constant:{delta}"), directions=cosine_shares((2, 2)))
+    assert energy_groups([wall], np.array([100.0])).thinning[0] > 1
+    result = effective_yield(shape(1), wall, energy=100, angle=angle, primaries=200_000).squeeze()
     assert_exact(result.total_yield, result.stderr, (1 - open_fraction) * delta + open_fraction * exact)
 
 

@@ -113,11 +113,15 @@ def test_a_chord_strays_no_farther_than_stated(pitch, radius):
     assert np.linalg.norm(stray) <= 0.003
 
 
+@pytest.fixture(scope="module")
+def foam():
+    return raysee.make_surface("foam", pore_size=1, thickness=2, count=2, unit="um")
+
+
 @pytest.mark.parametrize("gyroradius", [0.01, 0.3, 3, 100])
 @pytest.mark.parametrize("kind", ["groove", "foam"])
 @pytest.mark.parametrize(("tilt", "azimuth"), [(40, 25), (0, 0), (75, 90)])
-def test_no_electron_is_lost(kind, gyroradius, tilt, azimuth):
-    foam = raysee.make_surface("foam", pore_size=1, thickness=2, count=2, unit="um")
+def test_no_electron_is_lost(kind, gyroradius, tilt, azimuth, foam):
     surface = foam if kind == "foam" else grooves("triangular")
     assert traced(surface, "constant:1", gyroradius, tilt, azimuth, primaries=1000)[0] == 1
 

@@ -9,6 +9,9 @@ import trimesh
 
 import raysee
 from raysee import RayseeError, RayseeWarning, Surface
+from raysee.trace.methods.transport._interior import interior_of
+from raysee.trace.methods.transport._nearby import move, nearby
+from raysee.trace.scene._scene import build_scene
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*of the beam")
 
@@ -134,6 +137,17 @@ def test_a_sample_with_open_sides_is_closed_by_walls():
         transport(bodies(*each, cell=cell), boundary="open") for each in ((lid, dimple), (PILLAR,))
     )
     assert_alike(mesa, closed)
+
+
+def test_a_box_among_thin_wires_is_halved_until_it_holds_few_faces():
+    """Each step tests every plane in the box, and a fast electron asks for one that spans many wires."""
+    scene = build_scene(raysee.make_surface("nanowires", radius="1.5nm", height="30nm", pitch="9nm"))
+    interior = interior_of(scene, np.zeros(len(scene.surface.faces), np.int16))
+    near = nearby(interior.scene.cell, interior.tree, interior.step, 1e-3)
+    move(near, (0.01, 0.02, 0.0), (0.0, 0.0, 1.0), 0, 1e-4, 1.0)
+    low, high, (planes, _, _) = near.box
+    assert planes <= 64
+    assert 2e-3 < (high - low).max() < 0.2
 
 
 def test_two_nanometres_in_a_millimetre():
