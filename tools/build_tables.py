@@ -1,6 +1,6 @@
 """Rebuild the shipped tables in raysee/walls/tables, and store how far each lies from measurement.
 
-python tools/build_tables.py                         all of them, in about an hour and a half
+python tools/build_tables.py                         all of them, in about an hour
 python tools/build_tables.py W:chang2018 Cu:state=air   those named
 python tools/build_tables.py --compare-only          after a change to validation/measurements.py
 """

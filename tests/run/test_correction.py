@@ -80,8 +80,10 @@ def test_a_free_film_lets_electrons_through_as_the_slab_does():
         assert_agree(result, slab, name)
 
 
-def test_in_a_field_the_cascade_is_corrected():
-    beam = {"energy": [60, 150], "angle": 30, "magnetic_field": 1, "field_angle": 20}
+@pytest.mark.parametrize("field", [{"magnetic_field": 1, "field_angle": 20}, {"sheath_field": "300V/um"}])
+def test_in_a_field_the_cascade_is_corrected(field):
+    wire = raysee.make_surface(**PILLARS, count=1)
+    beam = {"surface": wire, "energy": [60, 150], "angle": 30, **field}
     result = traced(precision=0.025, **beam)
     assert result.method == "cascade+transport"
     assert (result.stderr <= 0.025 * result.total_yield).all()
