@@ -71,7 +71,7 @@ def section(found):
     beyond = (abs(found.own) > np.maximum(0.03, 4 * found.error)).sum().item()
     yield (
         f"A difference has a standard error of {found.error.mean().item():.1%}, apart from a table's noise "
-        f"of up to 1% a node. With own directions, the walk is off by more than both 3% and four standard "
+        f"of up to 0.3% a node. With own directions, the walk is off by more than both 3% and four standard "
         f"errors at {beyond} of the {found.own.size} points.\n"
     )
 

@@ -11,6 +11,7 @@ import raysee
 from raysee import RayseeError, RayseeWarning, Surface
 from raysee.trace.methods.transport._interior import interior_of
 from raysee.trace.methods.transport._nearby import move, nearby
+from raysee.trace.scene._cell import RIM
 from raysee.trace.scene._scene import build_scene
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*of the beam")
@@ -139,11 +140,23 @@ def test_a_sample_with_open_sides_is_closed_by_walls():
     assert_alike(mesa, closed)
 
 
-def test_a_box_among_thin_wires_is_halved_until_it_holds_few_faces():
-    """Each step tests every plane in the box, and a fast electron asks for one that spans many wires."""
+@pytest.fixture
+def near():
     scene = build_scene(raysee.make_surface("nanowires", radius="1.5nm", height="30nm", pitch="9nm"))
     interior = interior_of(scene, np.zeros(len(scene.surface.faces), np.int16))
-    near = nearby(interior.scene.cell, interior.tree, interior.step, 1e-3)
+    return nearby(interior.scene.cell, interior.tree, interior.step, 1e-3)
+
+
+def test_an_electron_goes_to_the_opposite_side_only_from_the_rims_edge(near):
+    """Within the rim it may stand at a face, whose original is rounded differently."""
+    ahead = (1.0, 0.0, 0.0)
+    at_edge = move(near, (0.5 + RIM / 2, 0.0, 0.0), ahead, 0, 1e-3, 1e-3).point
+    assert at_edge[0] == pytest.approx(0.5 + RIM, abs=1e-12)
+    assert move(near, at_edge, ahead, 0, 1e-4, 1e-3).point[0] == pytest.approx(-0.5 + RIM + 1e-4, abs=1e-12)
+
+
+def test_a_box_among_thin_wires_is_halved_until_it_holds_few_faces(near):
+    """Each step tests every plane in the box, and a fast electron asks for one that spans many wires."""
     move(near, (0.01, 0.02, 0.0), (0.0, 0.0, 1.0), 0, 1e-4, 1.0)
     low, high, (planes, _, _) = near.box
     assert planes <= 64

@@ -229,13 +229,24 @@ def _first_face(near: Nearby, point: Vector, direction: Vector, flips: int, met:
 
 
 @inlined_kernel
+def _is_at_rims_edge(cell: Cell, point: Vector) -> bool:
+    """No sooner may an electron go to the opposite side.
+
+    The faces in the rim are copies, and were rounded on their own. So one that has just stopped at such a
+    face could come down behind the original.
+    """
+    return max(abs(point[0]) - cell.half[0], abs(point[1]) - cell.half[1]) > 0.999 * RIM
+
+
+@inlined_kernel
 def move(
     near: Nearby, point: Vector, direction: Vector, flips: int, length: float, half_width: float
 ) -> Move:
     """Go `length` ahead, or less: to the first face, or to the edge of a new box of about `half_width`."""
     if lesser(room(near, point), room(near, moved(point, direction, length))) < 0:
-        point, direction, flipped = folded(near.cell, point, direction)
-        flips ^= flipped
+        if _is_at_rims_edge(near.cell, point):
+            point, direction, flipped = folded(near.cell, point, direction)
+            flips ^= flipped
         if not _gather(near, point, half_width):
             return Move(point, direction, flips, 0.0, 0.0, TOO_CROWDED, direction, 0.0, 0)
         length = min(length, _to_edge(near, point, direction))
