@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The workers fill the cores already, so threads in the linear algebra would only spin.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --ignore tests/docs/test_examples.py
 
-.PHONY: demo test pins lint docs outputs installs
+.PHONY: demo test test-slow pins lint docs outputs installs
 
 demo: .venv/has-test
 	$(BIN)/raysee yield meshes/nanowires.stl
 
-# The workers fill the cores already, so threads in the linear algebra would only spin.
 test: .venv/has-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --ignore tests/docs/test_examples.py
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/has-test
+	$(PYTEST) -m slow
 
 pins: .venv/has-test
 	$(BIN)/python tests/pinned/test_pinned.py

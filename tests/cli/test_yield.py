@@ -85,6 +85,7 @@ def test_help_imports_nothing_heavy():
 
 
 @pytest.mark.parametrize("method", ["cascade", "walk"])
+@pytest.mark.slow
 def test_the_tracer_runs_without_its_compiler(method, meshes):
     code = (
         f"import raysee; r = raysee.effective_yield({str(meshes / 'nanowires.stl')!r}, 'constant:0.7', "

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import raysee
 
 PACKAGE = Path(raysee.__file__).parent
@@ -20,6 +22,7 @@ def scaled(x):
 """
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_when_a_constant_two_imports_away_changes(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "raysee", ignore=shutil.ignore_patterns("__pycache__", "*.nc"))
     (copy / "flat" / "_probe.py").write_text(PROBE)

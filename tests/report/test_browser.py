@@ -29,6 +29,7 @@ def picture(page):
     return np.asarray(view, int)[:, view.width // 4 : 3 * view.width // 4]  # without the legend and the scale
 
 
+@pytest.mark.slow
 def test_the_report_draws_offline_and_names_stay_text(browser, mapped, tmp_path):
     path = tmp_path / "report.html"
     raysee.write_report(mapped, path)

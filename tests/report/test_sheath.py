@@ -164,6 +164,7 @@ def test_a_run_with_a_temperature_leads_with_the_plasmas_answer(cli):
 
 
 @pytest.mark.filterwarnings("ignore:.*insulator")
+@pytest.mark.slow
 def test_a_search_takes_the_sheaths_figures_as_its_goal_and_limit():
     """A deeper groove loses less and saturates later, so the most loss that is allowed lies on the limit."""
     goal = {"maximize": "energy_loss", "subject_to": ["critical_temperature >= 35"], "tolerances": False}

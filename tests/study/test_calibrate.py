@@ -92,6 +92,7 @@ def test_the_flat_curve_is_kept_and_the_fit_is_accounted_for(calibration):
     assert calibration.advice.startswith("To narrow the band most, measure ")
 
 
+@pytest.mark.slow
 def test_a_calibrated_wall_learns_from_a_further_coupon_in_a_field(calibration, tmp_path):
     field = {"magnetic_field": "20mT", "field_angle": 30, "primaries": 8192}
     measured = curve(tmp_path / "field.csv", ENERGY[::3], traced(GROOVES, energy=ENERGY[::3], **field))
@@ -110,6 +111,7 @@ def test_flat_coupons_at_two_angles_set_the_level_and_the_law_of_angle(tmp_path)
 
 
 @pytest.mark.filterwarnings("ignore:.*takes the correction of")
+@pytest.mark.slow
 def test_thin_features_are_not_taken_for_another_wall(tmp_path):
     fins = raysee.make_surface("grooves", width=20, pitch=26, depth=40, unit="nm")
     energy = [400, 1500]

@@ -13,6 +13,7 @@ import xarray as xr
 import raysee
 
 distributed = pytest.importorskip("distributed", reason="the [cluster] extra is not installed")
+pytestmark = pytest.mark.slow
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 WALL = "vaughan:max=2.1,energy=300"

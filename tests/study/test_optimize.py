@@ -112,6 +112,7 @@ def test_a_list_for_max_follows_one_wall_as_it_conditions():
     assert result.trial_objective.min() > 1.2
 
 
+@pytest.mark.slow
 def test_killed_and_started_again_it_traces_nothing_twice(solved, tmp_path, monkeypatch):
     folder, undisturbed, best = solved
     command = [sys.executable, "-m", "raysee", "optimize", folder / "study.toml", "--out", tmp_path / "a.nc"]
@@ -160,6 +161,7 @@ def test_a_crossover_that_is_never_reached_is_the_highest():
     assert (best["depth"], best["objective"], best["objective_status"]) == (8, None, "not reached")
 
 
+@pytest.mark.slow
 def test_transport_has_the_last_word_on_thin_wires():
     """Electrons leave by the far side of a 6 nm wire, which the search's table knows nothing of."""
     wires = {"kind": "nanowires", "radius": "3nm", "pitch": "20nm", "count": 1, "sides": 6}

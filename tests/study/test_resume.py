@@ -60,6 +60,7 @@ def small(**changes):
     return {"material": WALL, "energy": [100, 300], "primaries": 500, "surface": surface} | changes
 
 
+@pytest.mark.slow
 def test_a_sweep_killed_at_a_random_moment_resumes_to_identical_numbers(study, undisturbed, tmp_path, traced):
     out, moment = tmp_path / "study.nc", random.Random(6)
     command = [sys.executable, "-m", "raysee", "sweep", study, "--out", out]
@@ -198,6 +199,7 @@ def test_another_study_replaces_a_result_only_if_it_has_all_its_points(tmp_path)
 
 
 @pytest.mark.parametrize("overwrite", [False, True])
+@pytest.mark.slow
 def test_two_sweeps_at_once_do_not_replace_each_other(tmp_path, overwrite):
     out = tmp_path / "study.nc"
 

@@ -163,6 +163,7 @@ def test_a_box_among_thin_wires_is_halved_until_it_holds_few_faces(near):
     assert 2e-3 < (high - low).max() < 0.2
 
 
+@pytest.mark.slow
 def test_two_nanometres_in_a_millimetre():
     """Single precision rounds by 0.03 nm here, so a rare electron does slip through."""
     small = (box((3, 3, 0), (5, 5, 9)), box((6, 3, 0), (8, 5, 9)))
@@ -174,6 +175,7 @@ def test_two_nanometres_in_a_millimetre():
     assert_alike(alone, in_a_wide_scene)
 
 
+@pytest.mark.slow
 def test_a_pore_is_told_from_a_buried_body():
     slab, pore = box((0, 0, 0), (12, 12, 9)), box((1, 1, 1), (11, 11, 8.5))
     options = {"energy": 400, "angle": 0, "primaries": 60_000}
@@ -245,6 +247,7 @@ def test_a_generated_surface_survives_stl_and_any_winding(kind, tmp_path):
     assert_alike(transport(tmp_path / "wall.stl", primaries=4000), transport(surface, primaries=4000))
 
 
+@pytest.mark.slow
 def test_a_scan_conserves_energy_and_shows_tracks_in_the_solid():
     from scipy.ndimage import gaussian_filter
 

@@ -7,9 +7,7 @@ import numpy as np
 from raysee._core.jit import by_reference, inlined_kernel
 from raysee._core.types import Array
 from raysee._core.vectors import Vector
-from raysee.scattering._collision import (
-    DielectricTables,
-)
+from raysee.scattering._collision import DielectricTables
 from raysee.scattering._electron import POSITION, Electron, electron_in
 from raysee.trace.methods._electrons import ElectronTally
 from raysee.trace.methods.transport._log import SolidLog
