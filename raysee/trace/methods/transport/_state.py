@@ -36,7 +36,7 @@ class TransportState(NamedTuple):
     stack: Array
     tally: ElectronTally
     log: SolidLog
-    parts: int  # into which a slow electron of unit weight is split, as it tries to leave the solid
+    parts: int  # into which a slow electron of unit weight is split as it tries to leave; 0 splits none
 
 
 @inlined_kernel

@@ -106,7 +106,7 @@ class Transport(Method):
             stack=empty_stack(len(Position._fields)),
             tally=electron_tally(batch.beam, replicates, self._highest),
             log=log or solid_log(),
-            parts=1 if log else _PARTS,  # a picture of tracks would show them
+            parts=0 if log else _PARTS,  # a log credits each exit to the last face crossed
         )
         return TransportScorer(state)
 
